@@ -1,0 +1,79 @@
+#include "backend.h"
+
+#ifdef SYCL_NODE_HAS_OPENCL
+
+#include <algorithm>
+
+#include "context.h"
+
+namespace sycl_node::opencl {
+namespace {
+
+using Callback = std::function<void()>;
+
+// An event that cannot be asked counts as failed, so that nobody waits for it for ever.
+int32_t statusOf(cl_event event) {
+  cl_int status = CL_QUEUED;
+  const cl_int code =
+      cl.GetEventInfo(event, CL_EVENT_COMMAND_EXECUTION_STATUS, sizeof status, &status, nullptr);
+  return code == CL_SUCCESS ? std::min<int32_t>(status, Status::submitted) : code;
+}
+
+void CL_CALLBACK onEventEnd(cl_event, cl_int, void* data) {
+  std::unique_ptr<Callback> ended(static_cast<Callback*>(data));
+  (*ended)();
+}
+
+}  // namespace
+
+std::optional<Bytes> ClContext::query(uint32_t name, const Object*, uint32_t) const {
+  auto lock = driver.lock();
+  return info(cl.GetContextInfo, id(), name);
+}
+
+int32_t ClContext::eventStatus(Event event) {
+  if (!driver.serial) return statusOf(static_cast<cl_event>(event));
+  auto lock = driver.tryLock();
+  return lock ? statusOf(static_cast<cl_event>(event)) : Status::submitted;
+}
+
+int32_t ClContext::waitForEvent(Event event) {
+  auto lock = driver.lock();
+  auto id = static_cast<cl_event>(event);
+  const cl_int code = cl.WaitForEvents(1, &id);
+  const int32_t status = statusOf(id);
+  // The event's own failure says more than the wait's.
+  return status < 0 ? status : code;
+}
+
+void ClContext::watchEvent(Event event, Callback ended) {
+  if (driver.serial) {
+    // The flush that runs this command is ahead in the same line.
+    driver.runInBackground(std::move(ended));
+    return;
+  }
+  auto data = std::make_unique<Callback>(std::move(ended));
+  check(cl.SetEventCallback(static_cast<cl_event>(event), CL_COMPLETE, onEventEnd, data.get()),
+        "clSetEventCallback");
+  static_cast<void>(data.release());
+}
+
+std::array<uint64_t, 3> ClContext::eventTimes(Event event) {
+  auto lock = driver.lock();
+  auto time = [&](cl_profiling_info name) -> uint64_t {
+    cl_ulong value = 0;
+    check(cl.GetEventProfilingInfo(static_cast<cl_event>(event), name, sizeof value, &value, nullptr),
+          "clGetEventProfilingInfo");
+    return value;
+  };
+  return {time(CL_PROFILING_COMMAND_QUEUED), time(CL_PROFILING_COMMAND_START),
+          time(CL_PROFILING_COMMAND_END)};
+}
+
+void ClContext::releaseEvent(Event event) noexcept {
+  Owned<cl_event, &Functions::ReleaseEvent> last(driver, static_cast<cl_event>(event));
+}
+
+}  // namespace sycl_node::opencl
+
+#endif

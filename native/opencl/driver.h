@@ -1,0 +1,79 @@
+// What differs between drivers: their extension functions, and whether they can be called concurrently.
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <mutex>
+
+#include "loader.h"
+
+namespace sycl_node::opencl {
+
+// cl_intel_unified_shared_memory, declared here because older headers lack it. Null without the extension.
+struct UnifiedMemory {
+  template <class... Arguments>
+  using Allocate = void*(CL_API_CALL*)(cl_context, Arguments..., const cl_ulong*, size_t, cl_uint, cl_int*);
+  template <class... Arguments>
+  using Call = cl_int(CL_API_CALL*)(Arguments...);
+
+  Allocate<> allocateHost;
+  Allocate<cl_device_id> allocateDevice, allocateShared;
+  Call<cl_context, void*> free;
+  Call<cl_kernel, cl_uint, const void*> setArgument;
+  Call<cl_command_queue, cl_bool, void*, const void*, size_t, cl_uint, const cl_event*, cl_event*> copy;
+  Call<cl_command_queue, void*, const void*, size_t, size_t, cl_uint, const cl_event*, cl_event*> fill;
+  Call<cl_command_queue, const void*, size_t, cl_bitfield, cl_uint, const cl_event*, cl_event*> migrate;
+};
+
+// One for each platform, for the life of the process. Any thread.
+class Driver {
+ public:
+  using Lock = std::unique_lock<std::recursive_mutex>;
+
+  static Driver& of(cl_platform_id platform);
+
+  // Hold one around each call. It locks nothing unless the driver is serial.
+  Lock lock() { return serial ? Lock(calls_) : Lock(); }
+  // For a serial driver: fails while another thread is inside it.
+  Lock tryLock() { return Lock(calls_, std::try_to_lock); }
+
+  // For a serial driver: runs tasks in order on a thread of ours.
+  void runInBackground(std::function<void()> task);
+
+  // Oclgrind is not thread-safe and has no thread of its own: commands run inside clFlush.
+  const bool serial;
+  UnifiedMemory unified{};
+
+ private:
+  explicit Driver(cl_platform_id platform);
+  void serveTasks();
+
+  std::recursive_mutex calls_;
+  std::mutex tasksMutex_;
+  std::condition_variable tasksChanged_;
+  std::deque<std::function<void()>> tasks_;
+  bool serving_ = false;
+};
+
+// Owns one reference to a driver object.
+template <class Handle, auto release>
+class Owned {
+ public:
+  Owned(Driver& driver, Handle handle) : driver_(driver), handle_(handle) {}
+  Owned(const Owned&) = delete;
+  Owned& operator=(const Owned&) = delete;
+  ~Owned() {
+    auto lock = driver_.lock();
+    // A failed release leaves nothing to undo and nobody to tell.
+    if (handle_) static_cast<void>((cl.*release)(handle_));
+  }
+
+  Handle get() const { return handle_; }
+
+ private:
+  Driver& driver_;
+  Handle handle_;
+};
+
+}  // namespace sycl_node::opencl

@@ -1,0 +1,161 @@
+#include "backend.h"
+
+#ifdef SYCL_NODE_HAS_OPENCL
+
+#include "memory.h"
+#include "platform.h"
+#include "program.h"
+#include "queue.h"
+
+namespace sycl_node::opencl {
+namespace {
+
+bool isUnified(const Memory& memory) {
+  const auto* pointer = dynamic_cast<const ClPointer*>(&memory);
+  return pointer && pointer->isUnified();
+}
+
+}  // namespace
+
+Ref<Queue> ClContext::createQueue(Ref<Device> device, bool outOfOrder, bool profiling) {
+  auto lock = driver.lock();
+  const cl_command_queue_properties properties =
+      (outOfOrder ? CL_QUEUE_OUT_OF_ORDER_EXEC_MODE_ENABLE : 0) | (profiling ? CL_QUEUE_PROFILING_ENABLE : 0);
+  cl_command_queue queue =
+      create("clCreateCommandQueue", cl.CreateCommandQueue, id(), deviceId(*device), properties);
+  return std::make_shared<ClQueue>(self<ClContext>(), queue);
+}
+
+std::optional<Bytes> ClQueue::query(uint32_t name, const Object*, uint32_t) const {
+  auto lock = driver_.lock();
+  return info(cl.GetCommandQueueInfo, id(), name);
+}
+
+template <class Function, class... Arguments>
+Event ClQueue::enqueue(const char* call, const WaitList& waits, Function function, Arguments... arguments) {
+  auto lock = driver_.lock();
+  const auto* list = waits.empty() ? nullptr : reinterpret_cast<const cl_event*>(waits.data());
+  cl_event event = nullptr;
+  check(required(function, call)(id(), arguments..., static_cast<cl_uint>(waits.size()), list, &event), call);
+  start(event);
+  return event;
+}
+
+// Drivers may hold a command back until a flush. If that fails the command is already theirs, so it is
+// seen to its end rather than reported as refused; a real failure then shows in its event.
+void ClQueue::start(cl_event event) {
+  if (driver_.serial) {
+    driver_.runInBackground([queue = self<ClQueue>()] {
+      auto lock = queue->driver_.lock();
+      static_cast<void>(cl.Flush(queue->id()));
+    });
+  } else if (cl.Flush(id()) != CL_SUCCESS) {
+    context_->waitForEvent(event);
+  }
+}
+
+void ClQueue::setArgument(cl_kernel kernel, cl_uint index, const Argument& argument) {
+  if (argument.type == Argument::Type::value || argument.type == Argument::Type::local) {
+    check(cl.SetKernelArg(kernel, index, argument.size, argument.value), "clSetKernelArg");
+    return;
+  }
+  const Memory* memory = argument.memory;
+  if (!memory || !memory->address) {
+    cl_mem buffer = memory ? bufferId(*memory) : nullptr;
+    check(cl.SetKernelArg(kernel, index, sizeof buffer, &buffer), "clSetKernelArg");
+  } else if (driver_.unified.setArgument && isUnified(*memory)) {
+    check(driver_.unified.setArgument(kernel, index, memory->address + argument.size),
+          "clSetKernelArgMemPointerINTEL");
+  } else {
+    check(cl.SetKernelArgSVMPointer(kernel, index, memory->address + argument.size),
+          "clSetKernelArgSVMPointer");
+  }
+}
+
+Event ClQueue::launch(const Launch& launch, const WaitList& waits) {
+  auto lock = driver_.lock();
+  cl_kernel kernel = static_cast<ClKernel*>(launch.kernel)->id();
+  for (cl_uint i = 0; i < launch.arguments.size(); i++) setArgument(kernel, i, launch.arguments[i]);
+  const bool shifted = launch.offset != std::array<size_t, 3>{};
+  return enqueue("clEnqueueNDRangeKernel", waits, cl.EnqueueNDRangeKernel, kernel, launch.dimensions,
+                 shifted ? launch.offset.data() : nullptr, launch.global.data(),
+                 launch.local[0] ? launch.local.data() : nullptr);
+}
+
+Event ClQueue::copy(const Copy& copy, const WaitList& waits) {
+  return copy.rows * copy.slices == 1 ? copyBytes(copy, waits) : copyRows(copy, waits);
+}
+
+Event ClQueue::copyBytes(const Copy& copy, const WaitList& waits) {
+  const Memory& to = *copy.to.memory;
+  const Memory& from = *copy.from.memory;
+  if (!to.address && !from.address) {
+    return enqueue("clEnqueueCopyBuffer", waits, cl.EnqueueCopyBuffer, bufferId(from), bufferId(to),
+                   copy.from.offset, copy.to.offset, copy.rowBytes);
+  }
+  if (!to.address) {
+    return enqueue("clEnqueueWriteBuffer", waits, cl.EnqueueWriteBuffer, bufferId(to), CL_FALSE,
+                   copy.to.offset, copy.rowBytes, from.address + copy.from.offset);
+  }
+  if (!from.address) {
+    return enqueue("clEnqueueReadBuffer", waits, cl.EnqueueReadBuffer, bufferId(from), CL_FALSE,
+                   copy.from.offset, copy.rowBytes, to.address + copy.to.offset);
+  }
+  const bool unified = isUnified(to) || isUnified(from);
+  return enqueue(unified ? "clEnqueueMemcpyINTEL" : "clEnqueueSVMMemcpy", waits,
+                 unified ? driver_.unified.copy : cl.EnqueueSVMMemcpy, CL_FALSE, to.address + copy.to.offset,
+                 from.address + copy.from.offset, copy.rowBytes);
+}
+
+Event ClQueue::copyRows(const Copy& copy, const WaitList& waits) {
+  const Place& to = copy.to;
+  const Place& from = copy.from;
+  const size_t region[] = {copy.rowBytes, copy.rows, copy.slices};
+  // Drivers check an origin against the pitches, so it is spelled in rows and slices.
+  auto originOf = [](const Place& place) -> std::array<size_t, 3> {
+    const size_t inSlice = place.offset % place.slicePitch;
+    return {inSlice % place.rowPitch, inSlice / place.rowPitch, place.offset / place.slicePitch};
+  };
+  const auto toOrigin = originOf(to);
+  const auto fromOrigin = originOf(from);
+  if (!to.memory->address && !from.memory->address) {
+    return enqueue("clEnqueueCopyBufferRect", waits, cl.EnqueueCopyBufferRect, bufferId(*from.memory),
+                   bufferId(*to.memory), fromOrigin.data(), toOrigin.data(), region, from.rowPitch,
+                   from.slicePitch, to.rowPitch, to.slicePitch);
+  }
+  if (!to.memory->address) {
+    return enqueue("clEnqueueWriteBufferRect", waits, cl.EnqueueWriteBufferRect, bufferId(*to.memory),
+                   CL_FALSE, toOrigin.data(), fromOrigin.data(), region, to.rowPitch, to.slicePitch,
+                   from.rowPitch, from.slicePitch, from.memory->address);
+  }
+  if (from.memory->address) throw std::logic_error("OpenCL copies rows only to or from a buffer");
+  return enqueue("clEnqueueReadBufferRect", waits, cl.EnqueueReadBufferRect, bufferId(*from.memory), CL_FALSE,
+                 fromOrigin.data(), toOrigin.data(), region, from.rowPitch, from.slicePitch, to.rowPitch,
+                 to.slicePitch, to.memory->address);
+}
+
+Event ClQueue::fill(const Fill& fill, const WaitList& waits) {
+  const Memory& memory = *fill.memory;
+  if (!memory.address) {
+    return enqueue("clEnqueueFillBuffer", waits, cl.EnqueueFillBuffer, bufferId(memory), fill.pattern,
+                   fill.patternSize, fill.offset, fill.size);
+  }
+  const bool unified = isUnified(memory);
+  return enqueue(unified ? "clEnqueueMemFillINTEL" : "clEnqueueSVMMemFill", waits,
+                 unified ? driver_.unified.fill : cl.EnqueueSVMMemFill, memory.address + fill.offset,
+                 fill.pattern, fill.patternSize, fill.size);
+}
+
+Event ClQueue::prefetch(const Memory& memory, size_t offset, size_t size, const WaitList& waits) {
+  if (!isUnified(memory) || !driver_.unified.migrate) return marker(waits);
+  return enqueue("clEnqueueMigrateMemINTEL", waits, driver_.unified.migrate, memory.address + offset, size,
+                 0);
+}
+
+Event ClQueue::marker(const WaitList& waits) {
+  return enqueue("clEnqueueMarkerWithWaitList", waits, cl.EnqueueMarkerWithWaitList);
+}
+
+}  // namespace sycl_node::opencl
+
+#endif

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "context.h"
+
+namespace sycl_node::opencl {
+
+class ClQueue final : public Queue {
+ public:
+  // Takes over one reference to `queue`.
+  ClQueue(Ref<ClContext> context, cl_command_queue queue)
+      : context_(std::move(context)), driver_(context_->driver), queue_(driver_, queue) {}
+
+  cl_command_queue id() const { return queue_.get(); }
+  void* native() const override { return id(); }
+  std::optional<Bytes> query(uint32_t name, const Object*, uint32_t) const override;
+
+  Context& context() const override { return *context_; }
+  Event launch(const Launch&, const WaitList&) override;
+  Event copy(const Copy&, const WaitList&) override;
+  Event fill(const Fill&, const WaitList&) override;
+  Event prefetch(const Memory&, size_t offset, size_t size, const WaitList&) override;
+  Event marker(const WaitList&) override;
+
+ private:
+  template <class Function, class... Arguments>
+  Event enqueue(const char* call, const WaitList& waits, Function function, Arguments... arguments);
+  void start(cl_event event);
+  void setArgument(cl_kernel kernel, cl_uint index, const Argument& argument);
+  Event copyBytes(const Copy&, const WaitList&);
+  Event copyRows(const Copy&, const WaitList&);
+
+  Ref<ClContext> context_;
+  Driver& driver_;
+  Owned<cl_command_queue, &Functions::ReleaseCommandQueue> queue_;
+};
+
+}  // namespace sycl_node::opencl

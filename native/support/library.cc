@@ -1,0 +1,58 @@
+#include "library.h"
+
+#ifdef _WIN32
+#include <windows.h>
+#else
+#include <dlfcn.h>
+#endif
+
+namespace sycl_node {
+
+#ifdef _WIN32
+
+void* openLibrary(const std::string& name, std::string& problem) {
+  HMODULE library = LoadLibraryA(name.c_str());
+  if (!library) problem = name + ": Windows error " + std::to_string(GetLastError());
+  return library;
+}
+
+void* findSymbol(void* library, const char* name) {
+  return reinterpret_cast<void*>(GetProcAddress(static_cast<HMODULE>(library), name));
+}
+
+void* findProcessSymbol(const char*) {
+  return nullptr;
+}
+
+void keepAddonLoaded() {
+  HMODULE addon;
+  GetModuleHandleExA(GET_MODULE_HANDLE_EX_FLAG_PIN | GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS,
+                     reinterpret_cast<LPCSTR>(&keepAddonLoaded), &addon);
+}
+
+#else
+
+void* openLibrary(const std::string& name, std::string& problem) {
+  void* library = dlopen(name.c_str(), RTLD_NOW | RTLD_LOCAL);
+  if (!library) problem = dlerror();
+  return library;
+}
+
+void* findSymbol(void* library, const char* name) {
+  return dlsym(library, name);
+}
+
+void* findProcessSymbol(const char* name) {
+  return dlsym(RTLD_DEFAULT, name);
+}
+
+void keepAddonLoaded() {
+  Dl_info addon;
+  if (dladdr(reinterpret_cast<void*>(&keepAddonLoaded), &addon)) {
+    dlopen(addon.dli_fname, RTLD_NOW | RTLD_NOLOAD | RTLD_NODELETE);
+  }
+}
+
+#endif
+
+}  // namespace sycl_node

@@ -1,0 +1,19 @@
+// Shared libraries, opened at run time and never closed: drivers leave threads running in them.
+#pragma once
+
+#include <string>
+
+namespace sycl_node {
+
+// Returns null and says why in `problem` if the library cannot be opened.
+void* openLibrary(const std::string& name, std::string& problem);
+
+void* findSymbol(void* library, const char* name);
+
+// Looks in the executable and in preloaded libraries. Always null on Windows.
+void* findProcessSymbol(const char* name);
+
+// Node unloads an addon with the worker that loaded it, while drivers may still call back into it.
+void keepAddonLoaded();
+
+}  // namespace sycl_node
