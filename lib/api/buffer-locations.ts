@@ -1,0 +1,62 @@
+// The places where one buffer's bytes can be.
+import type { BackendContext } from '../backend/contract.js';
+import type { HostMemory, Memory } from '../backend/operations.js';
+import type { Location } from '../graph/history.js';
+import { retire } from '../graph/scheduler.js';
+import type { TypedArray } from '../support/typed-arrays.js';
+import { pinArray } from './allocation.js';
+import type { Target } from './target.js';
+
+/** A JavaScript array. Devices that share the host's memory work on it in place. */
+export class HostLocation implements Location {
+  readonly name = 'host';
+  readonly isHost = true;
+  #memory: HostMemory | undefined;
+  #shared: Map<BackendContext, Memory> | undefined;
+
+  constructor(
+    readonly array: TypedArray,
+    /** What to call the array in an error. */
+    readonly subject: string,
+  ) {}
+
+  get memory(): HostMemory {
+    return (this.#memory ??= pinArray(this.array, this.subject));
+  }
+
+  sharedWith(context: BackendContext): Memory {
+    let memory = this.#shared?.get(context);
+    if (!memory) (this.#shared ??= new Map()).set(context, (memory = context.share(this.memory)));
+    return memory;
+  }
+
+  release(): void {
+    for (const memory of this.#shared?.values() ?? []) memory.release();
+    this.#memory?.release();
+  }
+}
+
+/** A device's own memory. */
+export class DeviceLocation implements Location {
+  readonly name: string;
+  readonly isHost = false;
+  readonly memory: Memory;
+
+  constructor(
+    readonly target: Target,
+    byteSize: number,
+  ) {
+    this.name = target.device.name;
+    // Disposed buffers give their memory back when their commands are seen to end.
+    retire();
+    this.memory = target.context.allocateBuffer(target.backend, byteSize);
+    target.contextResource.retain();
+  }
+
+  release(): void {
+    this.memory.release();
+    this.target.contextResource.release();
+  }
+}
+
+export type BufferLocation = HostLocation | DeviceLocation;

@@ -1,0 +1,126 @@
+// The memory behind a buffer and its views: where each access goes, and how bytes get there.
+import { runOnHost } from '../backend/index.js';
+import { type CopyOperation, type FillOperation, type Memory, spanOver } from '../backend/operations.js';
+import { Command, type HostWork } from '../graph/command.js';
+import { submitTransfer } from '../graph/submit.js';
+import { type TrackedBuffer, Tracker, type Transfer } from '../graph/tracker.js';
+import { Resource } from '../support/resource.js';
+import { type ElementType, type TypedArray, allocateArrayBuffer, viewOf } from '../support/typed-arrays.js';
+import { type BufferLocation, DeviceLocation, HostLocation } from './buffer-locations.js';
+import type { Target } from './target.js';
+
+/** A copy or fill of host memory, which needs neither a driver nor the event loop. */
+export function hostOperation(operation: CopyOperation | FillOperation): HostWork {
+  return {
+    start(end) {
+      runOnHost(operation);
+      end();
+    },
+  };
+}
+
+export interface Placement {
+  readonly location: BufferLocation;
+  /** What the device is given. */
+  readonly memory: Memory;
+}
+
+export class BufferStorage implements TrackedBuffer {
+  readonly resource: Resource;
+  readonly tracker: Tracker;
+  /** The array that the buffer was made over. */
+  readonly user: HostLocation | undefined;
+  /** Whether that array may serve as working storage. */
+  mayChangeUserArray = false;
+  hasBeenWritten = false;
+  #own: HostLocation | undefined;
+  readonly #devices = new Map<Target, DeviceLocation>();
+  /** A loop mostly asks for the same again. */
+  #latest: (Placement & { target: Target; alignment: number; host: HostLocation | undefined }) | undefined;
+
+  constructor(
+    readonly name: string,
+    private readonly element: ElementType,
+    readonly byteSize: number,
+    array: TypedArray | undefined,
+  ) {
+    this.resource = new Resource(`Buffer '${name}' has been disposed.`, () => this.#free());
+    this.user = array && new HostLocation(array, `The host array of buffer '${name}'`);
+    this.tracker = new Tracker(this, byteSize, this.user);
+  }
+
+  /** `onlyReads`: nothing can be written there, even by mistake. */
+  hostLocation(onlyReads = false): HostLocation {
+    return this.#existingHostLocation(onlyReads) ?? this.#makeOwn();
+  }
+
+  /** Where a device works on the buffer, given the alignment that it may assume. */
+  place(target: Target, alignment: number, onlyReads: boolean): Placement {
+    const latest = this.#latest;
+    const isSame = latest?.target === target && latest.alignment === alignment;
+    if (isSame && latest.host === this.#existingHostLocation(onlyReads)) return latest;
+    target.requireRoomFor(this.byteSize, `Buffer '${this.name}'`);
+    const placement = this.#inPlace(target, alignment, onlyReads) ?? this.#onDevice(target);
+    this.#latest = { ...placement, target, alignment, host: this.#existingHostLocation(onlyReads) };
+    return placement;
+  }
+
+  staging(): HostLocation {
+    return this.hostLocation();
+  }
+
+  transfer(transfer: Transfer, consumer: Command): Command | undefined {
+    const from = transfer.from as BufferLocation | undefined;
+    const to = transfer.to as BufferLocation;
+    // The host's own array is born as zeros.
+    if (!from && to.isHost) return undefined;
+    const target = spanOver(to.memory, transfer.region);
+    const operation: CopyOperation | FillOperation = from
+      ? { kind: 'copy', to: target, from: spanOver(from.memory, transfer.region) }
+      : { kind: 'fill', to: target, pattern: new Uint8Array(1) };
+
+    const command = new Command(consumer.lane);
+    const device = [to, from].find((location) => location instanceof DeviceLocation);
+    if (device) {
+      command.queue = device.target.transferQueue;
+      command.operation = operation;
+    } else {
+      command.host = hostOperation(operation);
+    }
+    command.resources.push(this.resource);
+    submitTransfer(command, transfer, this.name);
+    return command;
+  }
+
+  #existingHostLocation(onlyReads: boolean): HostLocation | undefined {
+    const mayUseArray = this.mayChangeUserArray || (onlyReads && !this.hasBeenWritten);
+    return this.user && mayUseArray ? this.user : this.#own;
+  }
+
+  #makeOwn(): HostLocation {
+    const { element, byteSize } = this;
+    const array = viewOf(element, allocateArrayBuffer(byteSize), 0, byteSize / element.bytes);
+    return (this.#own = new HostLocation(array, `The memory of buffer '${this.name}'`));
+  }
+
+  #inPlace({ context, backend }: Target, alignment: number, onlyReads: boolean): Placement | undefined {
+    if (this.byteSize === 0 || !context.sharesHostMemory(backend)) return undefined;
+    const location = this.hostLocation(onlyReads);
+    return location.memory.alignment >= alignment
+      ? { location, memory: location.sharedWith(context) }
+      : undefined;
+  }
+
+  #onDevice(target: Target): Placement {
+    let location = this.#devices.get(target);
+    if (!location) this.#devices.set(target, (location = new DeviceLocation(target, this.byteSize)));
+    return { location, memory: location.memory };
+  }
+
+  #free(): void {
+    for (const location of [...this.#devices.values(), this.#own, this.user]) location?.release();
+    this.#devices.clear();
+    this.#own = this.#latest = undefined;
+    this.tracker.clear();
+  }
+}

@@ -1,0 +1,193 @@
+// Platforms and devices, together because each leads to the other.
+import type { BackendDevice, BackendPlatform, Partition } from '../backend/contract.js';
+import {
+  type Aspect,
+  type BackendName,
+  type DeviceType,
+  type DriverDeviceInfo,
+  type PlatformInfo,
+  aspects,
+} from '../backend/info.js';
+import { checkChoice, checkFunction, checkInternal, internal } from '../support/checks.js';
+import { SyclError, describe } from '../support/errors.js';
+import { showAs } from './inspect.js';
+import { checkPartition } from './partition.js';
+import { type DeviceSelector, defaultSelector, selectAmong } from './selectors.js';
+import { type FoundPlatform, explainNoDevice, topology } from './topology.js';
+
+/** What `device.getInfo` answers for each descriptor. */
+export interface DeviceInfo extends DriverDeviceInfo {
+  platform: Platform;
+  aspects: Aspect[];
+  /** Throws unless this is a sub-device. */
+  parent_device: Device;
+}
+
+export interface DeviceState {
+  readonly backend: BackendDevice;
+  readonly platform: Platform;
+  readonly parent: Device | undefined;
+  /** The devices that share a default context with it, itself included. */
+  readonly family: readonly Device[];
+}
+
+export let deviceState: (device: Device) => DeviceState;
+export let backendPlatform: (platform: Platform) => BackendPlatform;
+export let isDevice: (value: unknown) => value is Device;
+
+let platforms: Platform[] | undefined;
+
+function answer<T>(value: T | undefined, descriptor: unknown, subject: string): T {
+  if (value === undefined) {
+    throw new SyclError('invalid', `${describe(descriptor)} is not a ${subject} descriptor, such as 'name'.`);
+  }
+  return Array.isArray(value) ? ([...value] as T) : value;
+}
+
+function makeFamily(backends: readonly BackendDevice[], platform: Platform, parent?: Device): Device[] {
+  const family: Device[] = [];
+  for (const backend of backends) family.push(new Device(internal, { backend, platform, parent, family }));
+  return family;
+}
+
+/** One driver, with its devices. */
+export class Platform {
+  readonly #backend: BackendPlatform;
+  readonly #devices: readonly Device[];
+
+  /** @internal */
+  constructor(key: typeof internal, found: FoundPlatform) {
+    checkInternal(key, 'Platform', 'Use Platform.getPlatforms().');
+    this.#backend = found.backend;
+    const visible = found.devices.filter(({ isVisible }) => isVisible).map(({ backend }) => backend);
+    this.#devices = makeFamily(visible, this);
+  }
+
+  /** The platforms that have a visible device. */
+  static getPlatforms(): Platform[] {
+    platforms ??= topology().map((found) => new Platform(internal, found));
+    return platforms.filter((platform) => platform.#devices.length > 0);
+  }
+
+  get name(): string {
+    return this.getInfo('name');
+  }
+
+  get vendor(): string {
+    return this.getInfo('vendor');
+  }
+
+  get backend(): BackendName {
+    return this.#backend.backend;
+  }
+
+  getDevices(type: DeviceType | 'all' = 'all'): Device[] {
+    checkDeviceType(type);
+    return this.#devices.filter((device) => type === 'all' || device.has(type));
+  }
+
+  /** Whether all of its devices have an aspect. */
+  has(aspect: Aspect): boolean {
+    return this.#devices.every((device) => device.has(aspect));
+  }
+
+  getInfo<K extends keyof PlatformInfo>(descriptor: K): PlatformInfo[K] {
+    return answer(this.#backend.info(descriptor), descriptor, 'platform');
+  }
+
+  static {
+    backendPlatform = (platform) => platform.#backend;
+    showAs(this, 'Platform', ({ name, vendor, backend }) => ({ name, vendor, backend }));
+  }
+}
+
+function checkDeviceType(type: unknown): void {
+  checkChoice(type, ['cpu', 'gpu', 'accelerator', 'custom', 'all'], 'The device type');
+}
+
+/** Something that runs kernels. One native device is one object, so `===` compares them. */
+export class Device {
+  readonly #state: DeviceState;
+
+  /** @internal */
+  constructor(key: typeof internal, state: DeviceState) {
+    checkInternal(key, 'Device', 'Use Device.select() or Device.getDevices().');
+    this.#state = state;
+  }
+
+  /** The visible devices of every platform. */
+  static getDevices(type: DeviceType | 'all' = 'all'): Device[] {
+    checkDeviceType(type);
+    return Platform.getPlatforms().flatMap((platform) => platform.getDevices(type));
+  }
+
+  /** The device with the highest score; of equals, the first. */
+  static select(selector: DeviceSelector = defaultSelector): Device {
+    checkFunction(selector, 'A selector');
+    const devices = Device.getDevices();
+    if (devices.length === 0) throw new SyclError('runtime', explainNoDevice());
+    return selectAmong(devices, selector);
+  }
+
+  get name(): string {
+    return this.getInfo('name');
+  }
+
+  get vendor(): string {
+    return this.getInfo('vendor');
+  }
+
+  get platform(): Platform {
+    return this.#state.platform;
+  }
+
+  get backend(): BackendName {
+    return this.platform.backend;
+  }
+
+  get isCpu(): boolean {
+    return this.has('cpu');
+  }
+
+  get isGpu(): boolean {
+    return this.has('gpu');
+  }
+
+  get isAccelerator(): boolean {
+    return this.has('accelerator');
+  }
+
+  has(aspect: Aspect): boolean {
+    return this.#state.backend.has(checkChoice(aspect, aspects, 'The aspect'));
+  }
+
+  getInfo<K extends keyof DeviceInfo>(descriptor: K): DeviceInfo[K] {
+    return answer(this.#info(descriptor), descriptor, 'device') as DeviceInfo[K];
+  }
+
+  /** Splits the device's compute units among new devices, which share a default context. */
+  createSubDevices(how: Partition): Device[] {
+    const { backend, platform } = this.#state;
+    return [...makeFamily(backend.partition(checkPartition(how, this)), platform, this)];
+  }
+
+  #info(descriptor: keyof DeviceInfo): unknown {
+    const { backend, platform, parent } = this.#state;
+    if (descriptor === 'platform') return platform;
+    if (descriptor === 'aspects') return aspects.filter((aspect) => backend.has(aspect));
+    if (descriptor !== 'parent_device') return backend.info(descriptor);
+    if (!parent) throw new SyclError('invalid', `${this.name} is not a sub-device, so it has no parent.`);
+    return parent;
+  }
+
+  static {
+    deviceState = (device) => device.#state;
+    isDevice = (value): value is Device => typeof value === 'object' && value !== null && #state in value;
+    showAs(this, 'Device', (device) => ({
+      name: device.name,
+      type: device.getInfo('device_type'),
+      backend: device.backend,
+      platform: device.platform.name,
+    }));
+  }
+}

@@ -1,0 +1,123 @@
+import type { EventStatus } from '../backend/contract.js';
+import type { Command } from '../graph/command.js';
+import { refresh } from '../graph/scheduler.js';
+import { waitSync, whenAllDone } from '../graph/waiting.js';
+import { checkChoice, checkInternal, type internal } from '../support/checks.js';
+import { SyclError, mismatch } from '../support/errors.js';
+import { reportEvents } from './delivery.js';
+import { showAs } from './inspect.js';
+
+/** One event or several. */
+export type Events = Event | readonly Event[];
+
+const moments = { command_submit: 'submit', command_start: 'start', command_end: 'end' } as const;
+
+/** A moment in a command's life. */
+export type ProfilingDescriptor = keyof typeof moments;
+
+let commandOf: (value: unknown) => Command;
+
+export function commandsOf(events: unknown): Command[] {
+  return Array.isArray(events) ? Array.from(events, commandOf) : [commandOf(events)];
+}
+
+async function wait(events: Events, usesHandler: boolean): Promise<void> {
+  const commands = commandsOf(events);
+  await new Promise<void>((resolve) => whenAllDone(commands, resolve));
+  reportEvents(commands, usesHandler);
+}
+
+function waitBlocking(events: Events, usesHandler: boolean): void {
+  const commands = commandsOf(events);
+  waitSync(commands);
+  reportEvents(commands, usesHandler);
+}
+
+/** A submitted command. It is not a thenable: write `await event.wait()`. */
+export class Event {
+  readonly #command: Command;
+
+  /** @internal */
+  constructor(key: typeof internal, command: Command) {
+    checkInternal(key, 'Event', "A queue's methods return events.");
+    this.#command = command;
+  }
+
+  /** Resolves when all of the commands have ended. */
+  static wait(events: Events): Promise<void> {
+    return wait(events, false);
+  }
+
+  static waitSync(events: Events): void {
+    waitBlocking(events, false);
+  }
+
+  /** Waits, then hands their queues' errors to the handlers. */
+  static waitAndThrow(events: Events): Promise<void> {
+    return wait(events, true);
+  }
+
+  static waitAndThrowSync(events: Events): void {
+    waitBlocking(events, true);
+  }
+
+  /** Names the command in traces and error messages. Later commands have greater ids. */
+  get id(): number {
+    return this.#command.id;
+  }
+
+  /** A command that failed or did not run is `'complete'` too. */
+  get status(): EventStatus {
+    const command = this.#command;
+    refresh(command);
+    if (command.state !== 'started') return command.isDone ? 'complete' : 'submitted';
+    const status = command.event?.poll() ?? 'running';
+    return status === 'complete' ? 'running' : status;
+  }
+
+  /** Resolves when the command has ended. */
+  wait(): Promise<void> {
+    return wait(this, false);
+  }
+
+  waitSync(): void {
+    waitBlocking(this, false);
+  }
+
+  /** Waits, then hands its queue's errors to the handler. */
+  waitAndThrow(): Promise<void> {
+    return wait(this, true);
+  }
+
+  waitAndThrowSync(): void {
+    waitBlocking(this, true);
+  }
+
+  /** A time in nanoseconds. It blocks until the command has ended, and needs `enableProfiling`. */
+  getProfilingInfo(descriptor: ProfilingDescriptor): bigint {
+    const moment =
+      moments[checkChoice(descriptor, Object.keys(moments) as ProfilingDescriptor[], 'The descriptor')];
+    const command = this.#command;
+    if (!command.lane?.isProfiling) {
+      throw new SyclError(
+        'invalid',
+        'This event has no times. Make its queue with { enableProfiling: true }.',
+      );
+    }
+    waitSync([command]);
+    if (command.times) return command.times[moment];
+    const reason = command.failure ? 'it did not run to its end' : 'the driver gave none';
+    throw new SyclError('profiling', `The ${command.describe()} has no times: ${reason}.`);
+  }
+
+  static {
+    commandOf = (value) => {
+      if (typeof value === 'object' && value !== null && #command in value) return value.#command;
+      throw mismatch('invalid', 'A dependency', 'an Event or an array of events', value);
+    };
+    showAs(this, 'Event', (event) => {
+      const { id, kind, name } = event.#command;
+      return { id, kind, ...(name && { name }), status: event.status };
+    });
+  }
+}

@@ -1,0 +1,92 @@
+import { checkInternal, type internal } from '../support/checks.js';
+import { mismatch } from '../support/errors.js';
+import type { TypedArray } from '../support/typed-arrays.js';
+import { type Accessor, unwrap } from './accessor.js';
+import type { UsmPointer } from './allocation.js';
+import type { CommandGroup } from './command-group.js';
+import { type Events, commandsOf } from './event.js';
+import { type HostTask, hostTask } from './host-task.js';
+import type { Kernel } from './kernel.js';
+import type { KernelArgument } from './kernel-arguments.js';
+import { launch } from './launch.js';
+import { copy, fill, memAdvise, prefetch, updateHost } from './memory-actions.js';
+import type { NdRange, RangeLike } from './range.js';
+
+/** USM, an ordinary typed array or an accessor. */
+export type MemoryOperand<T extends TypedArray = TypedArray> = UsmPointer<T> | Accessor<T>;
+
+/** Describes one command: its dependencies, its accessors and at most one action. */
+export class Handler {
+  readonly #group: CommandGroup;
+
+  /** @internal */
+  constructor(key: typeof internal, group: CommandGroup) {
+    checkInternal(key, 'Handler', 'queue.submit() passes one to its callback.');
+    this.#group = group;
+  }
+
+  /** Makes the command follow events of any queue. */
+  dependsOn(events: Events): void {
+    this.#group.dependOn(commandsOf(events));
+  }
+
+  /** Runs a kernel once for each point of a range. */
+  parallelFor(range: RangeLike | NdRange, kernel: Kernel, args?: readonly KernelArgument[]): void {
+    launch(this.#group, range, kernel, args);
+  }
+
+  /** Runs a kernel once. */
+  singleTask(kernel: Kernel, args?: readonly KernelArgument[]): void {
+    launch(this.#group, 1, kernel, args);
+  }
+
+  /** Runs a function on the JS thread. There, each of the group's accessors has `.data`. */
+  hostTask(task: HostTask): void {
+    hostTask(this.#group, task);
+  }
+
+  /** Copies all of the source's bytes. */
+  memcpy(destination: MemoryOperand, source: MemoryOperand): void {
+    copy(this.#group, destination, source, 'memcpy');
+  }
+
+  /** Copies all of the source's elements. The order is the reverse of `memcpy`'s. */
+  copy<T extends TypedArray>(source: MemoryOperand<T>, destination: MemoryOperand<T>): void {
+    copy(this.#group, destination, source, 'copy');
+  }
+
+  /** Sets every element. */
+  fill(destination: MemoryOperand, value: number | bigint): void {
+    fill(this.#group, destination, value, 'fill');
+  }
+
+  /** Sets every byte. */
+  memset(destination: MemoryOperand, byte: number): void {
+    fill(this.#group, destination, byte, 'memset');
+  }
+
+  /** Hints that the queue's device will soon use some USM. */
+  prefetch(pointer: UsmPointer): void {
+    prefetch(this.#group, pointer);
+  }
+
+  /** Passes a backend's own hint about some USM. */
+  memAdvise(pointer: UsmPointer, advice: number): void {
+    memAdvise(this.#group, pointer, advice);
+  }
+
+  /** Brings an accessor's elements to the buffer's host array. */
+  updateHost(accessor: Accessor): void {
+    updateHost(this.#group, accessor);
+  }
+
+  static {
+    unwrap.handler = (value) => {
+      if (typeof value !== 'object' || value === null || !(#group in value)) {
+        throw mismatch('invalid', 'The handler', 'what queue.submit passes to its callback', value);
+      }
+      value.#group.requireOpen();
+      return value.#group;
+    };
+  }
+}

@@ -1,0 +1,93 @@
+// Host tasks: users' functions, run from the event loop when their dependencies have ended.
+import { setImmediate } from 'node:timers';
+
+import type { Command } from '../graph/command.js';
+import { checkFunction } from '../support/checks.js';
+import { SyclError, describe } from '../support/errors.js';
+import type { CommandGroup } from './command-group.js';
+import type { Requirement } from './requirement.js';
+
+/** A function that runs on the JS thread as a command. It is done when its promise, if any, settles. */
+export type HostTask = () => unknown;
+
+let ready: (() => void)[] = [];
+
+function runReady(): void {
+  const batch = ready;
+  ready = [];
+  for (const run of batch) run();
+}
+
+function runSoon(run: () => void): void {
+  if (ready.push(run) === 1) setImmediate(runReady);
+}
+
+function isError(value: unknown): value is Error {
+  return value instanceof Error || Object.prototype.toString.call(value) === '[object Error]';
+}
+
+/** The user's own error, whose stack now goes on to the submit. */
+function errorFrom(thrown: unknown, command: Command): Error {
+  const error = isError(thrown)
+    ? thrown
+    : new SyclError('runtime', `The ${command.describe()} threw ${describe(thrown)}.`, { cause: thrown });
+  const marker = '\n    in the host task';
+  try {
+    // One error object may be thrown by many tasks.
+    const own = String(error.stack).split(marker, 1)[0];
+    const submitted = command.origin?.stack?.replace(/^.*/, '') ?? '';
+    error.stack = `${own}${marker} that is command ${command.id}, submitted${submitted}`;
+  } catch {
+    // It is frozen.
+  }
+  return error;
+}
+
+function runTask(
+  task: HostTask,
+  requirements: readonly Requirement[],
+  end: (thrown?: [unknown]) => void,
+): void {
+  const conclude = (thrown?: [unknown]): void => {
+    let outcome = thrown;
+    for (const requirement of requirements) {
+      try {
+        requirement.close();
+      } catch (error) {
+        outcome ??= [error];
+      }
+    }
+    end(outcome);
+  };
+  try {
+    for (const requirement of requirements) requirement.open();
+    const result = task();
+    if (typeof (result as PromiseLike<unknown> | undefined)?.then === 'function') {
+      Promise.resolve(result).then(
+        () => conclude(),
+        (error: unknown) => conclude([error]),
+      );
+      return;
+    }
+  } catch (error) {
+    conclude([error]);
+    return;
+  }
+  conclude();
+}
+
+export function hostTask(group: CommandGroup, task: HostTask): void {
+  checkFunction(task, 'A host task');
+  const { command } = group;
+  const name = typeof task.name === 'string' ? task.name : '';
+  group.runOnHost('host_task', name, {
+    blocker: `a pending host task${name && ` ('${name}')`}`,
+    start(end) {
+      runSoon(() =>
+        runTask(task, group.requirements, (thrown) => end(thrown && errorFrom(thrown[0], command))),
+      );
+    },
+  });
+  group.side = 'host';
+  Error.captureStackTrace((command.origin = {}), hostTask);
+}

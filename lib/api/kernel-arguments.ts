@@ -1,0 +1,133 @@
+// Turns what users pass to a kernel into what a backend passes.
+import { type Argument, type CompiledKernel, type Parameter, Span } from '../backend/operations.js';
+import {
+  argumentError,
+  checkArgumentCount,
+  expectation,
+  matchesPointee,
+  valueArgument,
+} from '../program/arguments.js';
+import { describe } from '../support/errors.js';
+import {
+  type ElementType,
+  type TypedArray,
+  checkStableArray,
+  isTypedArray,
+} from '../support/typed-arrays.js';
+import { type Accessor, type LocalAccessor, localStateOf, requirementOf } from './accessor.js';
+import { type DevicePointer, type UsmView, usmViewOf } from './allocation.js';
+import type { CommandGroup } from './command-group.js';
+import { type Device, deviceState } from './device.js';
+
+/** Anything that a kernel's parameter can take. */
+export type KernelArgument =
+  | number
+  | bigint
+  | readonly (number | bigint)[]
+  | TypedArray
+  | DataView
+  | DevicePointer
+  | Accessor
+  | LocalAccessor
+  | null;
+
+function rootOf(device: Device): Device {
+  const { parent } = deviceState(device);
+  return parent ? rootOf(parent) : device;
+}
+
+function checkElement(kernel: CompiledKernel, index: number, element: ElementType, what: string): void {
+  const parameter = kernel.parameters[index] as Parameter;
+  if (matchesPointee(parameter, element)) return;
+  throw argumentError(kernel, index, expectation(parameter), `${what} of ${element.name}`);
+}
+
+function usmArgument(group: CommandGroup, kernel: CompiledKernel, index: number, view: UsmView): Argument {
+  const { allocation, element, byteOffset, byteLength } = view;
+  const { target } = group.queue;
+  allocation.resource.requireOpen();
+  checkElement(kernel, index, element, 'USM');
+  if (allocation.target !== target) {
+    if (allocation.target.context !== target.context) {
+      throw argumentError(kernel, index, "USM of the queue's context", 'USM of another context');
+    }
+    if (allocation.kind === 'device' && rootOf(allocation.target.device) !== rootOf(target.device)) {
+      throw argumentError(kernel, index, "USM that the queue's device can reach", "another device's memory");
+    }
+  }
+  // A CPU's vector instructions fault on a misaligned address.
+  const { scalar, lanes, byteSize } = kernel.parameters[index] as Parameter;
+  if (scalar && lanes > 1 && byteOffset % byteSize !== 0) {
+    throw argumentError(
+      kernel,
+      index,
+      `USM aligned to ${byteSize} bytes`,
+      `a subarray at byte ${byteOffset}`,
+    );
+  }
+  group.useUsm(view);
+  return byteLength === 0 ? null : new Span(allocation.memory, byteOffset, byteLength);
+}
+
+/** Undefined if the value is no kind of memory. */
+function pointerArgument(
+  group: CommandGroup,
+  kernel: CompiledKernel,
+  index: number,
+  value: unknown,
+): Argument | undefined {
+  if (value === null) return null;
+  const requirement = requirementOf(value, group);
+  if (!requirement) {
+    const view = usmViewOf(value);
+    return view && usmArgument(group, kernel, index, view);
+  }
+  checkElement(kernel, index, requirement.view.element, 'an accessor');
+  requirement.isUnprotected ||= !(kernel.parameters[index] as Parameter).isConst;
+  return requirement.view.byteSize === 0 ? null : requirement.span;
+}
+
+function localArgument(
+  group: CommandGroup,
+  kernel: CompiledKernel,
+  index: number,
+  value: unknown,
+): Argument | undefined {
+  const state = localStateOf(value, group);
+  if (state) checkElement(kernel, index, state.element, 'a LocalAccessor');
+  return state?.memory;
+}
+
+function refuse(kernel: CompiledKernel, index: number, value: unknown): never {
+  const parameter = kernel.parameters[index] as Parameter;
+  let given = describe(value);
+  if (parameter.kind === 'pointer' && isTypedArray(value)) {
+    checkStableArray(value, `Argument ${index} of kernel '${kernel.name}'`);
+    given = `an ordinary ${given.replace(/^an? /, '')}. Allocate it with mallocShared, or wrap it in a Buffer`;
+  } else if (given === 'a Buffer') {
+    given = 'a Buffer. Pass buffer.getAccess(handler), inside queue.submit';
+  }
+  throw argumentError(kernel, index, expectation(parameter), given);
+}
+
+function argumentFor(group: CommandGroup, kernel: CompiledKernel, index: number, value: unknown): Argument {
+  const { kind } = kernel.parameters[index] as Parameter;
+  if (kind === 'pointer' || kind === 'unknown') {
+    const pointer = pointerArgument(group, kernel, index, value);
+    if (pointer !== undefined) return pointer;
+  }
+  if (kind === 'local' || kind === 'unknown') {
+    const local = localArgument(group, kernel, index, value);
+    if (local) return local;
+  }
+  return kind === 'pointer' || kind === 'local'
+    ? refuse(kernel, index, value)
+    : valueArgument(kernel, index, value);
+}
+
+export function argumentsFor(group: CommandGroup, kernel: CompiledKernel, values: unknown): Argument[] {
+  checkArgumentCount(kernel, values);
+  const args = new Array<Argument>(kernel.parameters.length);
+  for (let i = 0; i < args.length; i++) args[i] = argumentFor(group, kernel, i, values[i]);
+  return args;
+}

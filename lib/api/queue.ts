@@ -1,0 +1,252 @@
+import type { BackendName } from '../backend/info.js';
+import { latestId } from '../graph/command.js';
+import { retireAll } from '../graph/scheduler.js';
+import { waitSync, whenDrained } from '../graph/waiting.js';
+import { checkFlag, checkFunction, checkOptions, internal, isPlainObject } from '../support/checks.js';
+import { SyclError, mismatch } from '../support/errors.js';
+import type { TypedArray } from '../support/typed-arrays.js';
+import type { UsmPointer } from './allocation.js';
+import { CommandGroup } from './command-group.js';
+import {
+  type AsyncHandler,
+  type Context,
+  checkAsyncHandler,
+  defaultContext,
+  openContext,
+} from './context.js';
+import { reportQueue } from './delivery.js';
+import { Device, isDevice } from './device.js';
+import { Event, type Events, commandsOf } from './event.js';
+import { Handler } from './handler.js';
+import { type HostTask, hostTask } from './host-task.js';
+import { showAs } from './inspect.js';
+import type { Kernel } from './kernel.js';
+import type { KernelArgument } from './kernel-arguments.js';
+import { launch } from './launch.js';
+import { copy, fill, memAdvise, prefetch } from './memory-actions.js';
+import { QueueState } from './queue-state.js';
+import type { NdRange, RangeLike } from './range.js';
+import { type DeviceSelector, defaultSelector, selectAmong } from './selectors.js';
+
+export interface QueueOptions {
+  /** By default, the one that the platform's queues share. */
+  context?: Context;
+  /** Each command follows the one before. Otherwise only accessors and events order them. */
+  inOrder?: boolean;
+  /** Lets events answer `getProfilingInfo`. */
+  enableProfiling?: boolean;
+  /** Takes the asynchronous errors, which waits would otherwise throw. */
+  asyncHandler?: AsyncHandler;
+}
+
+const optionNames = ['context', 'inOrder', 'enableProfiling', 'asyncHandler'] as const;
+
+function chooseDevice(choice: unknown, context: Context | undefined): Device {
+  if (isDevice(choice)) return choice;
+  if (choice !== undefined && typeof choice !== 'function') {
+    throw mismatch('invalid', 'The first argument of Queue', 'a Device, a selector or options', choice);
+  }
+  const selector = (choice ?? defaultSelector) as DeviceSelector;
+  return context === undefined
+    ? Device.select(selector)
+    : selectAmong(openContext(context).devices, selector);
+}
+
+/** Throws unless `value` is a queue that has not been disposed. */
+export let openQueue: (value: unknown) => QueueState;
+
+/** Takes commands for one device. No method that submits ever waits for other work. */
+export class Queue {
+  readonly #state: QueueState;
+  readonly #context: Context;
+
+  constructor(deviceOrSelector?: Device | DeviceSelector, options?: QueueOptions);
+  constructor(options: QueueOptions);
+  constructor(first?: unknown, second?: QueueOptions) {
+    const [choice, given] =
+      isPlainObject(first) && second === undefined ? [undefined, first] : [first, second];
+    const options = checkOptions<QueueOptions>(given, optionNames, 'Queue');
+    const inOrder = checkFlag(options.inOrder, 'inOrder');
+    const profiling = checkFlag(options.enableProfiling, 'enableProfiling');
+    const ownHandler = checkAsyncHandler(options.asyncHandler);
+    const device = chooseDevice(choice, options.context);
+    if (profiling && !device.has('queue_profiling')) {
+      throw new SyclError(
+        'feature_not_supported',
+        `${device.name} cannot time commands. Drop enableProfiling.`,
+      );
+    }
+    this.#context = options.context === undefined ? defaultContext(device) : options.context;
+    const context = openContext(this.#context);
+    this.#state = new QueueState(
+      context.targetFor(device),
+      inOrder,
+      profiling,
+      ownHandler ?? context.asyncHandler,
+    );
+    this.#state.resource.closeWhenCollected(this);
+  }
+
+  get device(): Device {
+    return this.#state.target.device;
+  }
+
+  get context(): Context {
+    return this.#context;
+  }
+
+  get backend(): BackendName {
+    return this.device.backend;
+  }
+
+  get isInOrder(): boolean {
+    return this.#state.lane.isInOrder;
+  }
+
+  /** Calls `describe` at once, then submits the command. If it throws, nothing is submitted. */
+  submit(describe: (handler: Handler) => void): Event {
+    checkFunction(describe, 'The argument of submit');
+    return this.#submit(undefined, (group) => {
+      const result: unknown = describe(new Handler(internal, group));
+      if (!(result instanceof Promise)) return;
+      // The rest of it will fail on the closed handler, and one error is enough.
+      result.catch(() => undefined);
+      throw new SyclError(
+        'invalid',
+        'The callback of submit must not be async. Await first, or use a host task.',
+      );
+    });
+  }
+
+  /** Runs a kernel once for each point of a range. */
+  parallelFor(
+    range: RangeLike | NdRange,
+    kernel: Kernel,
+    args?: readonly KernelArgument[],
+    dependsOn?: Events,
+  ): Event {
+    return this.#submit(dependsOn, (group) => launch(group, range, kernel, args));
+  }
+
+  /** Runs a kernel once. */
+  singleTask(kernel: Kernel, args?: readonly KernelArgument[], dependsOn?: Events): Event {
+    return this.#submit(dependsOn, (group) => launch(group, 1, kernel, args));
+  }
+
+  /** Runs a function on the JS thread. */
+  hostTask(task: HostTask, dependsOn?: Events): Event {
+    return this.#submit(dependsOn, (group) => hostTask(group, task));
+  }
+
+  /** Copies all of the source's bytes. Each side is USM or an ordinary typed array. */
+  memcpy(destination: UsmPointer, source: UsmPointer, dependsOn?: Events): Event {
+    return this.#submit(dependsOn, (group) => copy(group, destination, source, 'memcpy'));
+  }
+
+  /** Copies all of the source's elements. The order is the reverse of `memcpy`'s. */
+  copy<T extends TypedArray>(source: UsmPointer<T>, destination: UsmPointer<T>, dependsOn?: Events): Event {
+    return this.#submit(dependsOn, (group) => copy(group, destination, source, 'copy'));
+  }
+
+  /** Sets every element. */
+  fill(destination: UsmPointer, value: number | bigint, dependsOn?: Events): Event {
+    return this.#submit(dependsOn, (group) => fill(group, destination, value, 'fill'));
+  }
+
+  /** Sets every byte. */
+  memset(destination: UsmPointer, byte: number, dependsOn?: Events): Event {
+    return this.#submit(dependsOn, (group) => fill(group, destination, byte, 'memset'));
+  }
+
+  /** Hints that the device will soon use some USM. */
+  prefetch(pointer: UsmPointer, dependsOn?: Events): Event {
+    return this.#submit(dependsOn, (group) => prefetch(group, pointer));
+  }
+
+  /** Passes a backend's own hint about some USM. */
+  memAdvise(pointer: UsmPointer, advice: number, dependsOn?: Events): Event {
+    return this.#submit(dependsOn, (group) => memAdvise(group, pointer, advice));
+  }
+
+  /** Resolves when all that has been submitted has ended. Without a handler, it rejects with their errors. */
+  wait(): Promise<void> {
+    return this.#wait(false);
+  }
+
+  waitSync(): void {
+    this.#waitSync(false);
+  }
+
+  /** Waits, then hands the errors to the handler. */
+  waitAndThrow(): Promise<void> {
+    return this.#wait(true);
+  }
+
+  waitAndThrowSync(): void {
+    this.#waitSync(true);
+  }
+
+  /** Hands the errors so far to the handler, or without one throws them. It does not wait. */
+  throwAsynchronous(): void {
+    retireAll();
+    reportQueue(this.#state.lane, Infinity, true);
+  }
+
+  /** Takes no more commands, waits for those that it has, and delivers their errors. */
+  dispose(): Promise<void> {
+    this.#state.resource.close();
+    return this.#wait(true);
+  }
+
+  disposeSync(): void {
+    waitSync(this.#state.lane.pending());
+    this.#state.resource.close();
+    reportQueue(this.#state.lane, Infinity, true);
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.dispose();
+  }
+
+  [Symbol.dispose](): void {
+    this.disposeSync();
+  }
+
+  #submit(dependsOn: Events | undefined, describe: (group: CommandGroup) => void): Event {
+    const group = new CommandGroup(this.#state);
+    try {
+      if (dependsOn !== undefined) group.dependOn(commandsOf(dependsOn));
+      describe(group);
+      return new Event(internal, group.submit());
+    } finally {
+      group.close();
+    }
+  }
+
+  async #wait(usesHandler: boolean): Promise<void> {
+    const { lane } = this.#state;
+    const upTo = latestId();
+    if (lane.oldest) await new Promise<void>((resolve) => whenDrained(lane, resolve));
+    reportQueue(lane, upTo, usesHandler);
+  }
+
+  #waitSync(usesHandler: boolean): void {
+    waitSync(this.#state.lane.pending());
+    reportQueue(this.#state.lane, Infinity, usesHandler);
+  }
+
+  static {
+    openQueue = (value) => {
+      if (typeof value !== 'object' || value === null || !(#state in value)) {
+        throw mismatch('invalid', 'The queue', 'a Queue', value);
+      }
+      value.#state.resource.requireOpen();
+      return value.#state;
+    };
+    showAs(this, 'Queue', (queue) => ({
+      device: queue.device.name,
+      inOrder: queue.isInOrder,
+      disposed: queue.#state.resource.isClosed,
+    }));
+  }
+}

@@ -1,0 +1,54 @@
+import { runOnHost } from '../backend/index.js';
+import { spanOver } from '../backend/operations.js';
+import { Command } from '../graph/command.js';
+import { submit } from '../graph/submit.js';
+import { contiguous } from '../support/region.js';
+import { type TypedArray, checkStableArray } from '../support/typed-arrays.js';
+import { pinArray } from './allocation.js';
+import type { HostLocation } from './buffer-locations.js';
+import type { BufferView } from './buffer-view.js';
+import { Requirement } from './requirement.js';
+
+function copyOut(view: BufferView, source: HostLocation, finalData: TypedArray): void {
+  const subject = `The array that buffer '${view.storage.name}' writes back to`;
+  if (view.byteSize === 0) return;
+  checkStableArray(finalData, subject);
+  if (finalData === source.array && view.byteOffset === 0) return;
+  const from = spanOver(source.memory, view.whole.region);
+  const memory = pinArray(finalData, subject);
+  try {
+    runOnHost({ kind: 'copy', to: spanOver(memory, contiguous(0, view.byteSize)), from });
+  } finally {
+    memory.release();
+  }
+}
+
+/** Submits the command that follows every use of a view, and then writes its contents to `finalData`. */
+export function submitWriteBack(
+  view: BufferView,
+  finalData: TypedArray | undefined,
+  isBlocking: boolean,
+): Command {
+  const { storage } = view;
+  const isUnchanged = finalData === storage.user?.array && view.byteOffset === 0 && !storage.hasBeenWritten;
+  const source = finalData && !isUnchanged ? storage.hostLocation(true) : undefined;
+
+  const requirement = new Requirement(view, 'read');
+  requirement.isExclusive = true;
+  requirement.reads = requirement.keepsContents = source !== undefined;
+  requirement.location = source;
+
+  const command = new Command(undefined);
+  command.kind = 'write_back';
+  command.name = storage.name;
+  command.inheritsFailures = false;
+  command.resources.push(storage.resource);
+  command.host = {
+    start(end) {
+      if (source && finalData) copyOut(view, source, finalData);
+      end();
+    },
+  };
+  submit(command, [requirement], [], isBlocking);
+  return command;
+}

@@ -1,0 +1,140 @@
+// What every backend provides. The layers above know no driver.
+// All of it runs on the JS thread, and every failure is a SyclError.
+import type { SyclError } from '../support/errors.js';
+import type {
+  AffinityDomain,
+  Aspect,
+  BackendName,
+  DriverDeviceInfo,
+  KernelInfo,
+  PlatformInfo,
+} from './info.js';
+import type { HostMemory, Memory, Operation } from './operations.js';
+
+export interface Discovery {
+  readonly backend: BackendName;
+  /** The loader that was opened, if any. */
+  readonly library: string | undefined;
+  /** Why the backend has no platforms, if known. */
+  readonly problem: string | undefined;
+  readonly platforms: readonly BackendPlatform[];
+}
+
+export interface BackendPlatform {
+  readonly backend: BackendName;
+  /** Undefined for an unknown descriptor. */
+  info<K extends keyof PlatformInfo>(descriptor: K): PlatformInfo[K] | undefined;
+  devices(): BackendDevice[];
+  createContext(devices: readonly BackendDevice[]): BackendContext;
+}
+
+/** How to split a device: compute units for each part, a list of such counts, or a level of memory. */
+export type Partition =
+  { equally: number } | { counts: readonly number[] } | { affinityDomain: AffinityDomain };
+
+export interface BackendDevice {
+  /** Undefined for an unknown descriptor. */
+  info<K extends keyof DriverDeviceInfo>(descriptor: K): DriverDeviceInfo[K] | undefined;
+  has(aspect: Aspect): boolean;
+  partition(how: Partition): BackendDevice[];
+}
+
+export type UsmKind = 'host' | 'device' | 'shared';
+
+/** USM that the host can reach. */
+export interface SharedMemory {
+  readonly memory: Memory;
+  /** The backend keeps no reference to it, so that it can be collected. */
+  readonly buffer: ArrayBuffer;
+  /** The bytes go when the buffer does, so a command must keep it. */
+  readonly needsBuffer: boolean;
+  /** Detaches the buffer, leaving `memory` intact for the commands that still use it. */
+  readonly detach: (buffer: ArrayBuffer) => void;
+}
+
+/** A context outlives its release for as long as something made from it lives. */
+export interface BackendContext {
+  createQueue(device: BackendDevice, options: { inOrder: boolean; profiling: boolean }): BackendQueue;
+  /** The device's own storage for a buffer. */
+  allocateBuffer(device: BackendDevice, bytes: number): Memory;
+  allocateDevice(device: BackendDevice, bytes: number): Memory;
+  /** Filled with zeros. */
+  allocateShared(device: BackendDevice, bytes: number, kind: 'host' | 'shared'): SharedMemory;
+  /** Whether kernels and the host can both work on `share`d memory, with no copy between them. */
+  sharesHostMemory(device: BackendDevice): boolean;
+  share(host: HostMemory): Memory;
+  /** The rung in use on each ladder of capabilities, in words. */
+  rungs(device: BackendDevice): Record<string, string>;
+  build(request: BuildRequest): Task<BackendProgram>;
+  release(): void;
+}
+
+/** Slow work, described once and then run either off the JS thread or on it. */
+export interface Task<T> {
+  run(): Promise<T>;
+  runSync(): T;
+}
+
+export interface BuildRequest {
+  readonly input: { readonly format: 'source'; readonly text: string };
+  readonly devices: readonly BackendDevice[];
+  readonly flags: readonly string[];
+}
+
+/** A kernel's parameter in the driver's words, with typedefs unresolved. */
+export interface DeclaredParameter {
+  readonly name: string;
+  readonly type: string;
+  readonly space: 'global' | 'constant' | 'local' | 'private';
+  readonly isConst: boolean;
+  readonly isImage: boolean;
+}
+
+export interface BackendProgram {
+  readonly log: string;
+  kernelNames(): string[];
+  /** The kernel is released with the program. */
+  createKernel(name: string): BackendKernel;
+  release(): void;
+}
+
+export interface BackendKernel {
+  /** Undefined if the driver does not know them. */
+  declaredParameters(): DeclaredParameter[] | undefined;
+  info(device: BackendDevice): KernelInfo;
+}
+
+export interface BackendQueue {
+  readonly context: BackendContext;
+  /**
+   * Starts an operation once `waits`, all of this context, have ended. It does not block.
+   * If it throws, nothing is left running. The caller keeps the operands alive until the event ends.
+   */
+  enqueue(operation: Operation, waits: readonly BackendEvent[]): BackendEvent;
+  release(): void;
+}
+
+/** How far a command has come. */
+export type EventStatus = 'submitted' | 'running' | 'complete';
+
+/** Nanoseconds on the clock of whatever ran the command. */
+export interface Times {
+  readonly submit: bigint;
+  readonly start: bigint;
+  readonly end: bigint;
+  /** The same for all times of one clock; undefined for the host's. */
+  readonly clock?: object;
+}
+
+export interface BackendEvent {
+  /** The context whose queues can wait for this event. */
+  readonly context: BackendContext | undefined;
+  /** Once this returns 'complete' the event holds nothing native, and `error` and `times` are final. */
+  poll(): EventStatus;
+  /** Blocks until `poll` returns 'complete'. */
+  wait(): void;
+  /** Calls back from the event loop when a poll is worthwhile. A driver may fail to, so poll anyway. */
+  watch(callback: () => void): void;
+  readonly error: SyclError | undefined;
+  readonly times: Times | undefined;
+}

@@ -1,0 +1,12 @@
+// The backends that there are, and what they share.
+import type { Discovery } from './contract.js';
+import { discoverOpenCl } from './opencl/platform.js';
+
+export { runOnHost } from './native/host-copy.js';
+export { pin } from './native/memory.js';
+
+let discoveries: readonly Discovery[] | undefined;
+
+export function discoverBackends(): readonly Discovery[] {
+  return (discoveries ??= [discoverOpenCl()]);
+}

@@ -1,0 +1,138 @@
+// The addon's functions, and its loading on first use. Objects and events are small integers.
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
+import { setImmediate } from 'node:timers';
+
+import { type ErrorCode, SyclError, messageOf } from '../../support/errors.js';
+
+export type Handle = number;
+
+export interface NativeBuildRequest {
+  input: number;
+  payloads: Uint8Array[];
+  objects: Handle[];
+  specializations: [number, Uint8Array][];
+  devices: Handle[];
+  options: string;
+  compileOnly: boolean;
+}
+
+export interface Addon {
+  start(wake: () => void): void;
+  prepareExit(code: number): void;
+  takeTokens(): number[];
+
+  discoverOpenCl(library: string): { library: string; problem: string; platforms: Handle[] };
+  devices(platform: Handle): Handle[];
+  partition(device: Handle, properties: number[]): Handle[];
+  createContext(platform: Handle, devices: Handle[]): Handle;
+  createQueue(context: Handle, device: Handle, outOfOrder: boolean, profiling: boolean): Handle;
+  query(object: Handle, name: number, device?: Handle, index?: number): Buffer | undefined;
+  nativeHandle(object: Handle): bigint;
+  release(object: Handle): void;
+
+  canHoldStores(): boolean;
+  pin(array: ArrayBufferView, byteLength: number, holdStore: boolean): Handle;
+  allocate(context: Handle, storage: number, bytes: number, device: Handle): Handle;
+  share(context: Handle, host: Handle): Handle;
+  slice(memory: Handle, offset: number, bytes: number): Handle;
+  expose(memory: Handle, bytes: number): [ArrayBuffer, Handle] | undefined;
+  withdraw(buffer: ArrayBuffer, exposure?: Handle): void;
+  adjustExternalMemory(change: number): void;
+
+  useBlock(words: Float64Array): void;
+  enqueue(): Handle;
+  runOnHost(): void;
+  pollEvent(event: Handle, keep: boolean): number;
+  waitForEvent(event: Handle): number;
+  watchEvent(event: Handle, token: number): void;
+  eventTimes(event: Handle): [bigint, bigint, bigint];
+  statusName(event: Handle, status: number): string;
+  releaseEvent(event: Handle): void;
+
+  startBuild(context: Handle, request: NativeBuildRequest, token?: number): Handle;
+  startBinary(program: Handle, device: Handle, token?: number): Handle;
+  jobLog(job: Handle): string;
+  jobResult(job: Handle): Handle | Buffer;
+  createKernel(program: Handle, name: string): Handle;
+}
+
+let loaded: Addon | undefined;
+
+export function addon(): Addon {
+  return (loaded ??= load());
+}
+
+function load(): Addon {
+  const require = createRequire(import.meta.url);
+  let native: Addon;
+  try {
+    const find = require('node-gyp-build') as (folder: string) => Addon;
+    native = find(dirname(require.resolve('sycl-node/package.json')));
+  } catch (cause) {
+    throw new SyclError(
+      'platform',
+      `The native addon did not load. Build it with "npm rebuild sycl-node". ${messageOf(cause)}`,
+      { cause },
+    );
+  }
+  native.start(() => deliver(native.takeTokens()));
+  process.on('exit', (code) => native.prepareExit(code));
+  return native;
+}
+
+const expected = new Map<number, () => void>();
+let lastToken = 0;
+
+/** A token that another thread posts in order to have `callback` run on this one. */
+export function expectToken(callback: () => void): number {
+  expected.set(++lastToken, callback);
+  if (lastToken % 4096 === 0) {
+    // A loop that never yields would otherwise pile up the tokens of events that polling has retired.
+    const wanted = addon()
+      .takeTokens()
+      .filter((token) => expected.has(token));
+    if (wanted.length > 0) setImmediate(deliver, wanted);
+  }
+  return lastToken;
+}
+
+export function forgetToken(token: number): void {
+  expected.delete(token);
+}
+
+function deliver(tokens: number[]): void {
+  for (const token of tokens) {
+    const callback = expected.get(token);
+    expected.delete(token);
+    callback?.();
+  }
+}
+
+const codesByPattern: [RegExp, ErrorCode][] = [
+  [/ALLOCATION|OUT_OF_HOST_MEMORY|BUFFER_SIZE/, 'memory_allocation'],
+  [/WORK_GROUP|WORK_ITEM|WORK_DIMENSION|GLOBAL_WORK/, 'nd_range'],
+  [/_ARG/, 'kernel_argument'],
+  [/PROGRAM_FAILURE|_OPTIONS|BINARY/, 'build'],
+  [/COMPILER_NOT|LINKER_NOT/, 'feature_not_supported'],
+  [/PARTITION/, 'invalid'],
+];
+
+export function driverError(message: string, nativeCode: string | undefined, fallback: ErrorCode): SyclError {
+  const code = codesByPattern.find(([pattern]) => pattern.test(nativeCode ?? ''))?.[1] ?? fallback;
+  return new SyclError(code, message, { nativeCode });
+}
+
+/** What the addon threw, as a SyclError. */
+export function translate(error: unknown, fallback: ErrorCode = 'runtime'): SyclError {
+  if (error instanceof SyclError) return error;
+  return driverError(`${messageOf(error)}.`, (error as { nativeCode?: string }).nativeCode, fallback);
+}
+
+export function callDriver<T>(fallback: ErrorCode, call: (native: Addon) => T): T {
+  try {
+    return call(addon());
+  } catch (error) {
+    throw translate(error, fallback);
+  }
+}

@@ -1,0 +1,131 @@
+// Writes a command as numbers for native/addon/command_block.h, so that it crosses in one call.
+import type { Region } from '../../support/region.js';
+import type { Scalar } from '../../support/scalars.js';
+import { type Argument, LocalMemory, type Parameter, Span } from '../operations.js';
+import { type Handle, addon } from './addon.js';
+import type { NativeMemory } from './memory.js';
+
+const operationCodes = { launch: 0, copy: 1, fill: 2, prefetch: 3, marker: 4 } as const;
+const argumentCodes = { value: 0, memory: 1, local: 2, null: 3 } as const;
+
+/** One launch in the driver's order, where the first dimension is contiguous. */
+export interface Grid {
+  readonly dimensions: number;
+  readonly offset: readonly [number, number, number];
+  readonly global: readonly [number, number, number];
+  /** Zeros leave the choice to the driver. */
+  readonly local: readonly [number, number, number];
+}
+
+class CommandBlock {
+  #words = new Float64Array(0);
+  #view = new DataView(this.#words.buffer);
+  #length = 0;
+
+  /** Starts a command for `runOnHost`. */
+  beginOnHost(): void {
+    this.#length = 0;
+  }
+
+  /** Starts a command for `enqueue`. Its waits come next. */
+  begin(queue: Handle): void {
+    this.#length = 0;
+    this.#put(queue);
+    this.#put(0);
+  }
+
+  waitFor(event: Handle): void {
+    this.#put(event);
+    this.#words[1] = this.#length - 2;
+  }
+
+  launch(kernel: Handle, grid: Grid, parameters: readonly Parameter[], args: readonly Argument[]): void {
+    this.#put(operationCodes.launch);
+    this.#put(kernel);
+    this.#put(grid.dimensions);
+    this.#putTriple(grid.offset);
+    this.#putTriple(grid.global);
+    this.#putTriple(grid.local);
+    this.#put(args.length);
+    for (let i = 0; i < args.length; i++) this.#putArgument(args[i] as Argument, parameters[i] as Parameter);
+  }
+
+  /** Both regions have one shape. */
+  copy(to: NativeMemory, toRegion: Region, from: NativeMemory, fromRegion: Region): void {
+    this.#put(operationCodes.copy);
+    this.#putPlace(to, toRegion);
+    this.#putPlace(from, fromRegion);
+    this.#putTriple([fromRegion.rowBytes, fromRegion.rows, fromRegion.slices]);
+  }
+
+  fill(to: NativeMemory, row: Region, pattern: Uint8Array): void {
+    this.#put(operationCodes.fill);
+    this.#putTriple([to.handle, row.offset, row.rowBytes]);
+    this.#putBytes(pattern);
+  }
+
+  prefetch(memory: NativeMemory, row: Region): void {
+    this.#put(operationCodes.prefetch);
+    this.#putTriple([memory.handle, row.offset, row.rowBytes]);
+  }
+
+  marker(): void {
+    this.#put(operationCodes.marker);
+  }
+
+  #putArgument(argument: Argument, parameter: Parameter): void {
+    if (typeof argument !== 'object') {
+      const scalar = parameter.scalar as Scalar;
+      this.#put(argumentCodes.value);
+      this.#put(scalar.bytes);
+      this.#put(0);
+      scalar.write(this.#view, (this.#length - 1) * 8, argument);
+    } else if (argument instanceof Span) {
+      this.#put(argumentCodes.memory);
+      this.#put(argument.offset);
+      this.#put((argument.memory as NativeMemory).handle);
+    } else if (argument instanceof LocalMemory) {
+      this.#put(argumentCodes.local);
+      this.#put(argument.byteLength);
+    } else if (argument === null) {
+      this.#put(argumentCodes.null);
+      this.#put(0);
+    } else {
+      this.#put(argumentCodes.value);
+      this.#putBytes(argument);
+    }
+  }
+
+  #putPlace(memory: NativeMemory, region: Region): void {
+    this.#put(memory.handle);
+    this.#putTriple([region.offset, region.rowPitch, region.slicePitch]);
+  }
+
+  #putBytes(bytes: Uint8Array): void {
+    this.#put(bytes.length);
+    const start = this.#length;
+    for (let i = 0; i < bytes.length; i += 8) this.#put(0);
+    new Uint8Array(this.#words.buffer).set(bytes, start * 8);
+  }
+
+  #putTriple(values: readonly [number, number, number]): void {
+    this.#put(values[0]);
+    this.#put(values[1]);
+    this.#put(values[2]);
+  }
+
+  #put(value: number): void {
+    if (this.#length === this.#words.length) this.#grow();
+    this.#words[this.#length++] = value;
+  }
+
+  #grow(): void {
+    const larger = new Float64Array(Math.max(512, 2 * this.#words.length));
+    larger.set(this.#words);
+    this.#words = larger;
+    this.#view = new DataView(larger.buffer);
+    addon().useBlock(larger);
+  }
+}
+
+export const block = new CommandBlock();

@@ -1,0 +1,23 @@
+import { pairUp, rowsOf } from '../../support/region.js';
+import type { CopyOperation, FillOperation } from '../operations.js';
+import { callDriver } from './addon.js';
+import { block } from './command-block.js';
+import type { NativeMemory } from './memory.js';
+
+/** Copies or fills host memory at once, with no driver. */
+export function runOnHost(operation: CopyOperation | FillOperation): void {
+  const to = operation.to.memory as NativeMemory;
+  const run = (write: () => void): void => {
+    block.beginOnHost();
+    write();
+    callDriver('runtime', (native) => native.runOnHost());
+  };
+  if (operation.kind === 'fill') {
+    for (const row of rowsOf(operation.to.region)) run(() => block.fill(to, row, operation.pattern));
+    return;
+  }
+  const from = operation.from.memory as NativeMemory;
+  for (const [toRegion, fromRegion] of pairUp(operation.to.region, operation.from.region)) {
+    run(() => block.copy(to, toRegion, from, fromRegion));
+  }
+}

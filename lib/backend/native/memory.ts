@@ -1,0 +1,70 @@
+import { type TypedArray, bufferOf, byteLengthOf } from '../../support/typed-arrays.js';
+import { type HostMemory, type Memory, widestAlignment } from '../operations.js';
+import { type Handle, addon, callDriver } from './addon.js';
+
+export class NativeMemory implements Memory {
+  readonly #chargedBytes: number;
+
+  constructor(
+    readonly handle: Handle,
+    /** Otherwise it is an opaque object, into which a kernel cannot be given an offset. */
+    readonly hasAddress: boolean,
+    /** What the collector cannot see for itself. */
+    chargedBytes = 0,
+  ) {
+    this.#chargedBytes = chargedBytes;
+    if (chargedBytes > 0) addon().adjustExternalMemory(chargedBytes);
+  }
+
+  release(): void {
+    addon().release(this.handle);
+    if (this.#chargedBytes > 0) addon().adjustExternalMemory(-this.#chargedBytes);
+  }
+}
+
+let holdsStores: boolean | undefined;
+
+/** Whether pinned bytes outlive their ArrayBuffer. Other runtimes lay out V8's types differently. */
+export function pinsOutliveBuffers(): boolean {
+  const { electron, bun, deno } = process.versions;
+  return (holdsStores ??= !electron && !bun && !deno && addon().canHoldStores());
+}
+
+export class PinnedMemory extends NativeMemory implements HostMemory {
+  #alignment = 0;
+  /** Where a pin holds only the address: the buffer that owns the bytes. */
+  owner: ArrayBuffer | undefined;
+
+  constructor(
+    array: TypedArray,
+    private readonly onRelease?: () => void,
+  ) {
+    super(
+      callDriver('runtime', (native) => native.pin(array, byteLengthOf(array), pinsOutliveBuffers())),
+      true,
+    );
+  }
+
+  override release(): void {
+    super.release();
+    this.onRelease?.();
+  }
+
+  get alignment(): number {
+    if (this.#alignment === 0) {
+      const low = Number(addon().nativeHandle(this.handle) % BigInt(widestAlignment)) | widestAlignment;
+      this.#alignment = low & -low;
+    }
+    return this.#alignment;
+  }
+}
+
+/** Keeps an array's bytes in place until the release, whatever happens to the array. */
+export function pin(array: TypedArray, onRelease?: () => void): HostMemory {
+  const memory = new PinnedMemory(array, onRelease);
+  if (!pinsOutliveBuffers()) {
+    memory.owner = bufferOf(array);
+    process.getBuiltinModule('node:worker_threads').markAsUntransferable(memory.owner);
+  }
+  return memory;
+}

@@ -1,0 +1,126 @@
+import { checkChoice } from '../../support/checks.js';
+import type { BackendDevice, Partition } from '../contract.js';
+import type { Aspect, DriverDeviceInfo } from '../info.js';
+import { type Handle, callDriver } from '../native/addon.js';
+import {
+  affinityDomains,
+  claimedTypes,
+  deviceReaders,
+  partitionCodes,
+  queueProperties,
+  svmCapabilities,
+} from './device-info.js';
+import { queryNumber } from './query.js';
+
+/** The values of `Storage` in native/contract.h. */
+export const storages = {
+  buffer: 0,
+  coarseShared: 1,
+  fineShared: 2,
+  unifiedDevice: 3,
+  unifiedHost: 4,
+  unifiedShared: 5,
+} as const;
+
+export type Storage = keyof typeof storages;
+
+const usmRungs = ['extension', 'svm', 'buffers'] as const;
+
+const svmBits = { coarse: 1, fine: 2 };
+const unifiedCapabilities = { unifiedHost: 0x4190, unifiedDevice: 0x4191, unifiedShared: 0x4192 };
+const unifiedBits = { access: 1, concurrentAtomics: 8 };
+
+export class OpenClDevice implements BackendDevice {
+  readonly #answers = new Map<string, unknown>();
+
+  constructor(
+    readonly handle: Handle,
+    private readonly platformName: string,
+  ) {}
+
+  info<K extends keyof DriverDeviceInfo>(descriptor: K): DriverDeviceInfo[K] {
+    if (!this.#answers.has(descriptor) && Object.hasOwn(deviceReaders, descriptor)) {
+      this.#answers.set(descriptor, deviceReaders[descriptor](this.handle));
+    }
+    return this.#answers.get(descriptor) as DriverDeviceInfo[K];
+  }
+
+  has(aspect: Aspect): boolean {
+    switch (aspect) {
+      case 'cpu':
+      case 'gpu':
+      case 'accelerator':
+      case 'custom':
+        return this.info('device_type') === aspect;
+      case 'emulated':
+        return claimedTypes(this.handle).length > 1 || /emulat|simulat/i.test(this.platformName);
+      case 'fp16':
+        return this.hasExtension('cl_khr_fp16');
+      case 'fp64':
+        return this.hasExtension('cl_khr_fp64');
+      case 'atomic64':
+        return (
+          this.hasExtension('cl_khr_int64_base_atomics') && this.hasExtension('cl_khr_int64_extended_atomics')
+        );
+      case 'image':
+        return this.info('image_support');
+      case 'online_compiler':
+        return this.info('is_compiler_available');
+      case 'online_linker':
+        return this.info('is_linker_available');
+      case 'queue_profiling':
+        return this.info('queue_profiling');
+      case 'usm_device_allocations':
+      case 'usm_host_allocations':
+      case 'usm_shared_allocations':
+        return true;
+      case 'usm_atomic_host_allocations':
+        return this.#sharesAtomics(this.storageFor('unifiedHost'));
+      case 'usm_atomic_shared_allocations':
+        return this.#sharesAtomics(this.storageFor('unifiedShared'));
+      // An ordinary array is never a kernel argument, whatever the driver could do.
+      case 'usm_system_allocations':
+      case 'host_debuggable':
+        return false;
+    }
+  }
+
+  hasExtension(name: string): boolean {
+    return this.info('extensions').includes(name);
+  }
+
+  get runsOutOfOrder(): boolean {
+    return (queueProperties(this.handle) & 1) !== 0;
+  }
+
+  /** The best rung of the USM ladder that the driver has and SYCL_NODE_USM allows. */
+  storageFor(wanted: keyof typeof unifiedCapabilities): Storage {
+    const highest = checkChoice(process.env.SYCL_NODE_USM || 'extension', usmRungs, 'SYCL_NODE_USM');
+    if (highest === 'extension' && this.#unifiedBits(wanted) & unifiedBits.access) return wanted;
+    const svm = highest === 'buffers' ? 0 : svmCapabilities(this.handle);
+    if (wanted === 'unifiedDevice') return svm & svmBits.coarse ? 'coarseShared' : 'buffer';
+    return svm & svmBits.fine ? 'fineShared' : 'buffer';
+  }
+
+  partition(how: Partition): BackendDevice[] {
+    const properties =
+      'equally' in how
+        ? [partitionCodes.partition_equally, how.equally]
+        : 'counts' in how
+          ? [partitionCodes.partition_by_counts, ...how.counts, 0]
+          : [partitionCodes.partition_by_affinity_domain, 1 << affinityDomains.indexOf(how.affinityDomain)];
+    const handles = callDriver('invalid', (native) => native.partition(this.handle, properties));
+    return handles.map((handle) => new OpenClDevice(handle, this.platformName));
+  }
+
+  #unifiedBits(storage: keyof typeof unifiedCapabilities): number {
+    const hasExtension = this.hasExtension('cl_intel_unified_shared_memory');
+    return hasExtension ? queryNumber(this.handle, unifiedCapabilities[storage]) : 0;
+  }
+
+  // Fine-grained SVM would need a flag at allocation, which makes it slower for everyone else.
+  #sharesAtomics(storage: Storage): boolean {
+    const isUnified = storage === 'unifiedHost' || storage === 'unifiedShared';
+    return isUnified && (this.#unifiedBits(storage) & unifiedBits.concurrentAtomics) !== 0;
+  }
+}

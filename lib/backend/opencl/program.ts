@@ -1,0 +1,116 @@
+import { SyclError } from '../../support/errors.js';
+import type { BackendKernel, BackendProgram, BuildRequest, DeclaredParameter, Task } from '../contract.js';
+import type { KernelInfo } from '../info.js';
+import { type Handle, addon, callDriver, translate } from '../native/addon.js';
+import { nativeTask } from '../native/job.js';
+import type { OpenClDevice } from './device.js';
+import { queryList, queryNumber, querySizes, queryText } from './query.js';
+
+const programQueries = { kernelNames: 0x1168 };
+const kernelQueries = { parameterCount: 0x1191, attributes: 0x1195 };
+const parameterQueries = { space: 0x1196, access: 0x1197, type: 0x1198, qualifiers: 0x1199, name: 0x119a };
+const workGroupQueries = {
+  largest: 0x11b0,
+  required: 0x11b1,
+  local: 0x11b2,
+  multiple: 0x11b3,
+  private: 0x11b4,
+};
+
+const spaces: Record<number, DeclaredParameter['space']> = {
+  0x119b: 'global',
+  0x119c: 'local',
+  0x119d: 'constant',
+  0x119e: 'private',
+};
+const imageAccesses = [0x11a0, 0x11a1, 0x11a2];
+
+export class OpenClKernel implements BackendKernel {
+  readonly #infos = new Map<OpenClDevice, KernelInfo>();
+
+  constructor(readonly handle: Handle) {}
+
+  declaredParameters(): DeclaredParameter[] | undefined {
+    const parameters: DeclaredParameter[] = [];
+    for (let i = 0; i < queryNumber(this.handle, kernelQueries.parameterCount); i++) {
+      const ask = (name: number): number => queryNumber(this.handle, name, undefined, i);
+      const type = queryText(this.handle, parameterQueries.type, i);
+      const space = spaces[ask(parameterQueries.space)];
+      if (type === '' || space === undefined) return undefined;
+      parameters.push({
+        name: queryText(this.handle, parameterQueries.name, i),
+        type,
+        space,
+        isConst: (ask(parameterQueries.qualifiers) & 1) !== 0,
+        isImage: imageAccesses.includes(ask(parameterQueries.access)),
+      });
+    }
+    return parameters;
+  }
+
+  // Kept from the first call, which comes before any launch: later the local size includes the arguments'.
+  info(device: OpenClDevice): KernelInfo {
+    let info = this.#infos.get(device);
+    if (!info) {
+      const ask = (name: number): number => queryNumber(this.handle, name, device.handle);
+      info = {
+        num_args: queryNumber(this.handle, kernelQueries.parameterCount),
+        attributes: queryText(this.handle, kernelQueries.attributes),
+        work_group_size: ask(workGroupQueries.largest) || device.info('max_work_group_size'),
+        compile_work_group_size: querySizes(this.handle, workGroupQueries.required, device.handle).reverse(),
+        preferred_work_group_size_multiple: ask(workGroupQueries.multiple) || 1,
+        private_mem_size: ask(workGroupQueries.private),
+        local_mem_size: ask(workGroupQueries.local),
+      };
+      this.#infos.set(device, info);
+    }
+    return info;
+  }
+}
+
+class OpenClProgram implements BackendProgram {
+  readonly #kernels: Handle[] = [];
+
+  constructor(
+    readonly handle: Handle,
+    readonly log: string,
+  ) {}
+
+  kernelNames(): string[] {
+    return queryList(this.handle, programQueries.kernelNames);
+  }
+
+  createKernel(name: string): BackendKernel {
+    const handle = callDriver('kernel', (native) => native.createKernel(this.handle, name));
+    this.#kernels.push(handle);
+    return new OpenClKernel(handle);
+  }
+
+  release(): void {
+    for (const handle of [...this.#kernels, this.handle]) addon().release(handle);
+  }
+}
+
+export function buildProgram(context: Handle, request: BuildRequest): Task<BackendProgram> {
+  const nativeRequest = {
+    input: 0,
+    payloads: [Buffer.from(request.input.text)],
+    objects: [],
+    specializations: [],
+    devices: request.devices.map((device) => (device as OpenClDevice).handle),
+    options: ['-cl-kernel-arg-info', ...request.flags].join(' '),
+    compileOnly: false,
+  };
+  return nativeTask(
+    (token) => addon().startBuild(context, nativeRequest, token),
+    (job) => {
+      const buildLog = addon().jobLog(job).trim();
+      try {
+        return new OpenClProgram(addon().jobResult(job) as Handle, buildLog);
+      } catch (error) {
+        const { code, message, nativeCode } = translate(error, 'build');
+        throw new SyclError(code, message, { nativeCode, buildLog });
+      }
+    },
+  );
+}

@@ -1,0 +1,219 @@
+// One operation as a chain of native commands, for what OpenCL cannot do in one.
+import { SyclError } from '../../support/errors.js';
+import { type Region, overlap, pairRuns, pairUp, rowsOf } from '../../support/region.js';
+import type { BackendEvent } from '../contract.js';
+import { type Handle, addon } from '../native/addon.js';
+import { type Grid, block } from '../native/command-block.js';
+import { NativeEvent, releaseLeftovers } from '../native/event.js';
+import { NativeMemory } from '../native/memory.js';
+import { type KernelOperation, type Operation, type Parameter, Span } from '../operations.js';
+import { CoarseMemory, EmulatedMemory } from './memory.js';
+import type { OpenClKernel } from './program.js';
+import type { OpenClQueue } from './queue.js';
+
+/** A kernel's pointer arguments that start at one place in one memory. */
+interface Pointer {
+  readonly memory: NativeMemory;
+  readonly offset: number;
+  readonly names: string[];
+  byteLength: number;
+  readonly touched: Region[];
+  readonly written: Region[];
+  /** What the kernel is given. */
+  given: Span;
+}
+
+function spansOf(operation: Operation): Span[] {
+  switch (operation.kind) {
+    case 'kernel':
+      return operation.args.filter((argument) => argument instanceof Span);
+    case 'copy':
+      return [operation.to, operation.from];
+    case 'fill':
+      return [operation.to];
+    default:
+      return [];
+  }
+}
+
+function pointersOf({ args, kernel }: KernelOperation): Map<Span, Pointer> {
+  const pointers = new Map<Span, Pointer>();
+  args.forEach((span, index) => {
+    if (!(span instanceof Span)) return;
+    const { offset } = span;
+    const memory = span.memory as NativeMemory;
+    const { name, isConst } = kernel.parameters[index] as Parameter;
+    const pointer = [...pointers.values()].find(
+      (seen) => seen.memory === memory && seen.offset === offset,
+    ) ?? {
+      memory,
+      offset,
+      names: [],
+      byteLength: 0,
+      touched: [],
+      written: [],
+      given: span,
+    };
+    pointer.names.push(name);
+    pointer.byteLength = Math.max(pointer.byteLength, span.byteLength);
+    pointer.touched.push(span.region);
+    if (!isConst && !span.isReadOnly) pointer.written.push(span.region);
+    pointers.set(span, pointer);
+  });
+  return pointers;
+}
+
+export class Sequence {
+  readonly #waits: BackendEvent[];
+  readonly #temporaries: NativeMemory[] = [];
+  #first: Handle | undefined;
+  #last: Handle | undefined;
+
+  constructor(
+    private readonly queue: OpenClQueue,
+    waits: readonly BackendEvent[],
+  ) {
+    this.#waits = [...waits];
+  }
+
+  run(operation: Operation, grids: readonly Grid[]): NativeEvent {
+    const emulated = spansOf(operation)
+      .map((span) => span.memory)
+      .filter((memory) => memory instanceof EmulatedMemory);
+    for (const { lastUse } of emulated) if (lastUse) this.#waits.push(lastUse);
+    try {
+      this.#expand(operation, grids);
+      if (this.#last === undefined) this.#step(() => block.marker());
+    } catch (error) {
+      this.#abandon();
+      throw error;
+    }
+    const leftovers = { first: this.#first, temporaries: this.#temporaries };
+    const event = new NativeEvent(this.#last as Handle, this.queue, leftovers);
+    for (const memory of emulated) memory.lastUse = event;
+    return event;
+  }
+
+  #expand(operation: Operation, grids: readonly Grid[]): void {
+    if (operation.kind === 'kernel') {
+      this.#launch(operation, grids);
+    } else if (operation.kind === 'prefetch') {
+      this.#step(() => block.prefetch(operation.target.memory as NativeMemory, operation.target.region));
+    } else if (operation.kind !== 'marker') {
+      const { region } = operation.to;
+      const to = operation.to.memory as NativeMemory;
+      if (operation.kind === 'fill') {
+        for (const row of rowsOf(region)) this.#step(() => block.fill(to, row, operation.pattern));
+      } else {
+        const from = operation.from.memory as NativeMemory;
+        this.#upload(from, operation.from.region);
+        this.#copy(to, region, from, operation.from.region);
+      }
+      this.#download(to, region);
+    }
+  }
+
+  #launch(operation: KernelOperation, grids: readonly Grid[]): void {
+    const bySpan = pointersOf(operation);
+    const pointers = [...new Set(bySpan.values())];
+    const bounced = pointers.filter((pointer) => this.#isMisaligned(pointer));
+    for (const pointer of bounced) this.#refuseAliases(pointer, pointers, operation);
+
+    for (const pointer of pointers)
+      for (const region of pointer.touched) this.#upload(pointer.memory, region);
+    for (const pointer of pointers) this.#prepare(pointer);
+    const { kernel } = operation;
+    const args = operation.args.map((argument) => bySpan.get(argument as Span)?.given ?? argument);
+    for (const grid of grids) {
+      this.#step(() => block.launch((kernel.backend as OpenClKernel).handle, grid, kernel.parameters, args));
+    }
+    for (const pointer of bounced) this.#bounce(pointer, 'out');
+    for (const pointer of pointers)
+      for (const region of pointer.written) this.#download(pointer.memory, region);
+  }
+
+  #isMisaligned({ memory, offset }: Pointer): boolean {
+    return !memory.hasAddress && offset % (this.queue.device.info('mem_base_addr_align') / 8) !== 0;
+  }
+
+  /** A kernel gets a cl_mem from its start, so an offset needs a sub-buffer or, if misaligned, a copy. */
+  #prepare(pointer: Pointer): void {
+    const { memory, offset, byteLength } = pointer;
+    if (memory.hasAddress || offset === 0) return;
+    const misaligned = this.#isMisaligned(pointer);
+    const standIn = misaligned
+      ? this.queue.context.allocateBuffer(this.queue.device, byteLength)
+      : new NativeMemory(addon().slice(memory.handle, offset, byteLength), false);
+    pointer.given = new Span(this.#keep(standIn), 0, byteLength);
+    if (misaligned) this.#bounce(pointer, 'in');
+  }
+
+  #bounce(pointer: Pointer, direction: 'in' | 'out'): void {
+    const standIn = pointer.given.memory as NativeMemory;
+    for (const region of direction === 'in' ? pointer.touched : pointer.written) {
+      const moved = { ...region, offset: region.offset - pointer.offset };
+      if (direction === 'in') this.#copy(standIn, moved, pointer.memory, region);
+      else this.#copy(pointer.memory, region, standIn, moved);
+    }
+  }
+
+  // Copying one view back would undo what the kernel wrote through the other.
+  #refuseAliases(bounced: Pointer, pointers: Pointer[], { kernel }: KernelOperation): void {
+    for (const other of pointers) {
+      if (other === bounced || other.memory !== bounced.memory) continue;
+      if (!bounced.written.some((mine) => other.written.some((theirs) => overlap(mine, theirs)))) continue;
+      const alignment = this.queue.device.info('mem_base_addr_align') / 8;
+      throw new SyclError(
+        'feature_not_supported',
+        `Parameters '${bounced.names[0]}' and '${other.names[0]}' of kernel '${kernel.name}' are writable views ` +
+          `that overlap, and this driver has no pointers at byte ${bounced.offset}. Declare one const, keep ` +
+          `them apart, or start them at multiples of ${alignment} bytes.`,
+      );
+    }
+  }
+
+  #upload(memory: NativeMemory, region: Region): void {
+    if (memory instanceof EmulatedMemory && memory.host) this.#copy(memory, region, memory.host, region);
+  }
+
+  #download(memory: NativeMemory, region: Region): void {
+    if (memory instanceof EmulatedMemory && memory.host) this.#copy(memory.host, region, memory, region);
+  }
+
+  #copy(to: NativeMemory, toRegion: Region, from: NativeMemory, fromRegion: Region): void {
+    const target = this.#reachableFrom(from, to);
+    const source = this.#reachableFrom(to, from);
+    // Rectangles need a buffer at one end, and within one buffer they need equal pitches.
+    const inRuns = (target.hasAddress && source.hasAddress) || target === source;
+    for (const [targetPart, sourcePart] of (inRuns ? pairRuns : pairUp)(toRegion, fromRegion)) {
+      if (sourcePart.rowBytes > 0) this.#step(() => block.copy(target, targetPart, source, sourcePart));
+    }
+  }
+
+  #reachableFrom(peer: NativeMemory, memory: NativeMemory): NativeMemory {
+    const needsWrapper = memory instanceof CoarseMemory && !peer.hasAddress;
+    return needsWrapper ? this.#keep(this.queue.context.wrap(memory.handle)) : memory;
+  }
+
+  #keep(temporary: NativeMemory): NativeMemory {
+    this.#temporaries.push(temporary);
+    return temporary;
+  }
+
+  #step(write: () => void): void {
+    const previous = this.#last;
+    this.queue.begin(previous === undefined ? this.#waits : []);
+    if (previous !== undefined) block.waitFor(previous);
+    write();
+    this.#last = addon().enqueue();
+    if (previous === undefined) return;
+    if (this.#first === undefined) this.#first = previous;
+    else addon().releaseEvent(previous);
+  }
+
+  /** The earlier steps cannot be taken back, so they must end before their memory may go. */
+  #abandon(): void {
+    if (this.#last !== undefined) new NativeEvent(this.#last, this.queue).wait();
+    releaseLeftovers({ first: this.#first, temporaries: this.#temporaries });
+  }
+}

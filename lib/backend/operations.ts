@@ -1,0 +1,105 @@
+// Commands as data: what the API asks a backend's queue to do.
+import { type Region, contiguous } from '../support/region.js';
+import type { Scalar } from '../support/scalars.js';
+import type { BackendKernel } from './contract.js';
+
+export interface Memory {
+  release(): void;
+}
+
+/** A JavaScript array's bytes, held in place. Any backend can copy to and from them. */
+export interface HostMemory extends Memory {
+  /** The largest power of two that divides the address, up to `widestAlignment`. */
+  readonly alignment: number;
+}
+
+/** That of OpenCL C's widest type. Memory from a driver always has it. */
+export const widestAlignment = 128;
+
+/** The part of some memory that an operation uses. */
+export class Span {
+  constructor(
+    /** For an accessor, it is known only once the whole command group is. */
+    public memory: Memory | undefined,
+    /** Where a kernel's pointer points. */
+    readonly offset: number,
+    readonly byteLength: number,
+    /** What may be touched, from the start of the memory, if not all of the span. */
+    readonly part: Region | undefined = undefined,
+    readonly isReadOnly = false,
+  ) {}
+
+  get region(): Region {
+    return this.part ?? contiguous(this.offset, this.byteLength);
+  }
+}
+
+export function spanOver(memory: Memory, region: Region): Span {
+  return new Span(memory, region.offset, 0, region);
+}
+
+export class LocalMemory {
+  constructor(readonly byteLength: number) {}
+}
+
+export interface Parameter {
+  readonly name: string;
+  /** As it is written in OpenCL C. */
+  readonly type: string;
+  /** 'unknown' where there is no signature; 'opaque' for what no JavaScript value can feed. */
+  readonly kind: 'scalar' | 'vector' | 'struct' | 'pointer' | 'local' | 'opaque' | 'unknown';
+  /** Of the value or of what is pointed at. Undefined for structs and void. */
+  readonly scalar: Scalar | undefined;
+  readonly lanes: number;
+  /** Of a value; 0 if unknown. */
+  readonly byteSize: number;
+  readonly isConst: boolean;
+}
+
+/**
+ * Whether a kernel can tell that a plain range was launched in two parts: it cannot ('free'), it cannot as
+ * long as the third dimension's offset carries the whole size ('sized'), or it might ('fixed').
+ */
+export type Geometry = 'free' | 'sized' | 'fixed';
+
+export interface CompiledKernel {
+  readonly name: string;
+  readonly backend: BackendKernel;
+  readonly parameters: readonly Parameter[];
+  /** What the kernel may assume of the start of a buffer. */
+  readonly alignment: number;
+  readonly geometry: Geometry;
+}
+
+/** A number or bigint is written as its parameter's scalar type. */
+export type Argument = number | bigint | Uint8Array | Span | LocalMemory | null;
+
+export interface KernelOperation {
+  readonly kind: 'kernel';
+  readonly kernel: CompiledKernel;
+  /** In SYCL's order, and never empty. */
+  readonly global: readonly number[];
+  /** Left to the backend if undefined. */
+  readonly local: readonly number[] | undefined;
+  readonly args: readonly Argument[];
+}
+
+/** Copies all of `from`, in order, to the start of `to`. */
+export interface CopyOperation {
+  readonly kind: 'copy';
+  readonly to: Span;
+  readonly from: Span;
+}
+
+export interface FillOperation {
+  readonly kind: 'fill';
+  readonly to: Span;
+  readonly pattern: Uint8Array;
+}
+
+export type Operation =
+  | KernelOperation
+  | CopyOperation
+  | FillOperation
+  | { readonly kind: 'prefetch'; readonly target: Span }
+  | { readonly kind: 'marker' };

@@ -1,0 +1,33 @@
+import { Device, deviceState } from '../api/device.js';
+import { filterFor } from '../api/filter-selector.js';
+import { explainNoDevice, topology } from '../api/topology.js';
+
+function table(rows: string[][]): string {
+  const widths = rows[0]?.map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0))) ?? [];
+  return rows
+    .map((row) =>
+      row
+        .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+        .join('  ')
+        .trimEnd(),
+    )
+    .join('\n');
+}
+
+export function listDevices(): boolean {
+  const devices = Device.getDevices();
+  if (devices.length === 0) {
+    console.error(explainNoDevice());
+    return false;
+  }
+  const found = topology().flatMap((platform) => platform.devices);
+  const preferred = Device.select();
+  const rows = devices.map((device) => [
+    filterFor(device),
+    `${device.backend}:${found.find(({ backend }) => backend === deviceState(device).backend)?.number}`,
+    device.name + (device === preferred ? ' (default)' : ''),
+    `${device.platform.name} ${device.getInfo('driver_version')}`,
+  ]);
+  console.log(table([['filterSelector', 'ONEAPI_DEVICE_SELECTOR', 'Device', 'Driver'], ...rows]));
+  return true;
+}

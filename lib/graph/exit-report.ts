@@ -1,0 +1,39 @@
+// Nothing is lost in silence: what nobody was told of is printed when the thread ends.
+
+import { undelivered } from './failure.js';
+import { blockers } from './scheduler.js';
+
+const mostShown = 10;
+let isInstalled = false;
+
+function lostErrors(): string[] {
+  const reports = [...undelivered]
+    .slice(0, mostShown)
+    .map(
+      ({ command, error }) =>
+        `the ${command.describe()} failed, and no wait took its error:\n${process.getBuiltinModule('node:util').inspect(error)}`,
+    );
+  if (undelivered.size > mostShown)
+    reports.push(`${undelivered.size - mostShown} more errors were never taken.`);
+  return reports;
+}
+
+function strandedWork(): string[] {
+  return [...blockers]
+    .filter((command) => command.state === 'started' && (command.dependants || command.listeners))
+    .slice(0, mostShown)
+    .map((command) => `work never ran, because it was waiting for ${command.host?.blocker}.`);
+}
+
+export function reportAtExit(): void {
+  if (isInstalled) return;
+  isInstalled = true;
+  // After process.exit() pending work is abandoned on purpose; after an empty event loop it is stuck.
+  let ranDry = false;
+  process.on('beforeExit', () => (ranDry = true));
+  process.on('exit', (code) => {
+    const reports = [...lostErrors(), ...(ranDry ? strandedWork() : [])];
+    for (const report of reports) console.error(`sycl-node: ${report}`);
+    if (reports.length > 0 && !code) process.exitCode = 1;
+  });
+}

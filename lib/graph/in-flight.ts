@@ -1,0 +1,76 @@
+// The commands that are with a driver, and when to ask about them.
+import { clearInterval, setInterval } from 'node:timers';
+
+import type { Command } from './command.js';
+
+const heartbeatMilliseconds = 10;
+const sweptPerHeartbeat = 1024;
+const smallestSweep = 256;
+
+/**
+ * Most commands end in the order they began, so it mostly asks about the oldest alone. Its timer keeps the
+ * process alive while there is work, and finds the end of commands that nobody waits for.
+ */
+export class InFlight {
+  /** From `#head` on, in the order they began. Those that have ended stay until a poll passes them. */
+  #commands: (Command | undefined)[] = [];
+  #head = 0;
+  #count = 0;
+  #sweepAt = smallestSweep;
+  #sweepCredit = 0;
+  #heartbeat: NodeJS.Timeout | undefined;
+
+  /** `poll` asks the driver about one command, and leads to `remove` if it has ended. */
+  constructor(private readonly poll: (command: Command) => void) {}
+
+  add(command: Command): void {
+    this.#commands.push(command);
+    if (this.#count++ > 0) return;
+    if (this.#heartbeat) this.#heartbeat.ref();
+    else this.#heartbeat = setInterval(() => this.#beat(), heartbeatMilliseconds);
+  }
+
+  remove(): void {
+    if (--this.#count === 0) this.#heartbeat?.unref();
+  }
+
+  /** Retires ended commands, at a cost that is constant for each on average. */
+  retire(): void {
+    const start = this.#head;
+    while (this.#head < this.#commands.length && this.#hasEnded(this.#commands[this.#head])) {
+      this.#commands[this.#head++] = undefined;
+    }
+    const length = this.#commands.length - this.#head;
+    this.#sweepAt = Math.min(this.#sweepAt, 2 * length + smallestSweep);
+    if (this.#head === start && length >= this.#sweepAt) {
+      this.sweep();
+    } else if (this.#head > length && this.#head >= smallestSweep) {
+      this.#commands = this.#commands.slice(this.#head);
+      this.#head = 0;
+    }
+  }
+
+  /** Asks about every command, since a slow one may hide any number that have ended behind it. */
+  sweep(): void {
+    // Polling can start held commands, which join the array while this runs.
+    for (let i = this.#head; i < this.#commands.length; i++) this.#hasEnded(this.#commands[i]);
+    this.#commands = this.#commands.filter((command) => command?.event);
+    this.#head = 0;
+    this.#sweepAt = 2 * this.#commands.length + smallestSweep;
+    this.#sweepCredit = 0;
+  }
+
+  #hasEnded(command: Command | undefined): boolean {
+    if (command?.event) this.poll(command);
+    return !command?.event;
+  }
+
+  #beat(): void {
+    this.retire();
+    this.#sweepCredit += sweptPerHeartbeat;
+    if (this.#sweepCredit >= this.#commands.length - this.#head) this.sweep();
+    if (this.#count > 0) return;
+    clearInterval(this.#heartbeat);
+    this.#heartbeat = undefined;
+  }
+}

@@ -1,0 +1,32 @@
+// The public surface, and nothing else.
+export { Accessor, LocalAccessor } from './api/accessor.js';
+export { DevicePointer, type UsmPointer } from './api/allocation.js';
+export { Buffer, type BufferOptions } from './api/buffer.js';
+export { type AsyncHandler, Context, type ContextOptions } from './api/context.js';
+export { Device, type DeviceInfo, Platform } from './api/device.js';
+export { Event, type Events, type ProfilingDescriptor } from './api/event.js';
+export { filterSelector } from './api/filter-selector.js';
+export { Handler, type MemoryOperand } from './api/handler.js';
+export { HostAccessor } from './api/host-accessor.js';
+export type { HostTask } from './api/host-task.js';
+export { Kernel, type KernelParameter } from './api/kernel.js';
+export type { KernelArgument } from './api/kernel-arguments.js';
+export { type BuildOptions, KernelBundle } from './api/kernel-bundle.js';
+export { Queue, type QueueOptions } from './api/queue.js';
+export { Id, type IdLike, NdRange, Range, type RangeLike } from './api/range.js';
+export type { AccessMode, AccessOptions } from './api/requirement.js';
+export {
+  type DeviceSelector,
+  acceleratorSelector,
+  aspectSelector,
+  cpuSelector,
+  defaultSelector,
+  fpgaEmulatorSelector,
+  fpgaSelector,
+  gpuSelector,
+} from './api/selectors.js';
+export { free, getPointerDevice, getPointerType, mallocDevice, mallocHost, mallocShared } from './api/usm.js';
+export type { EventStatus, Partition } from './backend/contract.js';
+export type { Aspect, BackendName, DeviceType, KernelInfo, PlatformInfo } from './backend/info.js';
+export { type ErrorCode, SyclError } from './support/errors.js';
+export type { TypedArray, TypedArrayClass } from './support/typed-arrays.js';

@@ -1,0 +1,105 @@
+// Checks arguments against a kernel's signature, and converts those that are passed by value.
+import type { Argument, CompiledKernel, Parameter } from '../backend/operations.js';
+import { SyclError, describe } from '../support/errors.js';
+import { type Scalar, describeScalar, fits, scalars } from '../support/scalars.js';
+import { type ElementType, type TypedArray, bytesOf, elementTypeOf } from '../support/typed-arrays.js';
+
+export function argumentError(
+  kernel: CompiledKernel,
+  index: number,
+  expected: string,
+  given: string,
+): SyclError {
+  const { name, type } = kernel.parameters[index] as Parameter;
+  return new SyclError(
+    'kernel_argument',
+    `Kernel '${kernel.name}', parameter ${index} '${name}' (${type}): expected ${expected}, but got ${given}.`,
+  );
+}
+
+export function checkArgumentCount(kernel: CompiledKernel, args: unknown): asserts args is unknown[] {
+  const { name, parameters } = kernel;
+  if (Array.isArray(args) && args.length === parameters.length) return;
+  const signature = parameters.map((parameter) => `${parameter.type} ${parameter.name}`).join(', ');
+  throw new SyclError(
+    'kernel_argument',
+    `Kernel '${name}' takes an array of ${parameters.length} argument${parameters.length === 1 ? '' : 's'} ` +
+      `(${signature}), but got ${Array.isArray(args) ? args.length : describe(args)}.`,
+  );
+}
+
+/** Pointers to void, structs and single bytes match anything, and half is stored in Uint16Array too. */
+export function matchesPointee({ scalar, lanes }: Parameter, element: ElementType): boolean {
+  if (!scalar || scalar === element.scalar || (scalar.bytes === 1 && lanes === 1)) return true;
+  return scalar === scalars.half && element.scalar === scalars.ushort;
+}
+
+const arrayNames: Record<string, string> = {
+  char: 'Int8Array',
+  uchar: 'Uint8Array',
+  short: 'Int16Array',
+  ushort: 'Uint16Array',
+  half: 'Uint16Array',
+  int: 'Int32Array',
+  uint: 'Uint32Array',
+  long: 'BigInt64Array',
+  ulong: 'BigUint64Array',
+  float: 'Float32Array',
+  double: 'Float64Array',
+};
+
+/** What a parameter takes, in words. */
+export function expectation({ kind, scalar, lanes, byteSize }: Parameter): string {
+  const elements = scalar && (scalar.bytes > 1 || lanes > 1) ? ` of ${arrayNames[scalar.name]}` : '';
+  switch (kind) {
+    case 'scalar':
+      return describeScalar(scalar as Scalar);
+    case 'vector':
+      return `an array of ${lanes}, each ${describeScalar(scalar as Scalar)}`;
+    case 'struct':
+      return `a typed array or DataView of exactly ${byteSize} bytes`;
+    case 'pointer':
+      return `an accessor or USM${elements}, or null`;
+    case 'local':
+      return `a LocalAccessor${elements}`;
+    case 'opaque':
+      return 'a kind of object that sycl-node cannot pass';
+    case 'unknown':
+      return 'a typed array that holds the value, since the type is not known';
+  }
+}
+
+function vectorBytes({ scalar, lanes, byteSize }: Parameter, value: unknown): Uint8Array | undefined {
+  if (!scalar || !(Array.isArray(value) || elementTypeOf(value))) return undefined;
+  const items = value as ArrayLike<unknown>;
+  if (items.length !== lanes) return undefined;
+  const bytes = new Uint8Array(byteSize);
+  const view = new DataView(bytes.buffer);
+  for (let lane = 0; lane < lanes; lane++) {
+    const item = items[lane];
+    if (!fits(scalar, item)) return undefined;
+    scalar.write(view, lane * scalar.bytes, item);
+  }
+  return bytes;
+}
+
+function convert(parameter: Parameter, value: unknown): Argument | undefined {
+  const { kind, scalar, byteSize } = parameter;
+  if (kind === 'scalar') {
+    if (fits(scalar as Scalar, value)) return value;
+    const isBoxed = elementTypeOf(value)?.scalar === scalar && (value as TypedArray).length === 1;
+    return isBoxed ? bytesOf(value as TypedArray).slice() : undefined;
+  }
+  if (kind === 'vector') return vectorBytes(parameter, value);
+  if (kind === 'opaque' || !ArrayBuffer.isView(value) || value.byteLength === 0) return undefined;
+  return kind === 'unknown' || value.byteLength === byteSize ? bytesOf(value).slice() : undefined;
+}
+
+/** The result shares nothing with `value`, which the caller may change before the kernel runs. */
+export function valueArgument(kernel: CompiledKernel, index: number, value: unknown): Argument {
+  const parameter = kernel.parameters[index] as Parameter;
+  const converted = convert(parameter, value);
+  if (converted !== undefined) return converted;
+  const size = ArrayBuffer.isView(value) ? ` of ${value.byteLength} bytes` : '';
+  throw argumentError(kernel, index, expectation(parameter), describe(value) + size);
+}

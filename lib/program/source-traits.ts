@@ -1,0 +1,129 @@
+// What a kernel's text shows about how it may be launched. Every doubt gives the cautious answer.
+import { type CompiledKernel, widestAlignment } from '../backend/operations.js';
+import { scalarNamed } from '../support/scalars.js';
+import { callsMacroAtTopLevel, splitIntoPieces } from './source-pieces.js';
+import { isName, tokenize } from './tokens.js';
+
+export type Traits = Pick<CompiledKernel, 'alignment' | 'geometry'>;
+
+export const unknownTraits: Traits = { alignment: widestAlignment, geometry: 'fixed' };
+
+/** That of float4, and of every ArrayBuffer. */
+const ordinaryAlignment = 16;
+
+const seesGroups =
+  /^get_(local_|enqueued_|group_id|num_groups|work_dim|global_offset|global_linear)|sub_group|work_group|barrier$/;
+const hidesTypes = new Set([
+  '##',
+  'aligned',
+  '__aligned__',
+  'ext_vector_type',
+  'vector_size',
+  'typeof',
+  '__typeof__',
+]);
+const qualifiers = /^_*(const|volatile|global|constant|generic|attribute)_*$/;
+
+/** A launch in two parts passes the whole size as the third offset, which such a program cannot see. */
+const wholeSizePrelude = `size_t sycl_node_global_size(uint dimension);
+__attribute__((always_inline)) size_t sycl_node_global_size(uint dimension) {
+  return dimension == 0 && get_global_offset(2) != 0 ? get_global_offset(2) : get_global_size(dimension);
+}
+#define get_global_size sycl_node_global_size
+`;
+
+/** A macro, a function or another top-level declaration, with what it shows by itself. */
+interface Declaration {
+  readonly mentions: Set<string>;
+  alignment: number;
+  usesSize: boolean;
+  usesGroups: boolean;
+}
+
+function vectorBytes(token: string): number {
+  const [, name = '', lanes = ''] = /^([a-z]+)(2|3|4|8|16)$/.exec(token) ?? [];
+  return (scalarNamed(name)?.bytes ?? 0) * (lanes === '3' ? 4 : Number(lanes));
+}
+
+/** Whether the type at `index` only declares or makes a value, so that no pointer to it can come of it. */
+function isValueUse(tokens: readonly string[], index: number, macros: ReadonlySet<string>): boolean {
+  const [beforeLast, last, , next] = [-2, -1, 0, 1].map((step) => tokens[index + step]);
+  if (isName(next)) return !qualifiers.test(next) && !macros.has(next);
+  return last === '(' && next === ')' && (!isName(beforeLast) || beforeLast === 'return');
+}
+
+function declarationOf(tokens: readonly string[], macros: ReadonlySet<string>): Declaration {
+  const mentions = new Set(tokens);
+  const makesTypes = ['typedef', 'struct', 'union'].some((word) => mentions.has(word));
+  let alignment = ordinaryAlignment;
+  tokens.forEach((token, index) => {
+    const bytes = hidesTypes.has(token) ? widestAlignment : vectorBytes(token);
+    if (bytes <= alignment) return;
+    if (hidesTypes.has(token) || makesTypes || !isValueUse(tokens, index, macros)) alignment = bytes;
+  });
+  const usesGroups = [...mentions].some((token) => seesGroups.test(token));
+  return { mentions, alignment, usesSize: mentions.has('get_global_size'), usesGroups };
+}
+
+export class SourceTraits {
+  /** Text to put before the source. */
+  readonly prelude: string;
+  readonly #byName = new Map<string, Declaration[]>();
+  readonly #whole: Declaration;
+  readonly #isOpaque: boolean;
+
+  /** `isComplete`: the compiler sees no code but this. */
+  constructor(source: string, isComplete: boolean) {
+    const tokens = tokenize(source);
+    const pieces = splitIntoPieces(tokens);
+    const macros = new Set(tokens.filter((_, i) => tokens[i - 1] === 'define' && tokens[i - 2] === '#'));
+    this.#isOpaque = !isComplete || tokens.some((token, i) => token === 'include' && tokens[i - 1] === '#');
+    this.#whole = declarationOf(tokens, macros);
+
+    // A macro that is called at the top level could declare anything.
+    const isPlain = pieces?.others.every(({ tokens: own }) => !callsMacroAtTopLevel(own, macros));
+    if (pieces && isPlain) {
+      for (const piece of [...pieces.macros, ...pieces.others]) {
+        const declaration = declarationOf(piece.tokens, macros);
+        for (const name of piece.names) {
+          const list = this.#byName.get(name);
+          if (list) list.push(declaration);
+          else this.#byName.set(name, [declaration]);
+        }
+      }
+    }
+    const seesThirdOffset = tokens.some(
+      (token, i) =>
+        /^get_global_(offset|linear_id)$/.test(token) ||
+        (token === 'get_global_id' && !/^\([01]u?\)$/.test(tokens.slice(i + 1, i + 4).join(''))),
+    );
+    const isPatched =
+      this.#whole.usesSize && !seesThirdOffset && !this.#isOpaque && !macros.has('get_global_size');
+    this.prelude = isPatched ? wholeSizePrelude : '';
+  }
+
+  of(kernelName: string): Traits {
+    if (this.#isOpaque) return unknownTraits;
+    const reached = this.#reachedFrom(kernelName);
+    const usesSize = reached.some((declaration) => declaration.usesSize);
+    const isFixed = reached.some((declaration) => declaration.usesGroups) || (usesSize && !this.prelude);
+    return {
+      alignment: reached.reduce((widest, { alignment }) => Math.max(widest, alignment), ordinaryAlignment),
+      geometry: isFixed ? 'fixed' : usesSize ? 'sized' : 'free',
+    };
+  }
+
+  #reachedFrom(kernelName: string): Declaration[] {
+    const reached = new Set(this.#byName.get(kernelName));
+    const followed = new Set<string>();
+    for (const { mentions } of reached) {
+      if (mentions.has('##')) return [this.#whole];
+      for (const name of mentions) {
+        if (followed.has(name)) continue;
+        followed.add(name);
+        for (const declaration of this.#byName.get(name) ?? []) reached.add(declaration);
+      }
+    }
+    return reached.size > 0 ? [...reached] : [this.#whole];
+  }
+}

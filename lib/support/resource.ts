@@ -1,0 +1,52 @@
+import { SyclError } from './errors.js';
+
+// Resource is its own unregister token, so closing one leaves nothing behind for the collector.
+const collected = new FinalizationRegistry<Resource>((resource) => resource.close());
+
+/** Something native with one owner and any number of users. It is freed when all of them have let go. */
+export class Resource {
+  #holders = 1;
+  #closed = false;
+  #watched = false;
+  readonly #closedMessage: string;
+  readonly #free: () => void;
+
+  constructor(closedMessage: string, free: () => void) {
+    this.#closedMessage = closedMessage;
+    this.#free = free;
+  }
+
+  get isClosed(): boolean {
+    return this.#closed;
+  }
+
+  get isInUse(): boolean {
+    return this.#holders > (this.#closed ? 0 : 1);
+  }
+
+  requireOpen(): void {
+    if (this.#closed) throw new SyclError('invalid', this.#closedMessage);
+  }
+
+  retain(): void {
+    this.#holders++;
+  }
+
+  release(): void {
+    if (--this.#holders === 0) this.#free();
+  }
+
+  /** The owner lets go. It may be called twice. */
+  close(): void {
+    if (this.#closed) return;
+    this.#closed = true;
+    if (this.#watched) collected.unregister(this);
+    this.release();
+  }
+
+  /** Nothing that `free` refers to may lead back to `owner`, or it is never collected. */
+  closeWhenCollected(owner: object): void {
+    this.#watched = true;
+    collected.register(owner, this, this);
+  }
+}

@@ -1,0 +1,83 @@
+# shellcheck shell=bash
+# Brings a checkout to where it runs, doing only what is missing. Source it with the checkout as the folder.
+
+# shellcheck source=packages.sh
+. scripts/lib/packages.sh
+
+node_is_new_enough() {
+  node -e '
+    const [major, minor] = process.versions.node.split(".").map(Number);
+    process.exit(major > 22 || (major === 22 && minor >= 12) || (major === 20 && minor >= 19) ? 0 : 1);
+  ' 2>/dev/null
+}
+
+# Where the system's Node is too old, a newer one comes from the npm package "node", into the cache folder.
+need_node() {
+  local own
+  own=$(cache_folder)/node
+  if ! node_is_new_enough; then
+    PATH=$own/node_modules/.bin:$PATH
+  fi
+  need_command npm 'Node.js and npm' nodejs npm
+  node_is_new_enough && return
+  say "This Node.js is older than 20.19. Installing Node.js 22 for this project in $own"
+  npm install --silent --prefix "$own" node@22 npm@10 >&2
+  hash -r
+  node_is_new_enough || fail 'Please install Node.js 20.19 or later, then run this again.'
+}
+
+need_toolchain() {
+  need_command c++ 'a C++ compiler' g++
+  need_command make make make
+  need_command python3 Python python3
+  echo '#include <CL/cl.h>' | c++ -E -DCL_TARGET_OPENCL_VERSION=300 - >/dev/null 2>&1 ||
+    need_packages 'the OpenCL headers' opencl-c-headers
+}
+
+# Most installations of Node come with their headers, and then node-gyp need not download them.
+use_local_node_headers() {
+  local prefix
+  prefix=$(node -p 'path.resolve(process.execPath, "../..")')
+  if [ -f "$prefix/include/node/common.gypi" ]; then
+    export npm_config_nodedir=${npm_config_nodedir:-$prefix}
+  fi
+}
+
+# when_changed STAMP INPUT... -- COMMAND... runs the command if an input is newer than its last success.
+when_changed() {
+  local stamp=$1 inputs=()
+  shift
+  while [ "$1" != -- ]; do
+    inputs+=("$1")
+    shift
+  done
+  shift
+  if [ -e "$stamp" ] && [ -z "$(find "${inputs[@]}" -newer "$stamp" -print -quit)" ]; then
+    return 0
+  fi
+  say "Running: $*"
+  quietly "$@"
+  touch "$stamp"
+}
+
+# Shows a command's output only if it fails.
+quietly() {
+  local output
+  output=$("$@" 2>&1) || fail "$output"
+}
+
+need_driver() {
+  env -u ONEAPI_DEVICE_SELECTOR node dist/cli.js ls >/dev/null 2>&1 && return
+  need_packages 'an OpenCL driver (PoCL, which runs on the CPU)' pocl-opencl-icd ocl-icd-libopencl1
+  node dist/cli.js ls >/dev/null
+}
+
+set_up() {
+  need_node
+  need_toolchain
+  use_local_node_headers
+  when_changed node_modules/.installed package-lock.json -- npm ci --ignore-scripts
+  when_changed build/.built native binding.gyp -- npx node-gyp rebuild --jobs max
+  when_changed dist/.built lib tsconfig.json scripts/build-lib.js -- npm run build:lib
+  need_driver
+}
