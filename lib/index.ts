@@ -25,6 +25,7 @@ export {
   fpgaSelector,
   gpuSelector,
 } from './api/selectors.js';
+export { Trace, type TracedCommand, type TracedEdge, type TracedTransfer, startTrace } from './api/trace.js';
 export { free, getPointerDevice, getPointerType, mallocDevice, mallocHost, mallocShared } from './api/usm.js';
 export type { EventStatus, Partition } from './backend/contract.js';
 export type { Aspect, BackendName, DeviceType, KernelInfo, PlatformInfo } from './backend/info.js';

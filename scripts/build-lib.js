@@ -1,10 +1,10 @@
 // Compiles lib/ to out/, one module for each file, and bundles that into dist/, which is what ships:
 // importing one file is many times quicker than importing eighty.
 import { execFileSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
+import { chmodSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 
-import { build } from 'esbuild';
+import { rollup } from 'rollup';
 
 for (const folder of ['out', 'dist']) rmSync(folder, { recursive: true, force: true });
 
@@ -15,12 +15,15 @@ try {
   process.exit(1);
 }
 
-await build({
-  entryPoints: { index: 'out/index.js', cli: 'out/cli/main.js' },
-  outdir: 'dist',
-  bundle: true,
-  format: 'esm',
-  platform: 'node',
-  packages: 'external',
-  target: 'node20',
-});
+for (const [name, input] of Object.entries({ index: 'out/index.js', cli: 'out/cli/main.js' })) {
+  const bundle = await rollup({
+    input,
+    external: (id) => id.startsWith('node:'),
+    // That includes a cycle of imports.
+    onwarn(warning) {
+      throw new Error(warning.message);
+    },
+  });
+  await bundle.write({ file: `dist/${name}.js`, format: 'es' });
+}
+chmodSync('dist/cli.js', 0o755);

@@ -1,9 +1,10 @@
 // The places where one buffer's bytes can be.
 import type { BackendContext } from '../backend/contract.js';
+import { pinNew } from '../backend/index.js';
 import type { HostMemory, Memory } from '../backend/operations.js';
 import type { Location } from '../graph/history.js';
 import { retire } from '../graph/scheduler.js';
-import type { TypedArray } from '../support/typed-arrays.js';
+import { type TypedArray, checkStableArray } from '../support/typed-arrays.js';
 import { pinArray } from './allocation.js';
 import type { Target } from './target.js';
 
@@ -18,10 +19,12 @@ export class HostLocation implements Location {
     readonly array: TypedArray,
     /** What to call the array in an error. */
     readonly subject: string,
+    private readonly isOwn = false,
   ) {}
 
   get memory(): HostMemory {
-    return (this.#memory ??= pinArray(this.array, this.subject));
+    if (!this.#memory) checkStableArray(this.array, this.subject);
+    return (this.#memory ??= this.isOwn ? pinNew(this.array) : pinArray(this.array, this.subject));
   }
 
   sharedWith(context: BackendContext): Memory {

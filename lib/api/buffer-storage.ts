@@ -87,7 +87,7 @@ export class BufferStorage implements TrackedBuffer {
     } else {
       command.host = hostOperation(operation);
     }
-    command.resources.push(this.resource);
+    command.resources = [this.resource];
     submitTransfer(command, transfer, this.name);
     return command;
   }
@@ -100,7 +100,7 @@ export class BufferStorage implements TrackedBuffer {
   #makeOwn(): HostLocation {
     const { element, byteSize } = this;
     const array = viewOf(element, allocateArrayBuffer(byteSize), 0, byteSize / element.bytes);
-    return (this.#own = new HostLocation(array, `The memory of buffer '${this.name}'`));
+    return (this.#own = new HostLocation(array, `The memory of buffer '${this.name}'`, true));
   }
 
   #inPlace({ context, backend }: Target, alignment: number, onlyReads: boolean): Placement | undefined {

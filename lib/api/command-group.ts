@@ -3,13 +3,13 @@ import type { Operation } from '../backend/operations.js';
 import { Command, type CommandKind, type HostWork } from '../graph/command.js';
 import { submit } from '../graph/submit.js';
 import { SyclError } from '../support/errors.js';
+import { appended, none } from '../support/lists.js';
 import type { Resource } from '../support/resource.js';
 import type { UsmView } from './allocation.js';
 import type { QueueState } from './queue-state.js';
 import type { Requirement } from './requirement.js';
 
 const marker: Operation = { kind: 'marker' };
-const none: readonly never[] = [];
 
 export class CommandGroup {
   readonly command: Command;
@@ -49,8 +49,7 @@ export class CommandGroup {
   }
 
   require(requirement: Requirement): void {
-    if (this.#requirements) this.#requirements.push(requirement);
-    else this.#requirements = [requirement];
+    this.#requirements = appended(this.#requirements, requirement);
     this.use(requirement.view.storage.resource);
   }
 
@@ -61,7 +60,7 @@ export class CommandGroup {
   }
 
   use(resource: Resource): void {
-    this.command.resources.push(resource);
+    this.command.resources = appended(this.command.resources, resource);
   }
 
   useUsm({ allocation, anchor }: UsmView): void {

@@ -37,7 +37,8 @@ export let isDevice: (value: unknown) => value is Device;
 
 let platforms: Platform[] | undefined;
 
-function answer<T>(value: T | undefined, descriptor: unknown, subject: string): T {
+function answer<T>(descriptor: unknown, subject: string, ask: () => T | undefined): T {
+  const value = typeof descriptor === 'string' ? ask() : undefined;
   if (value === undefined) {
     throw new SyclError('invalid', `${describe(descriptor)} is not a ${subject} descriptor, such as 'name'.`);
   }
@@ -92,7 +93,7 @@ export class Platform {
   }
 
   getInfo<K extends keyof PlatformInfo>(descriptor: K): PlatformInfo[K] {
-    return answer(this.#backend.info(descriptor), descriptor, 'platform');
+    return answer(descriptor, 'platform', () => this.#backend.info(descriptor));
   }
 
   static {
@@ -162,7 +163,7 @@ export class Device {
   }
 
   getInfo<K extends keyof DeviceInfo>(descriptor: K): DeviceInfo[K] {
-    return answer(this.#info(descriptor), descriptor, 'device') as DeviceInfo[K];
+    return answer(descriptor, 'device', () => this.#info(descriptor)) as DeviceInfo[K];
   }
 
   /** Splits the device's compute units among new devices, which share a default context. */

@@ -53,7 +53,7 @@ export function requestHostAccess(requirement: Requirement, isBlocking: boolean,
   command.name = storage.name;
   // Only a failed writer matters to what the host reads.
   command.inheritsFailures = !requirement.reads;
-  command.resources.push(storage.resource);
+  command.resources = [storage.resource];
   command.host = {
     blocker: `a host accessor of buffer '${storage.name}' that has not been released`,
     start(end) {

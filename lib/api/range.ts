@@ -17,9 +17,15 @@ export function formatSizes(sizes: readonly number[]): string {
   return `[${sizes.join(', ')}]`;
 }
 
-/** The numbers of anything that stands for a range or an id, in an array of their own. */
+// A loop mostly repeats its range, and its pending commands can share one array.
+let latestSingle: readonly number[] = [0];
+
+/** The numbers of anything that stands for a range or an id, in an array that nobody changes. */
 export function sizesOf(value: unknown, subject: string, code: ErrorCode = 'invalid'): readonly number[] {
-  if (typeof value === 'number') return [checkCount(value, subject, code)];
+  if (typeof value === 'number') {
+    if (value !== latestSingle[0]) latestSingle = [checkCount(value, subject, code)];
+    return latestSingle;
+  }
   const isList = Array.isArray(value) ? value.length >= 1 && value.length <= 3 : value instanceof Coordinates;
   const sizes = isList ? [...(value as Iterable<unknown>)] : undefined;
   if (!sizes?.every(isCount)) throw mismatch(code, subject, '1 to 3 whole numbers, each 0 or more', value);

@@ -42,7 +42,7 @@ export function submitWriteBack(
   command.kind = 'write_back';
   command.name = storage.name;
   command.inheritsFailures = false;
-  command.resources.push(storage.resource);
+  command.resources = [storage.resource];
   command.host = {
     start(end) {
       if (source && finalData) copyOut(view, source, finalData);

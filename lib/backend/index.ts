@@ -3,7 +3,7 @@ import type { Discovery } from './contract.js';
 import { discoverOpenCl } from './opencl/platform.js';
 
 export { runOnHost } from './native/host-copy.js';
-export { pin } from './native/memory.js';
+export { pin, pinNew } from './native/memory.js';
 
 let discoveries: readonly Discovery[] | undefined;
 

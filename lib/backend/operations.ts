@@ -57,7 +57,7 @@ export interface Parameter {
 }
 
 /**
- * Whether a kernel can tell that a plain range was launched in two parts: it cannot ('free'), it cannot as
+ * Whether a kernel can tell that a plain range was launched in parts: it cannot ('free'), it cannot as
  * long as the third dimension's offset carries the whole size ('sized'), or it might ('fixed').
  */
 export type Geometry = 'free' | 'sized' | 'fixed';

@@ -2,6 +2,7 @@
 import type { BackendEvent, BackendQueue, Times } from '../backend/contract.js';
 import type { Operation } from '../backend/operations.js';
 import type { SyclError } from '../support/errors.js';
+import { none } from '../support/lists.js';
 import type { Resource } from '../support/resource.js';
 import type { Failure } from './failure.js';
 import type { Lane } from './lane.js';
@@ -53,19 +54,20 @@ export class Command {
   operation: Operation | undefined = undefined;
   host: HostWork | undefined = undefined;
   /** Retained from its submission to its end. */
-  resources: Resource[] = [];
+  resources: Resource[] = none;
   /** JavaScript objects that must not be collected before its end. */
   keepsAlive: object[] | undefined = undefined;
 
-  dependencies: Command[] = [];
-  /** Those dependencies whose failure stops it even once the error has been delivered. */
-  needs: Command[] | undefined = undefined;
+  dependencies: Command[] = none;
+  /** The failure of one of this many first dependencies stops it even once the error has been delivered. */
+  neededCount = 0;
   /** Whether an undelivered failure of any other dependency stops it. */
   inheritsFailures = true;
   /** While held: the dependency that it is waiting for. Those before it are out of the way. */
   cursor = 0;
-  /** The held commands whose cursor is on this one. */
-  dependants: Command[] | undefined = undefined;
+  /** The latest held command whose cursor is on this one. It leads to the others. */
+  lastWaiter: Command | undefined = undefined;
+  previousWaiter: Command | undefined = undefined;
   listeners: (() => void)[] | undefined = undefined;
 
   /** Set while it is with a driver. */
@@ -83,7 +85,7 @@ export class Command {
   /** Its neighbours among its lane's pending commands. */
   older: Command | undefined = undefined;
   newer: Command | undefined = undefined;
-  /** The last command that took it as a dependency, so that none takes it twice. */
+  /** The id of the last command that took it as a dependency, negated if as a needed one. */
   takenBy = 0;
 
   constructor(readonly lane: Lane | undefined) {}

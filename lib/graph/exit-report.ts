@@ -20,7 +20,7 @@ function lostErrors(): string[] {
 
 function strandedWork(): string[] {
   return [...blockers]
-    .filter((command) => command.state === 'started' && (command.dependants || command.listeners))
+    .filter((command) => command.state === 'started' && (command.lastWaiter || command.listeners))
     .slice(0, mostShown)
     .map((command) => `work never ran, because it was waiting for ${command.host?.blocker}.`);
 }

@@ -35,11 +35,13 @@ export class Failure {
 
 /** The failure that keeps a command from running, once its dependencies are out of the way. */
 export function inheritedFailure(command: Command): Failure | undefined {
-  if (command.needs) {
-    for (const { failure } of command.needs) if (failure) return failure;
+  let delivered: Failure | undefined;
+  const { dependencies, neededCount, inheritsFailures } = command;
+  for (let i = 0; i < (inheritsFailures ? dependencies.length : neededCount); i++) {
+    const { failure } = dependencies[i] as Command;
+    // Only one that is still news stops the commands after this one too, so that kind comes first.
+    if (failure?.stops(command)) return failure;
+    if (i < neededCount) delivered ??= failure;
   }
-  if (command.inheritsFailures) {
-    for (const { failure } of command.dependencies) if (failure?.stops(command)) return failure;
-  }
-  return undefined;
+  return delivered;
 }

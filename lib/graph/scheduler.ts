@@ -3,14 +3,19 @@
 import type { BackendEvent } from '../backend/contract.js';
 import type { Operation } from '../backend/operations.js';
 import { withContext } from '../support/errors.js';
+import { appended, none } from '../support/lists.js';
 import { type Command, type HostWork, noWork } from './command.js';
 import { Failure, inheritedFailure } from './failure.js';
 import { InFlight } from './in-flight.js';
+import { Watcher } from './watcher.js';
 
 const submitsBetweenRetirements = 64;
-const none: never[] = [];
 
 const inFlight = new InFlight(poll);
+const watcher = new Watcher((command) => {
+  inFlight.retire();
+  poll(command);
+});
 let submits = 0;
 
 /** Held commands to look at again. A list rather than recursion, since chains can be very long. */
@@ -53,8 +58,8 @@ export function whenDone(command: Command, listener: () => void): void {
     listener();
     return;
   }
-  (command.listeners ??= []).push(listener);
-  watch(command);
+  command.listeners = appended(command.listeners, listener);
+  watcher.watch(command);
 }
 
 /** Asks the driver about a command, if it is with one. */
@@ -82,13 +87,6 @@ export function refresh(command: Command): void {
   if (awaited) poll(awaited);
 }
 
-function watch(command: Command): void {
-  command.event?.watch(() => {
-    inFlight.retire();
-    poll(command);
-  });
-}
-
 function canFollowNatively(command: Command, dependency: Command): boolean {
   const context = command.queue?.context;
   return (
@@ -102,8 +100,9 @@ function clearTheWay(command: Command): boolean {
   for (; command.cursor < dependencies.length; command.cursor++) {
     const dependency = dependencies[command.cursor] as Command;
     if (dependency.isDone || canFollowNatively(command, dependency)) continue;
-    (dependency.dependants ??= []).push(command);
-    watch(dependency);
+    command.previousWaiter = dependency.lastWaiter;
+    dependency.lastWaiter = command;
+    watcher.watch(dependency);
     return false;
   }
   if (command.failure) return true;
@@ -140,9 +139,13 @@ function wake(commands: readonly Command[]): void {
 }
 
 function wakeDependants(command: Command): void {
-  const { dependants } = command;
-  command.dependants = undefined;
-  if (dependants) wake(dependants);
+  if (!command.lastWaiter) return;
+  const waiters: Command[] = [];
+  for (let waiter: Command | undefined = command.lastWaiter; waiter; waiter = waiter.previousWaiter)
+    waiters.push(waiter);
+  command.lastWaiter = undefined;
+  for (const waiter of waiters) waiter.previousWaiter = undefined;
+  wake(waiters.reverse());
 }
 
 function start(command: Command): void {
@@ -162,16 +165,12 @@ function start(command: Command): void {
 
 function enqueue(command: Command): void {
   let waits: BackendEvent[] = none;
-  for (const { event } of command.dependencies) {
-    if (!event) continue;
-    if (waits === none) waits = [event];
-    else waits.push(event);
-  }
+  for (const { event } of command.dependencies) if (event) waits = appended(waits, event);
   command.event = command.queue?.enqueue(command.operation as Operation, waits);
   command.operation = undefined;
   command.state = 'started';
   inFlight.add(command);
-  if (command.listeners) watch(command);
+  if (command.listeners) watcher.watch(command);
   wakeDependants(command);
 }
 
@@ -202,7 +201,7 @@ function finish(command: Command): void {
   if (command.host?.blocker) blockers.delete(command);
   // A finished command may be kept for a long time, and must keep nothing else.
   command.dependencies = command.resources = none;
-  command.needs = command.listeners = command.keepsAlive = undefined;
+  command.listeners = command.keepsAlive = undefined;
   command.queue = command.operation = command.host = command.origin = undefined;
   for (const resource of resources) resource.release();
   if (listeners) for (const listener of listeners) listener();

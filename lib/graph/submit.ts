@@ -1,4 +1,5 @@
 // Adds commands to the graph: finds their edges, hands them to the scheduler and records their accesses.
+import { appended } from '../support/lists.js';
 import type { Command, EdgeReason } from './command.js';
 import { isSettled } from './history.js';
 import { type EdgeRecord, recorders } from './recorder.js';
@@ -33,10 +34,13 @@ class Edges implements EdgeSink {
   add(dependency: Command, isNeeded: boolean): void {
     if (isSettled(dependency)) return;
     const { command } = this;
-    if (isNeeded) (command.needs ??= []).push(dependency);
-    if (dependency.takenBy === command.id) return;
-    dependency.takenBy = command.id;
-    command.dependencies.push(dependency);
+    if (dependency.takenBy === command.id && !isNeeded) return;
+    if (dependency.takenBy === -command.id) return;
+    dependency.takenBy = isNeeded ? -command.id : command.id;
+    const list = (command.dependencies = appended(command.dependencies, dependency));
+    if (!isNeeded) return;
+    list[list.length - 1] = list[command.neededCount] as Command;
+    list[command.neededCount++] = dependency;
   }
 }
 
@@ -51,8 +55,8 @@ export function submit(
   for (const access of accesses) access.tracker.fetch(access, command);
 
   const edges = new Edges(command);
-  for (const access of accesses) access.tracker.findEdges(access, edges);
   for (const event of events) edges.follow(event, 'event');
+  for (const access of accesses) access.tracker.findEdges(access, edges);
   const { lane } = command;
   if (lane?.previous) edges.follow(lane.previous, 'in_order');
   if (isBlocking) waitSync(command.dependencies);

@@ -24,7 +24,7 @@ const hidesTypes = new Set([
 ]);
 const qualifiers = /^_*(const|volatile|global|constant|generic|attribute)_*$/;
 
-/** A launch in two parts passes the whole size as the third offset, which such a program cannot see. */
+/** A launch in parts passes the whole size as the third offset, which such a program cannot see. */
 const wholeSizePrelude = `size_t sycl_node_global_size(uint dimension);
 __attribute__((always_inline)) size_t sycl_node_global_size(uint dimension) {
   return dimension == 0 && get_global_offset(2) != 0 ? get_global_offset(2) : get_global_size(dimension);

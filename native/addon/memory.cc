@@ -1,4 +1,8 @@
 // Bindings that hand JavaScript's memory to drivers, and drivers' memory to JavaScript.
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
 #include "../support/library.h"
 #include "environment.h"
 
@@ -87,6 +91,18 @@ void withdraw(const Call& call) {
   if (call[1].IsNumber()) call.object<Exposure>(1).memory.reset();
 }
 
+// Only a hint, for the whole huge pages within the memory.
+void preferHugePages([[maybe_unused]] const Call& call) {
+#ifdef MADV_HUGEPAGE
+  constexpr uintptr_t page = 2 << 20;
+  const Memory& memory = call.object<Memory>(0);
+  const auto address = reinterpret_cast<uintptr_t>(memory.address);
+  const uintptr_t start = (address + page - 1) / page * page;
+  const uintptr_t end = (address + memory.size) / page * page;
+  if (address != 0 && start < end) madvise(reinterpret_cast<void*>(start), end - start, MADV_HUGEPAGE);
+#endif
+}
+
 void adjustExternalMemory(const Call& call) {
   Napi::MemoryManagement::AdjustExternalMemory(call.env, static_cast<int64_t>(call.number(0)));
 }
@@ -101,6 +117,7 @@ void bindMemory(Exports& exports) {
   exports.add<slice>("slice");
   exports.add<expose>("expose");
   exports.add<withdraw>("withdraw");
+  exports.add<preferHugePages>("preferHugePages");
   exports.add<adjustExternalMemory>("adjustExternalMemory");
 }
 

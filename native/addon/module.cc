@@ -9,41 +9,43 @@ namespace {
 
 // A worker can end with commands running. Its tables then go to a thread that waits for them,
 // so that ending takes no time and the driver keeps its memory.
-void endEnvironment(Environment* state) {
+void endEnvironment(Environment* ended) {
+  const std::unique_ptr<Environment> state(ended);
   state->mailbox->close();
   guardExit(0);
-  if (state->tables->events.empty()) {
-    state->tables.reset();
-    return;
-  }
+  if (state->tables->events.empty()) return;
   std::thread([tables = std::move(state->tables)] {
     tables->events.forEach([](PendingEvent& pending) { pending.context->waitForEvent(pending.event); });
   }).detach();
-}
-
-void start(const Call& call) {
-  call.state.mailbox->open(call.env, call[0].As<Napi::Function>());
-  // Hooks run newest first, so the mailbox closes before Node destroys its thread-safe function.
-  Napi::Env(call.env).AddCleanupHook(endEnvironment, &call.state);
 }
 
 void prepareExit(const Call& call) {
   guardExit(static_cast<int>(call.number(0)));
 }
 
-Napi::Object initialize(Napi::Env env, Napi::Object object) {
-  keepAddonLoaded();
-  auto* state = new Environment;
-  env.SetInstanceData(state);
+// Each call gives functions over a state of their own: test runners and bundlers can load the JavaScript
+// side several times over one addon.
+Napi::Value start(const Napi::CallbackInfo& info) {
+  Napi::Env env = info.Env();
+  auto owned = std::make_unique<Environment>();
+  owned->mailbox->open(env, info[0].As<Napi::Function>());
+  auto functions = Napi::Object::New(env);
+  Exports exports(functions, *owned);
+  // Hooks run newest first, so the mailbox closes before Node destroys its thread-safe function.
+  env.AddCleanupHook(endEnvironment, owned.release());
 
-  Exports exports(object, *state);
-  exports.add<start>("start");
   exports.add<prepareExit>("prepareExit");
   bindObjects(exports);
   bindMemory(exports);
   bindCommands(exports);
   bindPrograms(exports);
-  return object;
+  return functions;
+}
+
+Napi::Object initialize(Napi::Env env, Napi::Object exports) {
+  keepAddonLoaded();
+  exports.Set("start", Napi::Function::New<start>(env));
+  return exports;
 }
 
 }  // namespace

@@ -32,6 +32,9 @@ std::optional<Bytes> ClContext::query(uint32_t name, const Object*, uint32_t) co
 }
 
 int32_t ClContext::eventStatus(Event event) {
+  if (driver.board) {
+    if (const auto known = driver.board->status(static_cast<cl_event>(event))) return *known;
+  }
   if (!driver.serial) return statusOf(static_cast<cl_event>(event));
   auto lock = driver.tryLock();
   return lock ? statusOf(static_cast<cl_event>(event)) : Status::submitted;
@@ -52,6 +55,7 @@ void ClContext::watchEvent(Event event, Callback ended) {
     driver.runInBackground(std::move(ended));
     return;
   }
+  if (driver.board && driver.board->watch(static_cast<cl_event>(event), ended)) return;
   auto data = std::make_unique<Callback>(std::move(ended));
   check(cl.SetEventCallback(static_cast<cl_event>(event), CL_COMPLETE, onEventEnd, data.get()),
         "clSetEventCallback");
@@ -71,6 +75,7 @@ std::array<uint64_t, 3> ClContext::eventTimes(Event event) {
 }
 
 void ClContext::releaseEvent(Event event) noexcept {
+  if (driver.board) driver.board->forget(static_cast<cl_event>(event));
   Owned<cl_event, &Functions::ReleaseEvent> last(driver, static_cast<cl_event>(event));
 }
 

@@ -16,12 +16,12 @@ Driver& Driver::of(cl_platform_id platform) {
   static auto& drivers = *new std::map<cl_platform_id, Driver*>;
   std::lock_guard lock(mutex);
   Driver*& driver = drivers[platform];
-  if (!driver) driver = new Driver(platform);
+  if (!driver) driver = new Driver(platform, text(info(cl.GetPlatformInfo, platform, CL_PLATFORM_NAME)));
   return *driver;
 }
 
-Driver::Driver(cl_platform_id platform)
-    : serial(text(info(cl.GetPlatformInfo, platform, CL_PLATFORM_NAME)) == "Oclgrind") {
+Driver::Driver(cl_platform_id platform, const std::string& name) : serial(name == "Oclgrind") {
+  if (name == "rusticl") board = std::make_unique<EventBoard>();
   auto find = [&](auto& function, const char* name) {
     void* address = cl.GetExtensionFunctionAddressForPlatform(platform, name);
     function = reinterpret_cast<std::remove_reference_t<decltype(function)>>(address);

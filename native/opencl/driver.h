@@ -6,6 +6,7 @@
 #include <functional>
 #include <mutex>
 
+#include "event_board.h"
 #include "loader.h"
 
 namespace sycl_node::opencl {
@@ -43,10 +44,12 @@ class Driver {
 
   // Oclgrind is not thread-safe and has no thread of its own: commands run inside clFlush.
   const bool serial;
+  // Null unless asking the driver about an event can block.
+  std::unique_ptr<EventBoard> board;
   UnifiedMemory unified{};
 
  private:
-  explicit Driver(cl_platform_id platform);
+  Driver(cl_platform_id platform, const std::string& name);
   void serveTasks();
 
   std::recursive_mutex calls_;

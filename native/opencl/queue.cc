@@ -44,6 +44,7 @@ Event ClQueue::enqueue(const char* call, const WaitList& waits, Function functio
 // Drivers may hold a command back until a flush. If that fails the command is already theirs, so it is
 // seen to its end rather than reported as refused; a real failure then shows in its event.
 void ClQueue::start(cl_event event) {
+  if (driver_.board) driver_.board->follow(event);
   if (driver_.serial) {
     driver_.runInBackground([queue = self<ClQueue>()] {
       auto lock = queue->driver_.lock();

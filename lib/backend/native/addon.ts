@@ -18,7 +18,6 @@ export interface NativeBuildRequest {
 }
 
 export interface Addon {
-  start(wake: () => void): void;
   prepareExit(code: number): void;
   takeTokens(): number[];
 
@@ -38,6 +37,7 @@ export interface Addon {
   slice(memory: Handle, offset: number, bytes: number): Handle;
   expose(memory: Handle, bytes: number): [ArrayBuffer, Handle] | undefined;
   withdraw(buffer: ArrayBuffer, exposure?: Handle): void;
+  preferHugePages(memory: Handle): void;
   adjustExternalMemory(change: number): void;
 
   useBlock(words: Float64Array): void;
@@ -67,8 +67,10 @@ function load(): Addon {
   const require = createRequire(import.meta.url);
   let native: Addon;
   try {
-    const find = require('node-gyp-build') as (folder: string) => Addon;
-    native = find(dirname(require.resolve('sycl-node/package.json')));
+    const find = require('node-gyp-build') as (folder: string) => { start(wake: () => void): Addon };
+    native = find(dirname(require.resolve('sycl-node/package.json'))).start(() =>
+      deliver(native.takeTokens()),
+    );
   } catch (cause) {
     throw new SyclError(
       'platform',
@@ -76,7 +78,6 @@ function load(): Addon {
       { cause },
     );
   }
-  native.start(() => deliver(native.takeTokens()));
   process.on('exit', (code) => native.prepareExit(code));
   return native;
 }

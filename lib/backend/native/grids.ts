@@ -8,8 +8,10 @@ type Triple = readonly [number, number, number];
 const origin: Triple = [0, 0, 0];
 
 // Drivers for CPUs compile a kernel again for each group size, so the choices are few.
-const cpuWidths = [1024, 128, 16];
+const cpuWidths = [4096, 1024, 128, 16];
 const gpuWidths = [256, 128, 64, 32];
+
+const wideEnough = 64;
 
 // Below this many work-items, a second launch costs more than narrow groups do.
 const worthSplitting = 2048;
@@ -70,31 +72,36 @@ export class GridPlanner {
     const items = columns * rows * slices;
     // Groups stay small enough to give every compute unit work.
     const groupLimit = Math.min(kernel.backend.info(this.device).work_group_size, items / this.#fewestGroups);
-    const widthLimit = Math.min(groupLimit, this.#itemLimits[0], columns);
-    const widths = (this.#isCpu ? cpuWidths : gpuWidths).filter((width) => width <= widthLimit);
-    const gridOf = (start: number, count: number, width: number): Grid => ({
-      dimensions,
-      offset: [start, 0, 0],
-      global: [count, rows, slices],
-      local: [width, this.#height(rows, width, groupLimit), 1],
-    });
-
-    const exact = widths.slice(0, 2).find((width) => columns % width === 0);
-    if (exact) return [gridOf(0, columns, exact)];
     const canSplit = kernel.geometry === 'free' || (kernel.geometry === 'sized' && dimensions < 3);
-    // The rest is at most an eighth of the work, since it runs in narrow groups.
-    const width = widths.find((candidate) => (columns % candidate) * 8 <= columns);
-    if (!canSplit || !width || items < worthSplitting || columns % width === 0) {
-      const isTiny = this.#isCpu && items < worthSplitting;
-      const narrow = widths.find((candidate) => columns % candidate === 0) ?? 1;
-      return [gridOf(0, columns, isTiny ? narrow : largestDivisor(columns, Math.min(widthLimit, 1024)))];
-    }
-
+    const widthLimit = Math.min(groupLimit, this.#itemLimits[0], columns);
+    const width = this.#chooseWidth(columns, widthLimit, canSplit, items >= worthSplitting);
     const rest = columns % width;
-    const restWidth = this.#isCpu ? 1 : rest;
-    const parts = [gridOf(0, columns - rest, width), gridOf(columns - rest, rest, restWidth)];
-    if (kernel.geometry === 'free') return parts;
-    return parts.map((part) => ({ ...part, dimensions: 3, offset: [part.offset[0], 0, columns] }));
+    const parts: Triple[] = [
+      [0, columns - rest, width],
+      [columns - rest, rest, this.#isCpu ? 1 : rest],
+    ];
+    const passesSize = kernel.geometry === 'sized' && rest > 0;
+    return parts
+      .filter(([, count]) => count > 0)
+      .map(([start, count, partWidth]) => ({
+        dimensions: passesSize ? 3 : dimensions,
+        offset: [start, 0, passesSize ? columns : 0],
+        global: [count, rows, slices],
+        local: [partWidth, this.#height(rows, partWidth, groupLimit), 1],
+      }));
+  }
+
+  /** It divides `columns`, unless the range can be split and is large enough for that to pay. */
+  #chooseWidth(columns: number, limit: number, canSplit: boolean, isLarge: boolean): number {
+    const widths = (this.#isCpu ? cpuWidths : gpuWidths).filter((width) => width <= limit);
+    // The rest runs in narrow groups, so it should be a small share of the work.
+    const leaving = (share: number): number | undefined =>
+      widths.find((width) => columns % width <= columns * share);
+    const exact = leaving(0);
+    if (exact && exact >= wideEnough) return exact;
+    if (this.#isCpu && !isLarge) return exact ?? 1;
+    const split = canSplit && isLarge ? (leaving(1 / 256) ?? leaving(1 / 32) ?? leaving(1 / 8)) : undefined;
+    return split ?? largestDivisor(columns, Math.min(limit, 1024));
   }
 
   /** Narrow groups are filled up with rows. */

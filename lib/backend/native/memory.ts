@@ -22,6 +22,11 @@ export class NativeMemory implements Memory {
   }
 }
 
+/** Huge pages make the first touch of new memory much cheaper. */
+export function preferHugePages(memory: Handle, bytes: number): void {
+  if (bytes >= 2 ** 22) addon().preferHugePages(memory);
+}
+
 let holdsStores: boolean | undefined;
 
 /** Whether pinned bytes outlive their ArrayBuffer. Other runtimes lay out V8's types differently. */
@@ -31,7 +36,6 @@ export function pinsOutliveBuffers(): boolean {
 }
 
 export class PinnedMemory extends NativeMemory implements HostMemory {
-  #alignment = 0;
   /** Where a pin holds only the address: the buffer that owns the bytes. */
   owner: ArrayBuffer | undefined;
 
@@ -51,11 +55,8 @@ export class PinnedMemory extends NativeMemory implements HostMemory {
   }
 
   get alignment(): number {
-    if (this.#alignment === 0) {
-      const low = Number(addon().nativeHandle(this.handle) % BigInt(widestAlignment)) | widestAlignment;
-      this.#alignment = low & -low;
-    }
-    return this.#alignment;
+    const low = Number(addon().nativeHandle(this.handle) % BigInt(widestAlignment)) | widestAlignment;
+    return low & -low;
   }
 }
 
@@ -66,5 +67,12 @@ export function pin(array: TypedArray, onRelease?: () => void): HostMemory {
     memory.owner = bufferOf(array);
     process.getBuiltinModule('node:worker_threads').markAsUntransferable(memory.owner);
   }
+  return memory;
+}
+
+/** The same as `pin`, for an array that the library has just made. */
+export function pinNew(array: TypedArray): HostMemory {
+  const memory = pin(array) as PinnedMemory;
+  preferHugePages(memory.handle, byteLengthOf(array));
   return memory;
 }

@@ -1,9 +1,9 @@
 import { contiguous } from '../../support/region.js';
 import type { BackendContext, BackendProgram, BuildRequest, SharedMemory, Task } from '../contract.js';
-import { type HostMemory, type Memory, spanOver } from '../operations.js';
+import { type Memory, spanOver } from '../operations.js';
 import { type Handle, addon, callDriver } from '../native/addon.js';
 import { runOnHost } from '../native/host-copy.js';
-import { NativeMemory, pin } from '../native/memory.js';
+import { NativeMemory, pin, preferHugePages } from '../native/memory.js';
 import { type OpenClDevice, type Storage, storages } from './device.js';
 import { CoarseMemory, EmulatedMemory, expose, mirror } from './memory.js';
 import { buildProgram } from './program.js';
@@ -73,15 +73,11 @@ export class OpenClContext implements BackendContext {
     return shares;
   }
 
-  share(host: HostMemory): NativeMemory {
-    const { handle } = host as HostMemory & NativeMemory;
-    return this.wrap(handle);
-  }
-
-  /** A cl_mem over memory that has an address. */
-  wrap(memory: Handle): NativeMemory {
+  /** A cl_mem over any memory that has an address. */
+  share(memory: Memory): NativeMemory {
+    const { handle } = memory as NativeMemory;
     return new NativeMemory(
-      callDriver('memory_allocation', (native) => native.share(this.handle, memory)),
+      callDriver('memory_allocation', (native) => native.share(this.handle, handle)),
       false,
     );
   }
@@ -112,9 +108,11 @@ export class OpenClContext implements BackendContext {
   #allocate(device: OpenClDevice, storage: Storage, bytes: number): Handle {
     // Drivers refuse a size of 0.
     const size = Math.max(bytes, 1);
-    return callDriver('memory_allocation', (native) =>
+    const handle = callDriver('memory_allocation', (native) =>
       native.allocate(this.handle, storages[storage], size, device.handle),
     );
+    if (device.has('cpu')) preferHugePages(handle, size);
+    return handle;
   }
 
   // OpenCL lets a driver keep its own copy of host memory, and has no query for whether it does. So each

@@ -93,6 +93,11 @@ export class OpenClDevice implements BackendDevice {
     return (queueProperties(this.handle) & 1) !== 0;
   }
 
+  /** Early Rusticl gives a kernel's sub-group size as its largest work-group, yet runs larger ones. */
+  get knowsKernelLimits(): boolean {
+    return this.platformName !== 'rusticl' || parseInt(this.info('driver_version')) >= 23;
+  }
+
   /** The best rung of the USM ladder that the driver has and SYCL_NODE_USM allows. */
   storageFor(wanted: keyof typeof unifiedCapabilities): Storage {
     const highest = checkChoice(process.env.SYCL_NODE_USM || 'extension', usmRungs, 'SYCL_NODE_USM');

@@ -56,7 +56,8 @@ export class OpenClKernel implements BackendKernel {
       info = {
         num_args: queryNumber(this.handle, kernelQueries.parameterCount),
         attributes: queryText(this.handle, kernelQueries.attributes),
-        work_group_size: ask(workGroupQueries.largest) || device.info('max_work_group_size'),
+        work_group_size:
+          (device.knowsKernelLimits && ask(workGroupQueries.largest)) || device.info('max_work_group_size'),
         compile_work_group_size: querySizes(this.handle, workGroupQueries.required, device.handle).reverse(),
         preferred_work_group_size_multiple: ask(workGroupQueries.multiple) || 1,
         private_mem_size: ask(workGroupQueries.private),
@@ -94,7 +95,7 @@ class OpenClProgram implements BackendProgram {
 export function buildProgram(context: Handle, request: BuildRequest): Task<BackendProgram> {
   const nativeRequest = {
     input: 0,
-    payloads: [Buffer.from(request.input.text)],
+    payloads: [new TextEncoder().encode(request.input.text)],
     objects: [],
     specializations: [],
     devices: request.devices.map((device) => (device as OpenClDevice).handle),

@@ -192,7 +192,7 @@ export class Sequence {
 
   #reachableFrom(peer: NativeMemory, memory: NativeMemory): NativeMemory {
     const needsWrapper = memory instanceof CoarseMemory && !peer.hasAddress;
-    return needsWrapper ? this.#keep(this.queue.context.wrap(memory.handle)) : memory;
+    return needsWrapper ? this.#keep(this.queue.context.share(memory)) : memory;
   }
 
   #keep(temporary: NativeMemory): NativeMemory {

@@ -1,0 +1,93 @@
+// Peers, interleaved timing and the table of results.
+import { execFileSync, spawn } from 'node:child_process';
+import { mkdirSync, readFileSync } from 'node:fs';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+
+import * as sycl from 'sycl-node';
+
+export const here = (name) => fileURLToPath(new URL(name, import.meta.url));
+
+export function compile(source, ...flags) {
+  mkdirSync(here('../build/bench'), { recursive: true });
+  const output = here(`../build/bench/${source.replace(/\.\w+$/, '')}`);
+  execFileSync('cc', ['-O2', '-o', output, here(source), '-Wl,--no-as-needed', '-lOpenCL', ...flags]);
+  return output;
+}
+
+export async function benchKernels(queue) {
+  const bundle = await sycl.KernelBundle.fromSource(
+    queue.context,
+    readFileSync(here('kernels.cl'), 'utf8'),
+  ).build();
+  return { bump: bundle.getKernel('bump'), triad: bundle.getKernel('triad') };
+}
+
+/** Another process, which runs a benchmark when asked and sleeps otherwise. */
+class Peer {
+  #child;
+  #answers;
+
+  constructor(command, ...args) {
+    this.#child = spawn(command, [...args, here('kernels.cl')], { stdio: ['pipe', 'pipe', 'inherit'] });
+    this.#answers = createInterface({ input: this.#child.stdout })[Symbol.asyncIterator]();
+  }
+
+  async time(name, count) {
+    this.#child.stdin.write(`${name} ${count}\n`);
+    const { value } = await this.#answers.next();
+    if (value === undefined) throw new Error(`A peer ended during ${name}.`);
+    return Number(value);
+  }
+
+  end() {
+    this.#child.stdin.end();
+  }
+}
+
+/** Gives `work` the C and the Python peer, and ends them afterwards. */
+export async function withPeers(work) {
+  const peers = { c: new Peer(compile('peer.c')), python: new Peer('/usr/bin/python3', here('peer.py')) };
+  try {
+    return await work(peers);
+  } finally {
+    for (const peer of Object.values(peers)) peer.end();
+  }
+}
+
+export async function seconds(work) {
+  const start = performance.now();
+  await work();
+  return (performance.now() - start) / 1000;
+}
+
+export function median(values) {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
+/** Each contender's median. They take turns after a warm-up, in an order that changes so that none always follows another. */
+export async function race(contenders, rounds) {
+  const entries = Object.entries(contenders).map(([name, run]) => ({ name, run, times: [] }));
+  for (let round = -2; round < rounds; round++) {
+    for (const { run, times } of entries) {
+      const time = await run();
+      if (round >= 0) times.push(time);
+    }
+    entries.push(...entries.splice(round % entries.length, 1));
+    if (round % 2 === 0) entries.reverse();
+  }
+  return Object.fromEntries(entries.map(({ name, times }) => [name, median(times)]));
+}
+
+export const microseconds = (time) => `${(time * 1e6).toFixed(2)} µs`;
+export const milliseconds = (time) => `${(time * 1e3).toFixed(1)} ms`;
+
+/** Prints a row. Give `atMost` or `atLeast`; a missed target fails the run. */
+export function report(work, ours, peer, figure, { atMost, atLeast, unit = '×' }) {
+  const holds = atMost === undefined ? figure >= atLeast : figure <= atMost;
+  const target = atMost === undefined ? `≥ ${atLeast}` : `≤ ${atMost}`;
+  console.log(
+    `| ${work} | ${ours} | ${peer} | ${figure.toFixed(2)} ${unit} | ${target}${holds ? '' : ' **missed**'} |`,
+  );
+  if (!holds) process.exitCode = 1;
+}

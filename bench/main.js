@@ -1,0 +1,35 @@
+// Runs the benchmarks that are named, or all of them, each in a process of its own. Prints a Markdown table.
+import { spawnSync } from 'node:child_process';
+import { cpus } from 'node:os';
+
+import * as sycl from 'sycl-node';
+
+import { compile, here } from './harness.js';
+
+const environments = {
+  submit: () => ({}),
+  overhead: () => ({ SYCL_NODE_OPENCL_LIBRARY: compile('idle-driver.c', '-shared', '-fPIC') }),
+  bandwidth: () => ({}),
+  scaling: () => ({}),
+  startup: () => ({}),
+};
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(environments);
+if (!names.every((name) => Object.hasOwn(environments, name))) {
+  console.error(`The benchmarks are: ${Object.keys(environments).join(', ')}.`);
+  process.exit(2);
+}
+
+const device = sycl.Device.select();
+console.log(
+  `${cpus().length} × ${cpus()[0].model}, Node ${process.versions.node}, ${device.platform.name} ${device.getInfo('driver_version')}\n`,
+);
+console.log('| Work | sycl-node | Peer | Result | Target |\n| --- | --- | --- | --- | --- |');
+for (const name of names) {
+  const env = { ...process.env, ...environments[name]() };
+  const { status } = spawnSync(process.execPath, ['--expose-gc', here(`${name}.js`)], {
+    env,
+    stdio: 'inherit',
+  });
+  if (status !== 0) process.exitCode = 1;
+}

@@ -1,0 +1,44 @@
+// The library's own time and memory for each submit, over idle-driver.c. No kernel really runs.
+import assert from 'node:assert/strict';
+
+import * as sycl from 'sycl-node';
+
+import { benchKernels, microseconds, race, report, seconds } from './harness.js';
+
+const inOrder = new sycl.Queue({ inOrder: true });
+const outOfOrder = new sycl.Queue();
+const { bump } = await benchKernels(inOrder);
+const counter = sycl.mallocShared(Int32Array, 1, inOrder);
+// The probe for shared memory runs real commands, which this driver cannot tell from its own.
+process.env.SYCL_NODE_ZERO_COPY = '0';
+const buffer = new sycl.Buffer(Int32Array, 1);
+outOfOrder.submit((h) => h.parallelFor(1, bump, [buffer.getAccess(h, 'write', { noInit: true }), 1]));
+
+const count = 200_000;
+const each = (queue, submit) => async () => {
+  const time = await seconds(() => {
+    for (let i = 0; i < count; i++) submit();
+    queue.waitSync();
+  });
+  return time / count;
+};
+
+const times = await race(
+  {
+    USM: each(inOrder, () => inOrder.parallelFor(1, bump, [counter, 1])),
+    'an accessor': each(outOfOrder, () =>
+      outOfOrder.submit((h) => h.parallelFor(1, bump, [buffer.getAccess(h), 1])),
+    ),
+  },
+  9,
+);
+assert.equal(counter[0], 0, 'the real driver ran');
+for (const [kind, atMost] of [
+  ['USM', 1.5],
+  ['an accessor', 3],
+]) {
+  report(`Own time per submit, with ${kind}`, microseconds(times[kind]), 'none', times[kind] * 1e6, {
+    atMost,
+    unit: 'µs',
+  });
+}

@@ -1,0 +1,181 @@
+// The benchmarks in plain C. Reads "name count" lines, and answers each with the seconds that it took.
+#define CL_TARGET_OPENCL_VERSION 300
+#include <CL/cl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+static cl_context context;
+static cl_command_queue inOrder, outOfOrder;
+static cl_kernel bump, triad;
+static cl_int status;
+
+static void require(int holds, const char* what) {
+  if (holds) return;
+  fprintf(stderr, "peer.c: %s (status %d)\n", what, status);
+  exit(1);
+}
+
+#define CHECK(call) require((status = (call)) == CL_SUCCESS, #call)
+
+static double now(void) {
+  struct timespec time;
+  clock_gettime(CLOCK_MONOTONIC, &time);
+  return time.tv_sec + time.tv_nsec * 1e-9;
+}
+
+static void* sharedMemory(size_t bytes) {
+  void* memory = clSVMAlloc(context, CL_MEM_READ_WRITE | CL_MEM_SVM_FINE_GRAIN_BUFFER, bytes, 0);
+  require(memory != NULL, "clSVMAlloc");
+  return memory;
+}
+
+static cl_mem buffer(size_t bytes, void* contents) {
+  cl_mem memory = clCreateBuffer(context, contents ? CL_MEM_COPY_HOST_PTR : 0, bytes, contents, &status);
+  CHECK(status);
+  return memory;
+}
+
+static void launchBump(cl_command_queue queue, size_t items, const cl_event* after, cl_event* event) {
+  const cl_int by = 1;
+  CHECK(clSetKernelArg(bump, 1, sizeof by, &by));
+  CHECK(clEnqueueNDRangeKernel(queue, bump, 1, NULL, &items, NULL, after ? 1 : 0, after, event));
+}
+
+static double usmChain(size_t count, int waitsForEach) {
+  int* counter = sharedMemory(sizeof(int));
+  *counter = 0;
+  const double start = now();
+  for (size_t i = 0; i < count; i++) {
+    CHECK(clSetKernelArgSVMPointer(bump, 0, counter));
+    launchBump(inOrder, 1, NULL, NULL);
+    if (waitsForEach) CHECK(clFinish(inOrder));
+  }
+  CHECK(clFinish(inOrder));
+  const double seconds = now() - start;
+  require(*counter == (int)count, "wrong count");
+  clSVMFree(context, counter);
+  return seconds;
+}
+
+static double eventChain(size_t count) {
+  int counter = 0;
+  cl_mem memory = buffer(sizeof counter, &counter);
+  cl_event previous = NULL;
+  const double start = now();
+  for (size_t i = 0; i < count; i++) {
+    cl_event event;
+    CHECK(clSetKernelArg(bump, 0, sizeof memory, &memory));
+    launchBump(outOfOrder, 1, previous ? &previous : NULL, &event);
+    if (previous) CHECK(clReleaseEvent(previous));
+    previous = event;
+  }
+  CHECK(clWaitForEvents(1, &previous));
+  const double seconds = now() - start;
+  CHECK(clEnqueueReadBuffer(inOrder, memory, CL_TRUE, 0, sizeof counter, &counter, 0, NULL, NULL));
+  require(counter == (int)count, "wrong count");
+  CHECK(clReleaseEvent(previous));
+  CHECK(clReleaseMemObject(memory));
+  return seconds;
+}
+
+// The arrays are made at the first call, so every call must have the same length.
+static double streamTriad(size_t length, int usesBuffers) {
+  static float* arrays[3];
+  static cl_mem buffers[3];
+  static float scale;
+  for (int i = 0; i < 3; i++) {
+    if (!arrays[i]) {
+      arrays[i] = sharedMemory(length * sizeof(float));
+      for (size_t j = 0; j < length; j++) arrays[i][j] = i;
+      buffers[i] = buffer(length * sizeof(float), arrays[i]);
+    }
+    CHECK(usesBuffers ? clSetKernelArg(triad, i, sizeof(cl_mem), &buffers[i])
+                      : clSetKernelArgSVMPointer(triad, i, arrays[i]));
+  }
+  scale++;
+  CHECK(clSetKernelArg(triad, 3, sizeof scale, &scale));
+  const double start = now();
+  const int launches = 8;
+  for (int i = 0; i < launches; i++) {
+    CHECK(clEnqueueNDRangeKernel(inOrder, triad, 1, NULL, &length, NULL, 0, NULL, NULL));
+  }
+  CHECK(clFinish(inOrder));
+  const double seconds = (now() - start) / launches;
+  float last = arrays[0][length - 1];
+  if (usesBuffers) {
+    const size_t offset = (length - 1) * sizeof last;
+    CHECK(clEnqueueReadBuffer(inOrder, buffers[0], CL_TRUE, offset, sizeof last, &last, 0, NULL, NULL));
+  }
+  require(last == 1 + 2 * scale, "wrong triad");
+  return seconds;
+}
+
+static double oneShotBuffer(size_t length) {
+  const size_t bytes = length * sizeof(int);
+  int* data = malloc(bytes);
+  require(data != NULL, "malloc");
+  for (size_t i = 0; i < length; i++) data[i] = 1;
+  const double start = now();
+  cl_mem memory = buffer(bytes, NULL);
+  CHECK(clEnqueueWriteBuffer(inOrder, memory, CL_FALSE, 0, bytes, data, 0, NULL, NULL));
+  CHECK(clSetKernelArg(bump, 0, sizeof memory, &memory));
+  launchBump(inOrder, length, NULL, NULL);
+  CHECK(clEnqueueReadBuffer(inOrder, memory, CL_TRUE, 0, bytes, data, 0, NULL, NULL));
+  CHECK(clReleaseMemObject(memory));
+  const double seconds = now() - start;
+  require(data[0] == 2 && data[length - 1] == 2, "wrong contents");
+  free(data);
+  return seconds;
+}
+
+static void setUp(const char* path) {
+  static char text[65536];
+  FILE* file = fopen(path, "r");
+  require(file && fread(text, 1, sizeof text - 1, file) > 0, "cannot read the kernels");
+  fclose(file);
+
+  cl_platform_id platform;
+  cl_device_id device;
+  CHECK(clGetPlatformIDs(1, &platform, NULL));
+  CHECK(clGetDeviceIDs(platform, CL_DEVICE_TYPE_ALL, 1, &device, NULL));
+  context = clCreateContext(NULL, 1, &device, NULL, NULL, &status);
+  CHECK(status);
+  const cl_queue_properties unordered[] = {CL_QUEUE_PROPERTIES, CL_QUEUE_OUT_OF_ORDER_EXEC_MODE_ENABLE, 0};
+  inOrder = clCreateCommandQueueWithProperties(context, device, NULL, &status);
+  CHECK(status);
+  outOfOrder = clCreateCommandQueueWithProperties(context, device, unordered, &status);
+  CHECK(status);
+
+  const char* source = text;
+  cl_program program = clCreateProgramWithSource(context, 1, &source, NULL, &status);
+  CHECK(status);
+  CHECK(clBuildProgram(program, 1, &device, "", NULL, NULL));
+  bump = clCreateKernel(program, "bump", &status);
+  CHECK(status);
+  triad = clCreateKernel(program, "triad", &status);
+  CHECK(status);
+}
+
+static double run(const char* name, size_t count) {
+  if (strcmp(name, "chain") == 0) return usmChain(count, 0);
+  if (strcmp(name, "latency") == 0) return usmChain(count, 1);
+  if (strcmp(name, "events") == 0) return eventChain(count);
+  if (strcmp(name, "triad-usm") == 0) return streamTriad(count, 0);
+  if (strcmp(name, "triad-buffers") == 0) return streamTriad(count, 1);
+  require(strcmp(name, "one-shot") == 0, "unknown benchmark");
+  return oneShotBuffer(count);
+}
+
+int main(int argc, char** argv) {
+  require(argc == 2, "usage: peer KERNELS");
+  setUp(argv[1]);
+  char name[32];
+  size_t count;
+  while (scanf("%31s %zu", name, &count) == 2) {
+    printf("%.9f\n", run(name, count));
+    fflush(stdout);
+  }
+  return 0;
+}

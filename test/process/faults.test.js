@@ -1,0 +1,98 @@
+// Drivers that are missing, broken or that fail a command.
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+import test from 'ava';
+import * as sycl from 'sycl-node';
+
+import { checkout, runNode, runSource, temporaryFolder, valueOf } from '../support/child.js';
+import { device } from '../support/device.js';
+
+const folder = mkdtempSync(join(tmpdir(), 'sycl-node-test-'));
+const library = join(folder, 'faulty.so');
+const source = join(checkout, 'test/support/faulty-driver.c');
+execFileSync('cc', [
+  '-shared',
+  '-fPIC',
+  '-o',
+  library,
+  source,
+  '-Wl,--no-as-needed',
+  '-l:libOpenCL.so.1',
+  '-ldl',
+]);
+test.after.always(() => rmSync(folder, { recursive: true }));
+
+const faulty = { env: { SYCL_NODE_OPENCL_LIBRARY: library } };
+const noLoader = { env: { SYCL_NODE_OPENCL_LIBRARY: join(folder, 'missing.so') } };
+
+test('a launch that the driver refuses throws at the call, and leaves no trace', async (t) => {
+  const program = async (sycl, { commonKernels }) => {
+    const queue = new sycl.Queue({ inOrder: true });
+    const { add } = await commonKernels(queue);
+    const data = new Int32Array(13).fill(1);
+    const buffer = new sycl.Buffer(data);
+    const launch = (range, options) =>
+      queue.submit((h) => h.parallelFor(range, add, [buffer.getAccess(h, 'write', options), 1]));
+    try {
+      launch(13, { noInit: true });
+    } catch ({ code, nativeCode }) {
+      launch(1);
+      await buffer.dispose();
+      return [code, nativeCode, data[0], data[12]];
+    }
+  };
+  t.deepEqual(await valueOf(t, program, faulty), ['runtime', 'CL_OUT_OF_RESOURCES', 2, 1]);
+});
+
+for (const [items, when] of [
+  [13, 'is refused after being held'],
+  [17, 'fails on the device'],
+]) {
+  test(`a kernel that ${when} gives an asynchronous error that leads to its submit`, async (t) => {
+    const program = async (sycl, { commonKernels }, items) => {
+      const queue = new sycl.Queue({ inOrder: true });
+      const { add } = await commonKernels(queue);
+      const memory = sycl.mallocDevice(Int32Array, items, queue);
+      const submitsTheKernel = () => queue.parallelFor(items, add, [memory, 1]);
+      queue.hostTask(() => {});
+      const { id } = submitsTheKernel();
+      const dependant = await queue
+        .hostTask(() => {})
+        .wait()
+        .catch((error) => error.code);
+      const { nativeCode, stack } = await queue.wait().catch((error) => error);
+      await queue.singleTask(add, [memory, 1]).wait();
+      return { id, dependant, nativeCode, stack };
+    };
+    const result = await valueOf(t, program, { input: items, env: { ...faulty.env, SYCL_NODE_STACKS: '1' } });
+    t.like(result, { dependant: 'event', nativeCode: 'CL_OUT_OF_RESOURCES' });
+    t.regex(result.stack, new RegExp(`kernel 'add' \\(command ${result.id} on [^]*submitsTheKernel`));
+  });
+}
+
+test('a broken platform hides no other', async (t) => {
+  const count = (sycl) => sycl.Platform.getPlatforms().length;
+  const env = { ...faulty.env, FAULTY_PLATFORM: '1' };
+  t.true((await valueOf(t, count, { env })) >= sycl.Platform.getPlatforms().length - 1);
+  t.regex((await runNode(['dist/cli.js', 'doctor'], { env })).stdout, /platform: .*CL_OUT_OF_HOST_MEMORY/);
+});
+
+test('with no loader or no driver, importing works and the error says what to install', async (t) => {
+  const program = `import * as sycl from 'sycl-node';
+    try { new sycl.Queue(sycl.cpuSelector); } catch ({ code, message }) { console.log(code, message); }`;
+  for (const options of [noLoader, { env: { OCL_ICD_VENDORS: temporaryFolder(t) } }]) {
+    t.regex((await runSource(program, options)).stdout, /^runtime .*pocl-opencl-icd/);
+    t.like(await runNode(['dist/cli.js', 'doctor'], options), { code: 1 });
+  }
+  t.regex(
+    (await runNode(['dist/cli.js', 'doctor'], noLoader)).stdout,
+    /loader: not found[^]*ocl-icd-libopencl1/,
+  );
+});
+
+test('require() works too', async (t) => {
+  t.is((await runNode(['--print', "new (require('sycl-node').Queue)().device.name"])).stdout, device.name);
+});

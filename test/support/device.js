@@ -1,0 +1,55 @@
+// The device under test, and what most tests need. With no driver, importing this fails the run.
+import test from 'ava';
+import * as sycl from 'sycl-node';
+
+import { openContext } from '../../out/api/context.js';
+import { deviceState } from '../../out/api/device.js';
+import * as internals from '../../out/index.js';
+
+export const device = sycl.Device.select();
+export const queue = new sycl.Queue(device);
+
+/** A simulator is so slow that tests use smaller sizes on it. */
+export const isSimulated = device.has('emulated');
+
+// The bundle hides its internals, so these come from the library's separate modules.
+const inner = internals.Device.select();
+
+/** The capability rungs in use, as `sycl-node doctor` words them. */
+export const rungs = openContext(new internals.Context(inner)).backend.rungs(deviceState(inner).backend);
+
+/** `test`, or a skip that names what the device lacks. */
+export function testIf(hasCapability, capability) {
+  return hasCapability ? test : (title, body) => test.skip(`${title} [the device lacks ${capability}]`, body);
+}
+
+export async function kernelsOf(source, context = queue.context, options = undefined) {
+  const bundle = await sycl.KernelBundle.fromSource(context, source).build(options);
+  return Object.fromEntries(bundle.kernelNames.map((name) => [name, bundle.getKernel(name)]));
+}
+
+export function shared(Type, values, on = queue) {
+  const array = sycl.mallocShared(Type, values.length, on);
+  array.set(values);
+  return array;
+}
+
+export async function contents(buffer) {
+  const accessor = await buffer.getHostAccess('read');
+  const values = [...accessor.data];
+  accessor.release();
+  return values;
+}
+
+/** What `t.throws` expects of a SyclError. */
+export function refusal(code, message = /./) {
+  return { instanceOf: sycl.SyclError, code, message };
+}
+
+export const sequence = (length, valueAt = (i) => i) => Array.from({ length }, (_, i) => valueAt(i));
+
+export function gate() {
+  let open;
+  const opened = new Promise((resolve) => (open = resolve));
+  return { open, opened };
+}

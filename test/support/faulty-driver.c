@@ -1,0 +1,42 @@
+// Stands in front of the OpenCL loader and injects faults that no working driver shows on request.
+// A launch of 13 work-items is refused, and one of 17 fails after it was accepted.
+// With FAULTY_PLATFORM set, the first platform cannot list its devices.
+#define _GNU_SOURCE
+#define CL_TARGET_OPENCL_VERSION 300
+#include <CL/cl.h>
+#include <dlfcn.h>
+#include <stdlib.h>
+
+#define REAL(name) ((__typeof__(&name))dlsym(RTLD_NEXT, #name))
+
+static cl_event doomed;
+
+cl_int clGetDeviceIDs(cl_platform_id platform, cl_device_type type, cl_uint room, cl_device_id* devices,
+                      cl_uint* count) {
+  static cl_platform_id broken;
+  if (!broken && getenv("FAULTY_PLATFORM")) broken = platform;
+  return platform == broken ? CL_OUT_OF_HOST_MEMORY
+                            : REAL(clGetDeviceIDs)(platform, type, room, devices, count);
+}
+
+cl_int clEnqueueNDRangeKernel(cl_command_queue queue, cl_kernel kernel, cl_uint dimensions,
+                              const size_t* offset, const size_t* global, const size_t* local,
+                              cl_uint waitCount, const cl_event* waits, cl_event* event) {
+  if (global[0] == 13) return CL_OUT_OF_RESOURCES;
+  const cl_int status =
+      REAL(clEnqueueNDRangeKernel)(queue, kernel, dimensions, offset, global, local, waitCount, waits, event);
+  if (global[0] == 17) doomed = *event;
+  return status;
+}
+
+cl_int clGetEventInfo(cl_event event, cl_event_info name, size_t size, void* value, size_t* sizeOut) {
+  const cl_int status = REAL(clGetEventInfo)(event, name, size, value, sizeOut);
+  const int isStatus = name == CL_EVENT_COMMAND_EXECUTION_STATUS && value;
+  if (event == doomed && isStatus && *(cl_int*)value == CL_COMPLETE) *(cl_int*)value = CL_OUT_OF_RESOURCES;
+  return status;
+}
+
+cl_int clReleaseEvent(cl_event event) {
+  if (event == doomed) doomed = NULL;
+  return REAL(clReleaseEvent)(event);
+}
