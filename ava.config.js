@@ -4,5 +4,9 @@ export default {
   workerThreads: false,
   serial: true,
   nodeArguments: ['--expose-gc'],
+  // Emptied by each build of the library, and apart from the user's own.
+  environmentVariables: {
+    SYCL_NODE_CACHE_DIR: process.env.SYCL_NODE_CACHE_DIR ?? `${process.cwd()}/out/cache`,
+  },
   timeout: '5m',
 };

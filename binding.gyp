@@ -8,6 +8,7 @@
       'target_name': 'sycl_node',
       'sources': [
         'native/addon/commands.cc',
+        'native/addon/interop.cc',
         'native/addon/mailbox.cc',
         'native/addon/memory.cc',
         'native/addon/module.cc',
@@ -15,6 +16,7 @@
         'native/addon/programs.cc',
         'native/opencl/context.cc',
         'native/opencl/driver.cc',
+        'native/opencl/interop.cc',
         'native/opencl/loader.cc',
         'native/opencl/memory.cc',
         'native/opencl/platform.cc',
@@ -45,7 +47,8 @@
         ['OS=="win"', {'defines!': ['_HAS_EXCEPTIONS=0']}],
         ['OS=="linux"', {'libraries': ['-ldl']}],
         ['sanitize!=""', {
-          'cflags': ['-fsanitize=<(sanitize)', '-fno-sanitize-recover=all', '-g', '-O1'],
+          # The vptr check needs RTTI, which V8's shared pointers are built without.
+          'cflags': ['-fsanitize=<(sanitize)', '-fno-sanitize=vptr', '-fno-sanitize-recover=all', '-g', '-O1'],
           'ldflags': ['-fsanitize=<(sanitize)'],
         }],
       ],

@@ -1,6 +1,6 @@
 // Peers, interleaved timing and the table of results.
 import { execFileSync, spawn } from 'node:child_process';
-import { mkdirSync, readFileSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 
@@ -15,11 +15,16 @@ export function compile(source, ...flags) {
   return output;
 }
 
-export async function benchKernels(queue) {
-  const bundle = await sycl.KernelBundle.fromSource(
-    queue.context,
-    readFileSync(here('kernels.cl'), 'utf8'),
-  ).build();
+/** The kernels as SPIR-V, by the library's own command. */
+export function benchSpirv() {
+  mkdirSync(here('../build/bench'), { recursive: true });
+  const file = here('../build/bench/kernels.spv');
+  execFileSync(process.execPath, [here('../dist/cli.js'), 'compile', here('kernels.cl'), '-o', file]);
+  return file;
+}
+
+export async function benchKernels(queue, file = here('kernels.cl')) {
+  const bundle = await sycl.KernelBundle.fromFile(queue.context, file).build();
   return { bump: bundle.getKernel('bump'), triad: bundle.getKernel('triad') };
 }
 

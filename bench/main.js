@@ -12,6 +12,7 @@ const environments = {
   bandwidth: () => ({}),
   scaling: () => ({}),
   startup: () => ({}),
+  spirv: () => ({}),
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(environments);

@@ -3,11 +3,12 @@ import assert from 'node:assert/strict';
 
 import * as sycl from 'sycl-node';
 
-import { benchKernels, microseconds, race, report, seconds } from './harness.js';
+import { benchKernels, benchSpirv, microseconds, race, report, seconds } from './harness.js';
 
 const inOrder = new sycl.Queue({ inOrder: true });
 const outOfOrder = new sycl.Queue();
 const { bump } = await benchKernels(inOrder);
+const fromSpirv = await benchKernels(inOrder, benchSpirv());
 const counter = sycl.mallocShared(Int32Array, 1, inOrder);
 // The probe for shared memory runs real commands, which this driver cannot tell from its own.
 process.env.SYCL_NODE_ZERO_COPY = '0';
@@ -26,6 +27,7 @@ const each = (queue, submit) => async () => {
 const times = await race(
   {
     USM: each(inOrder, () => inOrder.parallelFor(1, bump, [counter, 1])),
+    spirv: each(inOrder, () => inOrder.parallelFor(1, fromSpirv.bump, [counter, 1])),
     'an accessor': each(outOfOrder, () =>
       outOfOrder.submit((h) => h.parallelFor(1, bump, [buffer.getAccess(h), 1])),
     ),
@@ -42,3 +44,10 @@ for (const [kind, atMost] of [
     unit: 'µs',
   });
 }
+report(
+  'The same with USM, for a SPIR-V kernel',
+  microseconds(times.spirv),
+  `from source ${microseconds(times.USM)}`,
+  times.spirv / times.USM,
+  { atMost: 1.05 },
+);

@@ -1,5 +1,17 @@
 // The public surface, and nothing else.
 export { Accessor, LocalAccessor } from './api/accessor.js';
+export {
+  type AdoptBufferOptions,
+  type AdoptOptions,
+  makeBuffer,
+  makeContext,
+  makeDevice,
+  makeEvent,
+  makeKernel,
+  makeKernelBundle,
+  makePlatform,
+  makeQueue,
+} from './api/adopt.js';
 export { DevicePointer, type UsmPointer } from './api/allocation.js';
 export { Buffer, type BufferOptions } from './api/buffer.js';
 export { type AsyncHandler, Context, type ContextOptions } from './api/context.js';
@@ -8,10 +20,12 @@ export { Event, type Events, type ProfilingDescriptor } from './api/event.js';
 export { filterSelector } from './api/filter-selector.js';
 export { Handler, type MemoryOperand } from './api/handler.js';
 export { HostAccessor } from './api/host-accessor.js';
-export type { HostTask } from './api/host-task.js';
+export type { HostTask, HostTaskOptions } from './api/host-task.js';
+export type { InteropHandle } from './api/native-task.js';
+export { getNative } from './api/get-native.js';
 export { Kernel, type KernelParameter } from './api/kernel.js';
 export type { KernelArgument } from './api/kernel-arguments.js';
-export { type BuildOptions, KernelBundle } from './api/kernel-bundle.js';
+export { type BuildOptions, type BundleState, KernelBundle } from './api/kernel-bundle.js';
 export { Queue, type QueueOptions } from './api/queue.js';
 export { Id, type IdLike, NdRange, Range, type RangeLike } from './api/range.js';
 export type { AccessMode, AccessOptions } from './api/requirement.js';

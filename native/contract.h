@@ -30,7 +30,7 @@ class DriverError : public std::runtime_error {
   std::string code;
 };
 
-enum class Kind { any, platform, device, context, queue, memory, program, kernel, job, exposure };
+enum class Kind { any, platform, device, context, queue, memory, program, kernel, event, job, exposure };
 
 class Object : public std::enable_shared_from_this<Object> {
  public:
@@ -102,7 +102,6 @@ struct BuildRequest {
   Input input = Input::source;
   std::vector<Bytes> payloads;        // One; for binaries, one for each device.
   std::vector<Ref<Program>> objects;  // Compiled programs to link.
-  std::vector<std::pair<uint32_t, Bytes>> specializations;
   std::vector<Ref<Device>> devices;
   std::string options;
   bool compileOnly = false;
@@ -110,6 +109,15 @@ struct BuildRequest {
 
 // A command's event. Whoever receives one gives it back to Context::releaseEvent.
 using Event = void*;
+
+// An event that is shared with other code.
+class HeldEvent : public Tagged<Kind::event> {
+ public:
+  // The same event as a command's, to be followed to its end.
+  virtual Event follow() = 0;
+  // Completes one that came from Context::createSignal.
+  virtual void signal() = 0;
+};
 
 // What Context::eventStatus returns; a failure is negative.
 enum Status : int32_t { complete = 0, running = 1, submitted = 2 };
@@ -175,6 +183,12 @@ class Context : public Tagged<Kind::context> {
   // Any thread. Fills `log` whether it succeeds or throws.
   virtual Ref<Program> build(const BuildRequest&, std::string& log) = 0;
 
+  // Wraps a queue, memory, program, kernel or event that other code made.
+  virtual Ref<Object> adopt(Kind, void* handle) = 0;
+  virtual Ref<HeldEvent> createSignal() = 0;
+  // From now on, other code on this thread calls the driver too.
+  virtual void expectForeignCalls() = 0;
+
   virtual int32_t eventStatus(Event) = 0;
   // Any thread. Returns the final status.
   virtual int32_t waitForEvent(Event) = 0;
@@ -191,6 +205,8 @@ class Platform : public Tagged<Kind::platform> {
  public:
   virtual std::vector<Ref<Device>> devices() = 0;
   virtual Ref<Context> createContext(const std::vector<Ref<Device>>&) = 0;
+  // Wraps a sub-device or context that other code made.
+  virtual Ref<Object> adopt(Kind, void* handle) = 0;
 };
 
 struct Discovery {

@@ -3,7 +3,6 @@ import type { BackendContext } from '../backend/contract.js';
 import { pinNew } from '../backend/index.js';
 import type { HostMemory, Memory } from '../backend/operations.js';
 import type { Location } from '../graph/history.js';
-import { retire } from '../graph/scheduler.js';
 import { type TypedArray, checkStableArray } from '../support/typed-arrays.js';
 import { pinArray } from './allocation.js';
 import type { Target } from './target.js';
@@ -43,16 +42,12 @@ export class HostLocation implements Location {
 export class DeviceLocation implements Location {
   readonly name: string;
   readonly isHost = false;
-  readonly memory: Memory;
 
   constructor(
     readonly target: Target,
-    byteSize: number,
+    readonly memory: Memory,
   ) {
     this.name = target.device.name;
-    // Disposed buffers give their memory back when their commands are seen to end.
-    retire();
-    this.memory = target.context.allocateBuffer(target.backend, byteSize);
     target.contextResource.retain();
   }
 

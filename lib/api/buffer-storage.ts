@@ -2,6 +2,7 @@
 import { runOnHost } from '../backend/index.js';
 import { type CopyOperation, type FillOperation, type Memory, spanOver } from '../backend/operations.js';
 import { Command, type HostWork } from '../graph/command.js';
+import { retire } from '../graph/scheduler.js';
 import { submitTransfer } from '../graph/submit.js';
 import { type TrackedBuffer, Tracker, type Transfer } from '../graph/tracker.js';
 import { Resource } from '../support/resource.js';
@@ -30,6 +31,8 @@ export class BufferStorage implements TrackedBuffer {
   readonly tracker: Tracker;
   /** The array that the buffer was made over. */
   readonly user: HostLocation | undefined;
+  /** The native memory that the buffer was made over. */
+  readonly home: DeviceLocation | undefined;
   /** Whether that array may serve as working storage. */
   mayChangeUserArray = false;
   hasBeenWritten = false;
@@ -42,11 +45,12 @@ export class BufferStorage implements TrackedBuffer {
     readonly name: string,
     private readonly element: ElementType,
     readonly byteSize: number,
-    array: TypedArray | undefined,
+    source: TypedArray | DeviceLocation | undefined,
   ) {
     this.resource = new Resource(`Buffer '${name}' has been disposed.`, () => this.#free());
-    this.user = array && new HostLocation(array, `The host array of buffer '${name}'`);
-    this.tracker = new Tracker(this, byteSize, this.user);
+    if (source instanceof DeviceLocation) this.#devices.set(source.target, (this.home = source));
+    else this.user = source && new HostLocation(source, `The host array of buffer '${name}'`);
+    this.tracker = new Tracker(this, byteSize, this.user ?? this.home);
   }
 
   /** `onlyReads`: nothing can be written there, even by mistake. */
@@ -103,7 +107,10 @@ export class BufferStorage implements TrackedBuffer {
     return (this.#own = new HostLocation(array, `The memory of buffer '${this.name}'`, true));
   }
 
-  #inPlace({ context, backend }: Target, alignment: number, onlyReads: boolean): Placement | undefined {
+  #inPlace(target: Target, alignment: number, onlyReads: boolean): Placement | undefined {
+    // Once the device has memory of its own, staying there saves copying back and forth.
+    if (this.#devices.has(target)) return undefined;
+    const { context, backend } = target;
     if (this.byteSize === 0 || !context.sharesHostMemory(backend)) return undefined;
     const location = this.hostLocation(onlyReads);
     return location.memory.alignment >= alignment
@@ -113,7 +120,12 @@ export class BufferStorage implements TrackedBuffer {
 
   #onDevice(target: Target): Placement {
     let location = this.#devices.get(target);
-    if (!location) this.#devices.set(target, (location = new DeviceLocation(target, this.byteSize)));
+    if (!location) {
+      // Disposed buffers give their memory back when their commands are seen to end.
+      retire();
+      location = new DeviceLocation(target, target.context.allocateBuffer(target.backend, this.byteSize));
+      this.#devices.set(target, location);
+    }
     return { location, memory: location.memory };
   }
 

@@ -74,11 +74,12 @@ export class Buffer<T extends TypedArray = TypedArray> {
   /** With storage of its own, which starts as zeros. */
   constructor(type: TypedArrayClass<T>, range: RangeLike, options?: BufferOptions);
   /** @internal */
-  constructor(key: typeof internal, view: BufferView, root: Buffer);
+  constructor(key: typeof internal, view: BufferView, root?: Buffer);
   constructor(source: unknown, second?: unknown, third?: unknown) {
     if (source === internal) {
       this.#view = second as BufferView;
-      this.#root = third as Buffer;
+      this.#root = (third as Buffer | undefined) ?? this;
+      if (!third) this.#view.storage.resource.closeWhenCollected(this);
       return;
     }
     const [range, given] =

@@ -121,7 +121,8 @@ export class CommandGroup {
       const onlyReads =
         !storage.hasBeenWritten &&
         !this.requirements.some(
-          (other) => other.view.storage === storage && (other.writes || other.isUnprotected),
+          (other) =>
+            other.view.storage === storage && (other.writes || other.isUnprotected || this.command.host),
         );
       const { location, memory } = storage.place(this.queue.target, this.alignment, onlyReads);
       requirement.placeAt(location, memory);

@@ -1,6 +1,6 @@
 import type { BackendContext } from '../backend/contract.js';
 import type { BackendName } from '../backend/info.js';
-import { checkFunction, checkOptions } from '../support/checks.js';
+import { checkFunction, checkOptions, internal } from '../support/checks.js';
 import { SyclError, mismatch } from '../support/errors.js';
 import { Resource } from '../support/resource.js';
 import { type Device, type Platform, backendPlatform, deviceState, isDevice } from './device.js';
@@ -57,6 +57,17 @@ export function checkAsyncHandler(handler: AsyncHandler | undefined): AsyncHandl
   return handler === undefined ? undefined : checkFunction(handler, 'asyncHandler');
 }
 
+function createState(devices: unknown, options: ContextOptions | undefined): ContextState {
+  const list = checkDevices(devices, "A context's devices");
+  const asyncHandler = checkAsyncHandler(checkOptions(options, ['asyncHandler'], 'Context').asyncHandler);
+  const { platform } = list[0];
+  if (list.some((device) => device.platform !== platform)) {
+    throw new SyclError('invalid', "A context's devices must be of one platform. Make a context for each.");
+  }
+  const backend = backendPlatform(platform).createContext(list.map((device) => deviceState(device).backend));
+  return new ContextState(backend, list, asyncHandler);
+}
+
 const defaults = new WeakMap<readonly Device[], { context: Context; state: ContextState }>();
 
 export function defaultContext(device: Device): Context {
@@ -72,17 +83,11 @@ export function defaultContext(device: Device): Context {
 export class Context {
   readonly #state: ContextState;
 
-  constructor(devices: Device | readonly Device[], options?: ContextOptions) {
-    const list = checkDevices(devices, "A context's devices");
-    const asyncHandler = checkAsyncHandler(checkOptions(options, ['asyncHandler'], 'Context').asyncHandler);
-    const { platform } = list[0];
-    if (list.some((device) => device.platform !== platform)) {
-      throw new SyclError('invalid', "A context's devices must be of one platform. Make a context for each.");
-    }
-    const backend = backendPlatform(platform).createContext(
-      list.map((device) => deviceState(device).backend),
-    );
-    this.#state = new ContextState(backend, list, asyncHandler);
+  constructor(devices: Device | readonly Device[], options?: ContextOptions);
+  /** @internal */
+  constructor(key: typeof internal, state: ContextState);
+  constructor(devices: unknown, second?: ContextOptions | ContextState) {
+    this.#state = devices === internal ? (second as ContextState) : createState(devices, second);
     this.#state.resource.closeWhenCollected(this);
   }
 

@@ -45,9 +45,17 @@ function answer<T>(descriptor: unknown, subject: string, ask: () => T | undefine
   return Array.isArray(value) ? ([...value] as T) : value;
 }
 
-function makeFamily(backends: readonly BackendDevice[], platform: Platform, parent?: Device): Device[] {
+/** They are never released: a driver may hand out their handles at any time. */
+export const subDevices: Device[] = [];
+
+export function makeFamily(
+  backends: readonly BackendDevice[],
+  platform: Platform,
+  parent?: Device,
+): Device[] {
   const family: Device[] = [];
   for (const backend of backends) family.push(new Device(internal, { backend, platform, parent, family }));
+  if (parent) subDevices.push(...family);
   return family;
 }
 

@@ -1,11 +1,14 @@
 import type { EventStatus } from '../backend/contract.js';
+import type { HeldEvent } from '../backend/interop.js';
 import type { Command } from '../graph/command.js';
-import { refresh } from '../graph/scheduler.js';
+import { refresh, whenDone } from '../graph/scheduler.js';
 import { waitSync, whenAllDone } from '../graph/waiting.js';
 import { checkChoice, checkInternal, type internal } from '../support/checks.js';
 import { SyclError, mismatch } from '../support/errors.js';
+import { Resource } from '../support/resource.js';
 import { reportEvents } from './delivery.js';
 import { showAs } from './inspect.js';
+import { targetsByLane } from './queue-state.js';
 
 /** One event or several. */
 export type Events = Event | readonly Event[];
@@ -15,6 +18,7 @@ const moments = { command_submit: 'submit', command_start: 'start', command_end:
 /** A moment in a command's life. */
 export type ProfilingDescriptor = keyof typeof moments;
 
+export let nativeEventOf: (event: Event) => bigint;
 let commandOf: (value: unknown) => Command;
 
 export function commandsOf(events: unknown): Command[] {
@@ -33,14 +37,39 @@ function waitBlocking(events: Events, usesHandler: boolean): void {
   reportEvents(commands, usesHandler);
 }
 
+function releaserOf(held: HeldEvent): () => void {
+  return () => held.release();
+}
+
+/** A command that is not with a driver has no native event, so one is made that ends with it. */
+function holdNative(command: Command): HeldEvent {
+  const target = command.lane && targetsByLane.get(command.lane);
+  if (!target || target.contextResource.isFreed) {
+    throw new SyclError('invalid', 'This event has no native one: it or its context has been disposed.');
+  }
+  const { interop } = target.context;
+  if (command.event && command.event.poll() !== 'complete') return interop.holdEvent(command.event);
+  refresh(command);
+  const standIn = interop.createSignal();
+  const users = new Resource('', releaserOf(standIn));
+  users.retain();
+  whenDone(command, () => {
+    standIn.signal();
+    users.release();
+  });
+  return { native: () => standIn.native(), release: () => users.close() };
+}
+
 /** A submitted command. It is not a thenable: write `await event.wait()`. */
 export class Event {
   readonly #command: Command;
+  #native: { handle: bigint; resource: Resource } | undefined;
 
   /** @internal */
-  constructor(key: typeof internal, command: Command) {
+  constructor(key: typeof internal, command: Command, held?: HeldEvent) {
     checkInternal(key, 'Event', "A queue's methods return events.");
     this.#command = command;
+    if (held) this.#hold(held);
   }
 
   /** Resolves when all of the commands have ended. */
@@ -110,7 +139,25 @@ export class Event {
     throw new SyclError('profiling', `The ${command.describe()} has no times: ${reason}.`);
   }
 
+  /** Releases the native event of `makeEvent` or `getNative`, if there is one. The event itself still works. */
+  dispose(): void {
+    this.#native?.resource.close();
+    this.#native = undefined;
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+
+  #hold(held: HeldEvent): bigint {
+    const resource = new Resource('', releaserOf(held));
+    resource.closeWhenCollected(this);
+    this.#native = { handle: held.native(), resource };
+    return this.#native.handle;
+  }
+
   static {
+    nativeEventOf = (event) => event.#native?.handle ?? event.#hold(holdNative(event.#command));
     commandOf = (value) => {
       if (typeof value === 'object' && value !== null && #command in value) return value.#command;
       throw mismatch('invalid', 'A dependency', 'an Event or an array of events', value);

@@ -5,7 +5,7 @@ import { type Accessor, unwrap } from './accessor.js';
 import type { UsmPointer } from './allocation.js';
 import type { CommandGroup } from './command-group.js';
 import { type Events, commandsOf } from './event.js';
-import { type HostTask, hostTask } from './host-task.js';
+import { type HostTask, type HostTaskOptions, hostTask } from './host-task.js';
 import type { Kernel } from './kernel.js';
 import type { KernelArgument } from './kernel-arguments.js';
 import { launch } from './launch.js';
@@ -41,8 +41,8 @@ export class Handler {
   }
 
   /** Runs a function on the JS thread. There, each of the group's accessors has `.data`. */
-  hostTask(task: HostTask): void {
-    hostTask(this.#group, task);
+  hostTask(task: HostTask, options?: HostTaskOptions): void {
+    hostTask(this.#group, task, options);
   }
 
   /** Copies all of the source's bytes. */

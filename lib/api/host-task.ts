@@ -1,14 +1,21 @@
 // Host tasks: users' functions, run from the event loop when their dependencies have ended.
 import { setImmediate } from 'node:timers';
 
+import { widestAlignment } from '../backend/operations.js';
 import type { Command } from '../graph/command.js';
-import { checkFunction } from '../support/checks.js';
+import { checkFlag, checkFunction, checkOptions } from '../support/checks.js';
 import { SyclError, describe } from '../support/errors.js';
 import type { CommandGroup } from './command-group.js';
+import { type InteropHandle, InteropSession } from './native-task.js';
 import type { Requirement } from './requirement.js';
 
 /** A function that runs on the JS thread as a command. It is done when its promise, if any, settles. */
-export type HostTask = () => unknown;
+export type HostTask = (interop: InteropHandle) => unknown;
+
+export interface HostTaskOptions {
+  /** Its accessors are made current on the device, for `interop.getNativeMem`, and have no `.data`. */
+  native?: boolean;
+}
 
 let ready: (() => void)[] = [];
 
@@ -44,7 +51,7 @@ function errorFrom(thrown: unknown, command: Command): Error {
 }
 
 function runTask(
-  task: HostTask,
+  task: () => unknown,
   requirements: readonly Requirement[],
   end: (thrown?: [unknown]) => void,
 ): void {
@@ -76,18 +83,25 @@ function runTask(
   conclude();
 }
 
-export function hostTask(group: CommandGroup, task: HostTask): void {
+export function hostTask(group: CommandGroup, task: HostTask, options?: HostTaskOptions): void {
   checkFunction(task, 'A host task');
+  const isNative = checkFlag(checkOptions(options, ['native'], 'hostTask').native, 'native');
   const { command } = group;
   const name = typeof task.name === 'string' ? task.name : '';
+  const run = (end: (error?: Error) => void): void => {
+    const session = new InteropSession(group);
+    runTask(
+      () => task(session.handle),
+      isNative ? [] : group.requirements,
+      (thrown) => session.finish((driverError) => end(thrown ? errorFrom(thrown[0], command) : driverError)),
+    );
+  };
   group.runOnHost('host_task', name, {
     blocker: `a pending host task${name && ` ('${name}')`}`,
-    start(end) {
-      runSoon(() =>
-        runTask(task, group.requirements, (thrown) => end(thrown && errorFrom(thrown[0], command))),
-      );
-    },
+    start: (end) => runSoon(() => run(end)),
   });
-  group.side = 'host';
+  // Nothing is known of the kernels to which a native task gives its memory.
+  if (isNative) group.alignment = widestAlignment;
+  else group.side = 'host';
   Error.captureStackTrace((command.origin = {}), hostTask);
 }

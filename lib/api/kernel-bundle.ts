@@ -1,91 +1,188 @@
-import { type Executable, buildSource } from '../program/build.js';
+import type { BackendDevice, BackendProgram } from '../backend/contract.js';
+import { type ObjectCode, build, compile, link } from '../program/build.js';
+import { describeOrigin, unpackContainer } from '../program/container.js';
+import { type BuildTarget, type Executable, containerFor } from '../program/executable.js';
+import { type Input, inputFromFile, inputFromText } from '../program/input.js';
+import { type CompilerOptions, pathFrom, settingsFrom } from '../program/options.js';
+import { SpirvModule } from '../program/spirv/module.js';
 import { type Steps, runSteps, runStepsSync } from '../program/steps.js';
 import { checkInternal, checkOptions, checkString, internal } from '../support/checks.js';
-import { SyclError, quoteAll } from '../support/errors.js';
+import { SyclError, mismatch, quoteAll } from '../support/errors.js';
 import { Resource } from '../support/resource.js';
+import { checkBytes } from '../support/typed-arrays.js';
 import { type Context, type ContextState, checkDevices, openContext } from './context.js';
-import type { Device } from './device.js';
+import { type Device, deviceState } from './device.js';
 import { showAs } from './inspect.js';
 import { Kernel, KernelState } from './kernel.js';
 
-export interface BuildOptions {
-  flags?: readonly string[];
+export interface BuildOptions extends CompilerOptions {
+  /** By default, all of the bundle's. */
   devices?: readonly Device[];
 }
 
-type Contents = { state: 'input'; source: string } | { state: 'executable'; executable: Executable };
+/** How far a bundle has come. */
+export type BundleState = 'input' | 'object' | 'executable';
+
+type Contents =
+  | { readonly state: 'input'; readonly input: Input }
+  | ({ readonly state: 'object' } & ObjectCode)
+  | ({ readonly state: 'executable' } & Executable);
+
+/** Some devices of one context. */
+export interface Scope {
+  readonly context: Context;
+  readonly state: ContextState;
+  readonly devices: readonly Device[];
+}
+
+export function targetOf({ state, devices }: Scope): BuildTarget {
+  const backends = devices.map((device) => state.targetFor(device).backend);
+  return { context: state.backend, devices: backends as [BackendDevice, ...BackendDevice[]] };
+}
 
 function resourceFor(context: ContextState, contents: Contents): Resource {
   context.resource.retain();
   return new Resource('This kernel bundle has been disposed.', () => {
-    if (contents.state === 'executable') contents.executable.program.release();
+    if (contents.state !== 'input') contents.program?.release();
     context.resource.release();
   });
 }
 
-/** Kernels for the devices of one context, on their way from source to something that runs. */
+/** A binary is for the devices that are like the one that it came from. */
+function devicesFor(input: Input, devices: readonly Device[]): readonly Device[] {
+  if (input.format !== 'binary') return devices;
+  const originOf = (device: Device): string => describeOrigin(deviceState(device).backend.origin);
+  const origin = describeOrigin(input.container.origin);
+  const matching = devices.filter((device) => originOf(device) === origin);
+  if (matching.length > 0) return matching;
+  throw new SyclError(
+    'invalid',
+    `The kernel binary is for ${origin}, but the context has ${devices.map(originOf).join(' and ')}. Build it again there.`,
+  );
+}
+
+function inputBundle(context: Context, read: () => Input): KernelBundle {
+  const state = openContext(context);
+  const input = read();
+  return new KernelBundle(
+    internal,
+    { context, state, devices: devicesFor(input, state.devices) },
+    { state: 'input', input },
+  );
+}
+
+/** The program of a bundle that is compiled or built; undefined for anything but a bundle. */
+export let programOf: (value: unknown) => BackendProgram | undefined;
+
+/** Kernels for the devices of one context. Each step towards running them gives a new bundle. */
 export class KernelBundle {
-  readonly #context: Context;
-  readonly #contextState: ContextState;
-  readonly #devices: readonly Device[];
+  readonly #scope: Scope;
   readonly #contents: Contents;
   readonly #resource: Resource;
   readonly #kernels = new Map<string, { kernel: Kernel; state: KernelState }>();
 
   /** @internal */
-  constructor(
-    key: typeof internal,
-    context: Context,
-    state: ContextState,
-    devices: readonly Device[],
-    contents: Contents,
-  ) {
-    checkInternal(key, 'KernelBundle', 'Use KernelBundle.fromSource().');
-    this.#context = context;
-    this.#contextState = state;
-    this.#devices = devices;
+  constructor(key: typeof internal, scope: Scope, contents: Contents) {
+    checkInternal(key, 'KernelBundle', 'Use KernelBundle.fromSource() or its kin.');
+    this.#scope = scope;
     this.#contents = contents;
-    this.#resource = resourceFor(state, contents);
+    this.#resource = resourceFor(scope.state, contents);
     this.#resource.closeWhenCollected(this);
   }
 
-  /** A bundle of OpenCL C, ready to build. */
+  /** OpenCL C. Its quoted includes are looked for in the current folder first. */
   static fromSource(context: Context, text: string): KernelBundle {
-    const state = openContext(context);
-    const source = checkString(text, 'The source');
-    return new KernelBundle(internal, context, state, state.devices, { state: 'input', source });
+    return inputBundle(context, () => inputFromText(checkString(text, 'The source')));
   }
 
-  get state(): Contents['state'] {
+  /** A SPIR-V module for OpenCL, in either byte order. The bytes are copied. */
+  static fromSpirv(context: Context, bytes: ArrayBufferView | ArrayBuffer): KernelBundle {
+    return inputBundle(context, () => ({
+      format: 'spirv',
+      module: new SpirvModule(checkBytes(bytes, 'The module')),
+    }));
+  }
+
+  /** What `getBinary` gave, for the same kind of device and the same driver. */
+  static fromBinary(context: Context, bytes: ArrayBufferView | ArrayBuffer): KernelBundle {
+    return inputBundle(context, () => ({
+      format: 'binary',
+      container: unpackContainer(checkBytes(bytes, 'The binary')),
+    }));
+  }
+
+  /** OpenCL C, SPIR-V or a saved binary, told by its content. Headers are read at each build. */
+  static fromFile(context: Context, path: string | URL): KernelBundle {
+    return inputBundle(context, () => inputFromFile(pathFrom(path, 'The file')));
+  }
+
+  /** Joins compiled bundles of one context into one that runs, for the devices that all of them have. */
+  static link(bundles: readonly KernelBundle[]): Promise<KernelBundle> {
+    return runSteps(KernelBundle.#link(bundles));
+  }
+
+  static linkSync(bundles: readonly KernelBundle[]): KernelBundle {
+    return runStepsSync(KernelBundle.#link(bundles));
+  }
+
+  get state(): BundleState {
     return this.#contents.state;
   }
 
   get context(): Context {
-    return this.#context;
+    return this.#scope.context;
   }
 
   get devices(): Device[] {
-    return [...this.#devices];
+    return [...this.#scope.devices];
   }
 
+  /** For SPIR-V and binaries they are known before the build. */
   get kernelNames(): string[] {
-    return [...this.#executable().kernels.keys()];
+    const input = this.#contents.state === 'input' ? this.#contents.input : undefined;
+    if (!input || input.format === 'source') return [...this.#in('executable').kernels.keys()];
+    return (input.format === 'spirv' ? input.module : input.container).signatures.map(({ name }) => name);
   }
 
+  /** The compiler's warnings. */
   get buildLog(): string {
-    return this.#contents.state === 'executable' ? this.#contents.executable.program.log : '';
+    const contents = this.#contents;
+    return contents.state === 'input'
+      ? ''
+      : contents.state === 'object'
+        ? (contents.program?.log ?? '')
+        : contents.log;
   }
 
+  /** Sets a SPIR-V constant, by its `SpecId`, for the builds that start from now on. */
+  setSpecializationConstant(id: number, value: number | bigint | boolean): void {
+    const { input } = this.#in('input');
+    if (input.format !== 'spirv') {
+      throw new SyclError('invalid', 'Only SPIR-V has specialization constants. For OpenCL C, use defines.');
+    }
+    input.module.specialize(id, value);
+  }
+
+  /** Compiles and links, off the JS thread. */
   build(options?: BuildOptions): Promise<KernelBundle> {
-    return runSteps(this.#build(options));
+    return runSteps(this.#advance('build', options));
   }
 
   buildSync(options?: BuildOptions): KernelBundle {
-    return runStepsSync(this.#build(options));
+    return runStepsSync(this.#advance('build', options));
+  }
+
+  /** Compiles for `KernelBundle.link`, off the JS thread. */
+  compile(options?: BuildOptions): Promise<KernelBundle> {
+    return runSteps(this.#advance('compile', options));
+  }
+
+  compileSync(options?: BuildOptions): KernelBundle {
+    return runStepsSync(this.#advance('compile', options));
   }
 
   getKernel(name: string): Kernel {
-    const { kernels } = this.#executable();
+    const { kernels } = this.#in('executable');
     const known = this.#kernels.get(checkString(name, "The kernel's name"));
     if (known && !known.state.isDisposed) return known.kernel;
     const compiled = kernels.get(name);
@@ -95,12 +192,27 @@ export class KernelBundle {
         `The bundle has no kernel '${name}'. It has ${quoteAll(kernels.keys()) || 'none'}.`,
       );
     }
-    const state = new KernelState(compiled, this.#contextState.backend, this.#devices, this.#resource, this);
+    const state = new KernelState(
+      compiled,
+      this.#scope.state.backend,
+      this.#scope.devices,
+      this.#resource,
+      this,
+    );
     const kernel = new Kernel(internal, state);
     this.#kernels.set(name, { kernel, state });
     return kernel;
   }
 
+  /** Bytes to store for `fromBinary`; by default, for the first device. Some drivers compile meanwhile. */
+  getBinary(device: Device = this.#scope.devices[0] as Device): Uint8Array {
+    const executable = this.#in('executable');
+    if (!this.#scope.devices.includes(device))
+      throw mismatch('invalid', 'The device', "one of the bundle's", device);
+    return runStepsSync(containerFor(executable, deviceState(device).backend));
+  }
+
+  /** Its kernels take no new commands. Those that were submitted still run. */
   dispose(): void {
     this.#resource.close();
   }
@@ -109,37 +221,89 @@ export class KernelBundle {
     this.dispose();
   }
 
-  #executable(): Executable {
+  #in<State extends BundleState>(state: State): Extract<Contents, { state: State }> {
     this.#resource.requireOpen();
-    if (this.#contents.state === 'executable') return this.#contents.executable;
+    if (this.#contents.state === state) return this.#contents as Extract<Contents, { state: State }>;
+    const remedies = {
+      input: 'Use the bundle that it was made from.',
+      object: 'Use the one that "await bundle.compile()" returns.',
+      executable: 'Use the one that "await bundle.build()" or link returns.',
+    };
     throw new SyclError(
       'invalid',
-      'This bundle is not built. Use the one that "await bundle.build()" returns.',
+      `This needs a bundle in state '${state}', not '${this.state}'. ${remedies[state]}`,
     );
   }
 
-  *#build(given: BuildOptions | undefined): Steps<KernelBundle> {
-    this.#resource.requireOpen();
-    const contents = this.#contents;
-    const context = this.#contextState;
-    if (contents.state !== 'input') throw new SyclError('invalid', 'This bundle is already built.');
-    const options = checkOptions(given, ['flags', 'devices'], 'build');
-    const devices = options.devices === undefined ? this.#devices : checkDevices(options.devices, 'devices');
-    const target = {
-      context: context.backend,
-      devices: devices.map((device) => context.targetFor(device).backend),
-      flags: options.flags ?? [],
-    };
-    context.resource.retain();
+  *#advance(stage: 'build' | 'compile', given: BuildOptions | undefined): Steps<KernelBundle> {
+    const { input } = this.#in('input');
+    const options = checkOptions(given, ['defines', 'includeDirs', 'flags', 'devices'], stage);
+    const settings = settingsFrom(options);
+    if (input.format !== 'source' && settings.defines.size > 0) {
+      throw new SyclError(
+        'invalid',
+        'Only OpenCL C takes defines. For SPIR-V, use setSpecializationConstant.',
+      );
+    }
+    const devices =
+      options.devices === undefined ? this.#scope.devices : checkDevices(options.devices, 'devices');
+    const outsider = devices.find((device) => !this.#scope.devices.includes(device));
+    if (outsider) throw new SyclError('invalid', `${outsider.name} is not one of the bundle's devices.`);
+    const scope = { ...this.#scope, devices };
+    return yield* KernelBundle.#holding([this], scope, function* (target) {
+      if (stage === 'compile') return { state: 'object', ...(yield* compile(target, input, settings)) };
+      return { state: 'executable', ...(yield* build(target, input, settings)) };
+    });
+  }
+
+  static *#link(given: readonly KernelBundle[]): Steps<KernelBundle> {
+    const bundles = [...new Set<unknown>(Array.isArray(given) ? given : [given])];
+    const [first] = bundles;
+    if (!KernelBundle.#is(first) || !bundles.every((bundle) => KernelBundle.#is(bundle))) {
+      throw mismatch('invalid', 'The argument of link', 'an array of compiled bundles', given);
+    }
+    const objects = bundles.map((bundle) => bundle.#in('object'));
+    const devices = first.devices.filter((device) =>
+      bundles.every((bundle) => bundle.devices.includes(device)),
+    );
+    if (devices.length === 0 || bundles.some((bundle) => bundle.context !== first.context)) {
+      throw new SyclError('invalid', 'Bundles that are linked must share their context and a device.');
+    }
+    return yield* KernelBundle.#holding(bundles, { ...first.#scope, devices }, function* (target) {
+      return { state: 'executable', ...(yield* link(target, objects)) };
+    });
+  }
+
+  /** Makes a new bundle, while those that it comes from may be disposed. */
+  static *#holding(
+    bundles: readonly KernelBundle[],
+    scope: Scope,
+    make: (target: BuildTarget) => Steps<Contents>,
+  ): Steps<KernelBundle> {
+    for (const bundle of bundles) bundle.#resource.retain();
     try {
-      const executable = yield* buildSource(target, contents.source);
-      return new KernelBundle(internal, this.#context, context, devices, { state: 'executable', executable });
+      return new KernelBundle(internal, scope, yield* make(targetOf(scope)));
     } finally {
-      context.resource.release();
+      for (const bundle of bundles) bundle.#resource.release();
     }
   }
 
+  static #is(value: unknown): value is KernelBundle {
+    return typeof value === 'object' && value !== null && #scope in value;
+  }
+
   static {
-    showAs(this, 'KernelBundle', (bundle) => ({ state: bundle.state }));
+    programOf = (value) => {
+      if (!KernelBundle.#is(value)) return undefined;
+      const { program } = value.#in(value.state === 'object' ? 'object' : 'executable');
+      return program ?? value.#in('executable').program;
+    };
+    showAs(this, 'KernelBundle', (bundle) => {
+      const contents = bundle.#contents;
+      return {
+        state: contents.state,
+        ...(contents.state === 'executable' && { kernels: [...contents.kernels.keys()] }),
+      };
+    });
   }
 }

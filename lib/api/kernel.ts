@@ -26,6 +26,8 @@ export interface LaunchLimits {
 
 export class KernelState {
   isDisposed = false;
+  /** Nobody else can dispose its program. */
+  ownsBundle = false;
   readonly #limits = new Map<Device, LaunchLimits>();
 
   constructor(
@@ -44,7 +46,13 @@ export class KernelState {
   }
 
   info(device: Device): KernelInfo {
-    if (this.devices.includes(device)) return this.compiled.backend.info(deviceState(device).backend);
+    if (this.devices.includes(device)) {
+      const info = this.compiled.backend.info(deviceState(device).backend);
+      return {
+        ...info,
+        compile_work_group_size: [...(this.compiled.requiredGroup ?? info.compile_work_group_size)],
+      };
+    }
     throw new SyclError(
       'invalid',
       `Kernel '${this.compiled.name}' was not built for ${device.name}. Name that device among the build's devices.`,
@@ -96,13 +104,14 @@ export class Kernel {
     const state = openKernel(this);
     const chosen = device === undefined ? state.devices[0] : device;
     if (!isDevice(chosen)) throw mismatch('invalid', 'The device', 'a Device', device);
-    const info = structuredClone(state.info(chosen));
+    const info = state.info(chosen);
     return info[checkChoice(descriptor, Object.keys(info) as K[], 'The descriptor')];
   }
 
   /** Commands that were submitted still run. Its memory goes with its bundle's. */
   dispose(): void {
     this.#state.isDisposed = true;
+    if (this.#state.ownsBundle) this.#state.resource.close();
   }
 
   [Symbol.dispose](): void {
@@ -122,4 +131,10 @@ export class Kernel {
       parameters: parameters.map((parameter) => `${parameter.type} ${parameter.name}`),
     }));
   }
+}
+
+/** Makes disposing the kernel dispose its bundle too. */
+export function ownBundle(kernel: Kernel): Kernel {
+  openKernel(kernel).ownsBundle = true;
+  return kernel;
 }

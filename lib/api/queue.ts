@@ -27,6 +27,7 @@ import { copy, fill, memAdvise, prefetch } from './memory-actions.js';
 import { QueueState } from './queue-state.js';
 import type { NdRange, RangeLike } from './range.js';
 import { type DeviceSelector, defaultSelector, selectAmong } from './selectors.js';
+import { NativeQueues } from './target.js';
 
 export interface QueueOptions {
   /** By default, the one that the platform's queues share. */
@@ -52,6 +53,25 @@ function chooseDevice(choice: unknown, context: Context | undefined): Device {
     : selectAmong(openContext(context).devices, selector);
 }
 
+function create(first: unknown, second: unknown): [QueueState, Context] {
+  const [choice, given] = isPlainObject(first) && second === undefined ? [undefined, first] : [first, second];
+  const options = checkOptions(given as QueueOptions | undefined, optionNames, 'Queue');
+  const inOrder = checkFlag(options.inOrder, 'inOrder');
+  const profiling = checkFlag(options.enableProfiling, 'enableProfiling');
+  const ownHandler = checkAsyncHandler(options.asyncHandler);
+  const device = chooseDevice(choice, options.context);
+  if (profiling && !device.has('queue_profiling')) {
+    throw new SyclError(
+      'feature_not_supported',
+      `${device.name} cannot time commands. Drop enableProfiling.`,
+    );
+  }
+  const context = options.context === undefined ? defaultContext(device) : options.context;
+  const state = openContext(context);
+  const natives = new NativeQueues(state.targetFor(device), inOrder, profiling);
+  return [new QueueState(natives, ownHandler ?? state.asyncHandler), context];
+}
+
 /** Throws unless `value` is a queue that has not been disposed. */
 export let openQueue: (value: unknown) => QueueState;
 
@@ -62,28 +82,11 @@ export class Queue {
 
   constructor(deviceOrSelector?: Device | DeviceSelector, options?: QueueOptions);
   constructor(options: QueueOptions);
-  constructor(first?: unknown, second?: QueueOptions) {
-    const [choice, given] =
-      isPlainObject(first) && second === undefined ? [undefined, first] : [first, second];
-    const options = checkOptions<QueueOptions>(given, optionNames, 'Queue');
-    const inOrder = checkFlag(options.inOrder, 'inOrder');
-    const profiling = checkFlag(options.enableProfiling, 'enableProfiling');
-    const ownHandler = checkAsyncHandler(options.asyncHandler);
-    const device = chooseDevice(choice, options.context);
-    if (profiling && !device.has('queue_profiling')) {
-      throw new SyclError(
-        'feature_not_supported',
-        `${device.name} cannot time commands. Drop enableProfiling.`,
-      );
-    }
-    this.#context = options.context === undefined ? defaultContext(device) : options.context;
-    const context = openContext(this.#context);
-    this.#state = new QueueState(
-      context.targetFor(device),
-      inOrder,
-      profiling,
-      ownHandler ?? context.asyncHandler,
-    );
+  /** @internal */
+  constructor(key: typeof internal, state: QueueState, context: Context);
+  constructor(first?: unknown, second?: unknown, third?: Context) {
+    [this.#state, this.#context] =
+      first === internal ? [second as QueueState, third as Context] : create(first, second);
     this.#state.resource.closeWhenCollected(this);
   }
 

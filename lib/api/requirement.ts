@@ -46,6 +46,7 @@ export class Requirement implements Access {
   isUnprotected = false;
   /** Its elements, while the host has them. */
   data: TypedArray | undefined = undefined;
+  #memory: Memory | undefined = undefined;
   #span: Span | undefined = undefined;
 
   constructor(
@@ -70,11 +71,12 @@ export class Requirement implements Access {
   /** What an operation is given. Its memory is filled in by `placeAt`. */
   get span(): Span {
     const { byteOffset, byteSize } = this.view;
-    return (this.#span ??= new Span(undefined, byteOffset, byteSize, this.region, !this.writes));
+    return (this.#span ??= new Span(this.#memory, byteOffset, byteSize, this.region, !this.writes));
   }
 
   placeAt(location: BufferLocation, memory?: Memory): void {
     this.location = location;
+    this.#memory = memory;
     if (this.#span) this.#span.memory = memory;
   }
 

@@ -9,17 +9,27 @@ export class NativeQueues {
   readonly main: BackendQueue;
   #timed: BackendQueue | undefined;
 
+  #isExported: boolean;
+
   constructor(
-    private readonly target: Target,
-    private readonly inOrder: boolean,
-    profiling: boolean,
+    readonly target: Target,
+    readonly inOrder: boolean,
+    readonly profiling: boolean,
+    adopted?: BackendQueue,
   ) {
-    this.main = this.#create(profiling);
+    this.main = adopted ?? this.#create(profiling);
+    this.#isExported = adopted !== undefined;
     if (profiling || !target.device.has('queue_profiling')) this.#timed = this.main;
   }
 
+  /** The queue for other code to use. All later commands go to it, so that they keep their order with that code's. */
+  exported(): BackendQueue {
+    this.#isExported = true;
+    return this.main;
+  }
+
   get current(): BackendQueue {
-    return recorders.size === 0 ? this.main : (this.#timed ??= this.#create(true));
+    return recorders.size === 0 || this.#isExported ? this.main : (this.#timed ??= this.#create(true));
   }
 
   release(): void {

@@ -5,7 +5,7 @@ import { submit } from '../graph/submit.js';
 import { contiguous } from '../support/region.js';
 import { type TypedArray, checkStableArray } from '../support/typed-arrays.js';
 import { pinArray } from './allocation.js';
-import type { HostLocation } from './buffer-locations.js';
+import type { BufferLocation, HostLocation } from './buffer-locations.js';
 import type { BufferView } from './buffer-view.js';
 import { Requirement } from './requirement.js';
 
@@ -23,6 +23,14 @@ function copyOut(view: BufferView, source: HostLocation, finalData: TypedArray):
   }
 }
 
+function finalAccess(view: BufferView, location: BufferLocation | undefined): Requirement {
+  const requirement = new Requirement(view, 'read');
+  requirement.isExclusive = true;
+  requirement.reads = requirement.keepsContents = location !== undefined;
+  requirement.location = location;
+  return requirement;
+}
+
 /** Submits the command that follows every use of a view, and then writes its contents to `finalData`. */
 export function submitWriteBack(
   view: BufferView,
@@ -33,10 +41,10 @@ export function submitWriteBack(
   const isUnchanged = finalData === storage.user?.array && view.byteOffset === 0 && !storage.hasBeenWritten;
   const source = finalData && !isUnchanged ? storage.hostLocation(true) : undefined;
 
-  const requirement = new Requirement(view, 'read');
-  requirement.isExclusive = true;
-  requirement.reads = requirement.keepsContents = source !== undefined;
-  requirement.location = source;
+  const requirements = [source, storage.home]
+    .filter((location) => location !== undefined)
+    .map((location) => finalAccess(view, location));
+  if (requirements.length === 0) requirements.push(finalAccess(view, undefined));
 
   const command = new Command(undefined);
   command.kind = 'write_back';
@@ -49,6 +57,6 @@ export function submitWriteBack(
       end();
     },
   };
-  submit(command, [requirement], [], isBlocking);
+  submit(command, requirements, [], isBlocking);
   return command;
 }

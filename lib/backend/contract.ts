@@ -9,6 +9,7 @@ import type {
   KernelInfo,
   PlatformInfo,
 } from './info.js';
+import type { ContextInterop, HasNative, PlatformInterop } from './interop.js';
 import type { HostMemory, Memory, Operation } from './operations.js';
 
 export interface Discovery {
@@ -20,10 +21,11 @@ export interface Discovery {
   readonly platforms: readonly BackendPlatform[];
 }
 
-export interface BackendPlatform {
+export interface BackendPlatform extends HasNative {
   readonly backend: BackendName;
   /** Undefined for an unknown descriptor. */
   info<K extends keyof PlatformInfo>(descriptor: K): PlatformInfo[K] | undefined;
+  readonly interop: PlatformInterop;
   devices(): BackendDevice[];
   createContext(devices: readonly BackendDevice[]): BackendContext;
 }
@@ -32,7 +34,20 @@ export interface BackendPlatform {
 export type Partition =
   { equally: number } | { counts: readonly number[] } | { affinityDomain: AffinityDomain };
 
-export interface BackendDevice {
+/** What a binary depends on. */
+export interface Origin {
+  readonly backend: string;
+  readonly platform: string;
+  readonly device: string;
+  readonly driver: string;
+}
+
+export interface BackendDevice extends HasNative {
+  readonly origin: Origin;
+  /** The portable form of programs that its driver takes, if any. */
+  readonly intermediate: 'spirv' | 'spir' | undefined;
+  /** Whether fetching the binary of a program costs less than it later saves. */
+  isWorthCaching(kernelCount: number): boolean;
   /** Undefined for an unknown descriptor. */
   info<K extends keyof DriverDeviceInfo>(descriptor: K): DriverDeviceInfo[K] | undefined;
   has(aspect: Aspect): boolean;
@@ -53,7 +68,8 @@ export interface SharedMemory {
 }
 
 /** A context outlives its release for as long as something made from it lives. */
-export interface BackendContext {
+export interface BackendContext extends HasNative {
+  readonly interop: ContextInterop;
   createQueue(device: BackendDevice, options: { inOrder: boolean; profiling: boolean }): BackendQueue;
   /** The device's own storage for a buffer. */
   allocateBuffer(device: BackendDevice, bytes: number): Memory;
@@ -75,10 +91,18 @@ export interface Task<T> {
   runSync(): T;
 }
 
+export type ProgramInput =
+  | { readonly format: 'source'; readonly text: string }
+  | { readonly format: 'spirv' | 'spir'; readonly bytes: Uint8Array }
+  /** One for each device. */
+  | { readonly format: 'binaries'; readonly binaries: readonly Uint8Array[] }
+  | { readonly format: 'objects'; readonly programs: readonly BackendProgram[] };
+
 export interface BuildRequest {
-  readonly input: { readonly format: 'source'; readonly text: string };
+  readonly input: ProgramInput;
   readonly devices: readonly BackendDevice[];
   readonly flags: readonly string[];
+  readonly compileOnly: boolean;
 }
 
 /** A kernel's parameter in the driver's words, with typedefs unresolved. */
@@ -90,21 +114,23 @@ export interface DeclaredParameter {
   readonly isImage: boolean;
 }
 
-export interface BackendProgram {
+export interface BackendProgram extends HasNative {
   readonly log: string;
   kernelNames(): string[];
   /** The kernel is released with the program. */
   createKernel(name: string): BackendKernel;
+  /** Empty if the driver has none. */
+  binary(device: BackendDevice): Task<Uint8Array>;
   release(): void;
 }
 
-export interface BackendKernel {
+export interface BackendKernel extends HasNative {
   /** Undefined if the driver does not know them. */
   declaredParameters(): DeclaredParameter[] | undefined;
   info(device: BackendDevice): KernelInfo;
 }
 
-export interface BackendQueue {
+export interface BackendQueue extends HasNative {
   readonly context: BackendContext;
   /**
    * Starts an operation once `waits`, all of this context, have ended. It does not block.
@@ -123,7 +149,7 @@ export interface Times {
   readonly start: bigint;
   readonly end: bigint;
   /** The same for all times of one clock; undefined for the host's. */
-  readonly clock?: object;
+  readonly clock?: object | undefined;
 }
 
 export interface BackendEvent {

@@ -69,6 +69,8 @@ export interface CompiledKernel {
   /** What the kernel may assume of the start of a buffer. */
   readonly alignment: number;
   readonly geometry: Geometry;
+  /** In SYCL's order, where it is known better than the driver knows it. */
+  readonly requiredGroup?: readonly number[] | undefined;
 }
 
 /** A number or bigint is written as its parameter's scalar type. */

@@ -10,6 +10,8 @@ import { Queue } from '../api/queue.js';
 import { explainNoDevice, topology } from '../api/topology.js';
 import { mallocShared } from '../api/usm.js';
 import { discoverBackends } from '../backend/index.js';
+import { cacheFolder } from '../program/cache.js';
+import { findTools } from '../program/tools.js';
 import { messageOf } from '../support/errors.js';
 
 const installAdvice = `What to install (on Debian and Ubuntu):
@@ -87,6 +89,10 @@ async function examine(device: Device): Promise<boolean> {
 export async function doctor(): Promise<boolean> {
   console.log(`Node ${process.versions.node} on ${process.platform}-${process.arch}`);
   reportDrivers();
+  for (const name of ['clang', 'llvm-spirv', 'spirv-val']) {
+    console.log(`${name}: ${findTools(name).at(-1)?.path ?? 'not found (optional, for SPIR-V)'}`);
+  }
+  console.log(`program cache: ${cacheFolder() ?? 'off'}`);
   const devices = Device.getDevices();
   if (devices.length === 0) {
     const isHidden = topology().some((platform) => platform.devices.length > 0);

@@ -1,33 +1,32 @@
 #!/usr/bin/env node
 import { messageOf } from '../support/errors.js';
+import { compileFile } from './compile.js';
 import { doctor } from './doctor.js';
+import { inspectFile } from './inspect.js';
 import { listDevices } from './ls.js';
+import { UsageError, usage } from './usage.js';
 
-const usage = `Usage: sycl-node COMMAND
-
-  ls       list the devices, with the filter string that picks each
-  doctor   show the loaders, drivers and capabilities, and run a kernel on each device`;
-
-const commands = new Map<string, () => boolean | Promise<boolean>>([
+const commands = new Map<string, (args: readonly string[]) => boolean | Promise<boolean>>([
   ['ls', listDevices],
   ['doctor', doctor],
+  ['compile', compileFile],
+  ['inspect', inspectFile],
 ]);
 
-async function main([name = '', ...rest]: string[]): Promise<number> {
-  if ([name, ...rest].some((word) => ['help', '--help', '-h'].includes(word))) {
+async function main([name = '', ...args]: string[]): Promise<number> {
+  if (name === 'help' || [name, ...args].some((word) => word === '--help' || word === '-h')) {
     console.log(usage);
     return 0;
   }
-  const command = commands.get(name);
-  if (!command || rest.length > 0) {
-    console.error(usage);
-    return 2;
-  }
   try {
-    return (await command()) ? 0 : 1;
+    const command = commands.get(name);
+    if (!command) throw new UsageError(name ? `There is no command "${name}".` : 'Name a command.');
+    if (command.length === 0 && args.length > 0) throw new UsageError(`${name} takes no arguments.`);
+    return (await command(args)) ? 0 : 1;
   } catch (error) {
+    if (error instanceof UsageError) console.error(`${usage}\n`);
     console.error(`sycl-node: ${messageOf(error)}`);
-    return 1;
+    return error instanceof UsageError ? 2 : 1;
   }
 }
 

@@ -17,6 +17,7 @@ export type CommandKind =
   | 'mem_advise'
   | 'update_host'
   | 'empty'
+  | 'native_event'
   | 'host_access'
   | 'transfer'
   | 'write_back';

@@ -52,6 +52,14 @@ export function schedule(command: Command, refusalThrows: boolean): void {
   if (isReady && !startsAtOnce) wake([command]);
 }
 
+/** Takes over a command that other code has started. */
+export function follow(command: Command, event: BackendEvent): void {
+  command.event = event;
+  command.state = 'started';
+  if (command.host?.blocker) blockers.add(command);
+  inFlight.add(command);
+}
+
 /** `listener` must not throw, submit or call user code. */
 export function whenDone(command: Command, listener: () => void): void {
   if (command.isDone) {

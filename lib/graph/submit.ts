@@ -1,9 +1,10 @@
 // Adds commands to the graph: finds their edges, hands them to the scheduler and records their accesses.
+import type { BackendEvent } from '../backend/contract.js';
 import { appended } from '../support/lists.js';
-import type { Command, EdgeReason } from './command.js';
+import { type Command, type EdgeReason, noWork } from './command.js';
 import { isSettled } from './history.js';
 import { type EdgeRecord, recorders } from './recorder.js';
-import { retireNowAndThen, schedule } from './scheduler.js';
+import { follow, retireNowAndThen, schedule } from './scheduler.js';
 import type { Access, EdgeSink, Transfer } from './tracker.js';
 import { waitSync } from './waiting.js';
 
@@ -77,4 +78,13 @@ export function submitTransfer(command: Command, transfer: Transfer, buffer: str
   if (transfer.feeder) edges.followTransfer(transfer.feeder, true, buffer);
   schedule(command, false);
   if (edges.records) for (const recorder of recorders) recorder.add(command, edges.records, transfer);
+}
+
+/** Adds an event that other code has started. Only JavaScript might end a user event, so no wait blocks on it. */
+export function submitForeign(command: Command, event: BackendEvent, isUserEvent: boolean): void {
+  command.kind = 'native_event';
+  if (isUserEvent) command.host = { ...noWork, blocker: 'a native user event that is not complete' };
+  const { records } = new Edges(command);
+  follow(command, event);
+  if (records) for (const recorder of recorders) recorder.add(command, records);
 }

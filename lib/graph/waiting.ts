@@ -38,6 +38,7 @@ function findBlocker(commands: readonly Command[]): Command | undefined {
   const seen = new Set(commands);
   let first: Command | undefined;
   for (const command of seen) {
+    if (blockers.has(command)) poll(command);
     if (blockers.has(command) && (!first || command.id < first.id)) first = command;
     if (command.state === 'held') for (const dependency of command.dependencies) seen.add(dependency);
   }

@@ -1,7 +1,7 @@
 // Checks arguments against a kernel's signature, and converts those that are passed by value.
 import type { Argument, CompiledKernel, Parameter } from '../backend/operations.js';
 import { SyclError, describe } from '../support/errors.js';
-import { type Scalar, describeScalar, fits, scalars } from '../support/scalars.js';
+import { type Scalar, describeScalar, fits, scalars, standsFor } from '../support/scalars.js';
 import { type ElementType, type TypedArray, bytesOf, elementTypeOf } from '../support/typed-arrays.js';
 
 export function argumentError(
@@ -30,7 +30,7 @@ export function checkArgumentCount(kernel: CompiledKernel, args: unknown): asser
 
 /** Pointers to void, structs and single bytes match anything, and half is stored in Uint16Array too. */
 export function matchesPointee({ scalar, lanes }: Parameter, element: ElementType): boolean {
-  if (!scalar || scalar === element.scalar || (scalar.bytes === 1 && lanes === 1)) return true;
+  if (!scalar || standsFor(element.scalar, scalar) || (scalar.bytes === 1 && lanes === 1)) return true;
   return scalar === scalars.half && element.scalar === scalars.ushort;
 }
 
@@ -87,7 +87,9 @@ function convert(parameter: Parameter, value: unknown): Argument | undefined {
   const { kind, scalar, byteSize } = parameter;
   if (kind === 'scalar') {
     if (fits(scalar as Scalar, value)) return value;
-    const isBoxed = elementTypeOf(value)?.scalar === scalar && (value as TypedArray).length === 1;
+    const element = elementTypeOf(value);
+    const isBoxed =
+      element && standsFor(element.scalar, scalar as Scalar) && (value as TypedArray).length === 1;
     return isBoxed ? bytesOf(value as TypedArray).slice() : undefined;
   }
   if (kind === 'vector') return vectorBytes(parameter, value);

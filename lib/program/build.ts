@@ -1,73 +1,208 @@
-// From OpenCL C to kernels with known signatures.
-import type { BackendContext, BackendDevice, BackendProgram } from '../backend/contract.js';
-import type { CompiledKernel } from '../backend/operations.js';
-import { SyclError } from '../support/errors.js';
-import { explainBuildFailure } from './diagnostics.js';
-import { TypeProbe, unknownParameter } from './signatures.js';
-import { SourceTraits } from './source-traits.js';
+// Building an input, through the disk cache; and compiling and linking.
+import type { BackendProgram, ProgramInput } from '../backend/contract.js';
+import { SyclError, quoteAll } from '../support/errors.js';
+import { cacheFolder, cacheKey, readCache, writeCache } from './cache.js';
+import { type Container, describeOrigin, unpackContainer } from './container.js';
+import {
+  type BuildTarget,
+  type Executable,
+  type SourceOfKernels,
+  containerFor,
+  makeExecutable,
+} from './executable.js';
+import type { Input } from './input.js';
+import { type Settings, settingsFrom } from './options.js';
+import { explainBuildFailure } from './source/diagnostics.js';
+import { type PreparedSource, prepareSource, withinRegExpLimits } from './source/prepare.js';
+import { SourceTraits, unknownTraits } from './source/traits.js';
+import { checkRoute, linkModules, lower } from './spirv/lower.js';
+import { SpirvModule } from './spirv/module.js';
 import { type Steps, step } from './steps.js';
 
-export interface BuildTarget {
-  readonly context: BackendContext;
-  readonly devices: readonly BackendDevice[];
+/** Compiled, and waiting to be linked. */
+export interface ObjectCode {
+  /** Undefined for a module that the driver will see only once it is linked. */
+  readonly program: BackendProgram | undefined;
   readonly flags: readonly string[];
+  readonly source?: PreparedSource;
+  readonly module?: SpirvModule;
 }
 
-export interface Executable {
-  readonly program: BackendProgram;
-  readonly kernels: ReadonlyMap<string, CompiledKernel>;
-}
+type Stage = 'build' | 'compile';
 
-const sourceName = 'source.cl';
-
-function* buildText({ context, devices, flags }: BuildTarget, text: string): Steps<BackendProgram> {
-  return yield* step(context.build({ input: { format: 'source', text }, devices, flags }));
-}
-
-function* askCompiler(probe: TypeProbe, target: BuildTarget, text: string): Steps<void> {
-  let program: BackendProgram | undefined;
+function* run(
+  { context, devices }: BuildTarget,
+  input: ProgramInput,
+  flags: readonly string[],
+  stage: Stage,
+  sources: readonly PreparedSource[] = [],
+): Steps<BackendProgram> {
   try {
-    program = yield* buildText({ ...target, devices: target.devices.slice(0, 1) }, text + probe.source);
-    probe.read(program);
+    return yield* step(context.build({ input, devices, flags, compileOnly: stage === 'compile' }));
   } catch (error) {
-    // The types stay unknown, and such parameters take their bytes as a typed array.
-    if (!(error instanceof SyclError)) throw error;
-  } finally {
-    program?.release();
-  }
-}
-
-export function* buildSource(target: BuildTarget, source: string): Steps<Executable> {
-  const traits = new SourceTraits(source, !target.flags.some((flag) => /^-(D|I|include)/.test(flag)));
-  const text = `${traits.prelude}#line 1 "${sourceName}"\n${source}`;
-  let program: BackendProgram;
-  try {
-    program = yield* buildText(target, text);
-  } catch (error) {
-    throw explainBuildFailure(error, 'The OpenCL C source', new Map([[sourceName, source]]));
-  }
-
-  try {
-    const device = target.devices[0] as BackendDevice;
-    const found = program.kernelNames().map((name) => {
-      const backend = program.createKernel(name);
-      for (const each of target.devices) backend.info(each);
-      return { name, backend, declared: backend.declaredParameters() };
-    });
-    const probe = new TypeProbe(
-      found.flatMap(({ declared }) => declared ?? []),
-      device,
+    const subject = sources.map(({ name }) => name).join(' with ') || 'The program';
+    throw explainBuildFailure(
+      error,
+      subject,
+      new Map(sources.flatMap(({ files }) => [...files])),
+      input.format === 'source' ? input.text : '',
     );
-    if (probe.isNeeded) yield* askCompiler(probe, target, text);
-    const kernels = found.map(({ name, backend, declared }): [string, CompiledKernel] => {
-      const parameters =
-        declared?.map((parameter) => probe.resolve(parameter)) ??
-        Array.from({ length: backend.info(device).num_args }, (_, index) => unknownParameter(index));
-      return [name, { name, backend, parameters, ...traits.of(name) }];
-    });
-    return { program, kernels: new Map(kernels) };
-  } catch (error) {
-    program.release();
-    throw error;
   }
+}
+
+function* loadContainers(target: BuildTarget, containers: readonly Container[]): Steps<Executable> {
+  const [{ signatures, log }] = containers as [Container];
+  const program = yield* run(
+    target,
+    { format: 'binaries', binaries: containers.map(({ binary }) => binary) },
+    [],
+    'build',
+  );
+  return { ...(yield* makeExecutable(program, target, signatures)), log };
+}
+
+/** The environment variables through which drivers take more options. */
+function driverSettings(): string {
+  const pattern = /^(POCL|OCLGRIND|RUSTICL|IGC|AMD_OCL|CLC|CL_CONFIG)_.*(FLAGS|OPTIONS|FEATURES|METHOD|ARCH)/;
+  return JSON.stringify(
+    Object.entries(process.env)
+      .filter(([name]) => pattern.test(name))
+      .sort(),
+  );
+}
+
+function* throughCache(
+  target: BuildTarget,
+  recipe: readonly (string | Uint8Array)[],
+  build: () => Steps<Executable>,
+): Steps<Executable> {
+  if (!cacheFolder()) return yield* build();
+  const keys = target.devices.map((device) =>
+    cacheKey(describeOrigin(device.origin), driverSettings(), ...recipe),
+  );
+  const entries = keys.map(readCache);
+  try {
+    if (entries.every((entry) => entry !== undefined))
+      return yield* loadContainers(target, entries.map(unpackContainer));
+  } catch (error) {
+    if (!(error instanceof SyclError)) throw error;
+  }
+
+  const executable = yield* build();
+  try {
+    for (const [index, device] of target.devices.entries()) {
+      const key = keys[index] as string;
+      if (keys.indexOf(key) < index || !device.isWorthCaching(executable.kernels.size)) continue;
+      writeCache(key, yield* containerFor(executable, device));
+    }
+  } catch (error) {
+    if (!(error instanceof SyclError)) throw error;
+  }
+  return executable;
+}
+
+function* buildSource(
+  target: BuildTarget,
+  source: PreparedSource,
+  flags: readonly string[],
+): Steps<Executable> {
+  const traits = withinRegExpLimits(() => new SourceTraits(source.text, !readsOtherFiles(flags)));
+  const buildWith = (more: string): Steps<BackendProgram> =>
+    run(target, { format: 'source', text: traits.prelude + source.text + more }, flags, 'build', [source]);
+  const origin = { defines: () => true, traitsOf: (name: string) => traits.of(name), rebuildWith: buildWith };
+  return yield* makeExecutable(yield* buildWith(''), target, [], [origin]);
+}
+
+function readsOtherFiles(flags: readonly string[]): boolean {
+  return flags.some((flag) => /^--?(include|imacros)/.test(flag));
+}
+
+function requireDefined(modules: readonly SpirvModule[]): void {
+  const defined = new Set(modules.flatMap((module) => module.exports));
+  const missing = modules.flatMap((module) => module.imports).filter((name) => !defined.has(name));
+  if (missing.length === 0) return;
+  throw new SyclError(
+    'build',
+    `Nothing defines ${quoteAll(missing)}. Compile the SPIR-V, and link it with what does.`,
+  );
+}
+
+export function* build(target: BuildTarget, input: Input, settings: Settings): Steps<Executable> {
+  const { flags } = settings;
+  if (input.format === 'binary')
+    return yield* loadContainers(
+      target,
+      target.devices.map(() => input.container),
+    );
+  if (input.format === 'source') {
+    const source = prepareSource(input.source, settings);
+    if (readsOtherFiles(flags)) return yield* buildSource(target, source, flags);
+    return yield* throughCache(target, [flags.join(' '), source.text], () =>
+      buildSource(target, source, flags),
+    );
+  }
+  const { module } = input;
+  const { bytes } = module;
+  const needsSpir = checkRoute(module, target.devices);
+  requireDefined([module]);
+  return yield* throughCache(target, [flags.join(' '), bytes], function* () {
+    const program = yield* run(target, yield* lower(module, bytes, needsSpir), flags, 'build');
+    return yield* makeExecutable(program, target, module.signatures);
+  });
+}
+
+export function* compile(target: BuildTarget, input: Input, settings: Settings): Steps<ObjectCode> {
+  const { flags } = settings;
+  if (input.format === 'binary') throw new SyclError('invalid', 'A binary is already linked. Use build().');
+  if (input.format === 'spirv') {
+    // A copy keeps the specialization constants as they are now.
+    const module = new SpirvModule(input.module.bytes);
+    if (checkRoute(module, target.devices)) return { program: undefined, flags, module };
+    const lowered = yield* lower(module, module.bytes, false);
+    return { program: yield* run(target, lowered, flags, 'compile'), flags, module };
+  }
+  const source = prepareSource(input.source, settings);
+  return {
+    program: yield* run(target, { format: 'source', text: source.text }, flags, 'compile', [source]),
+    flags,
+    source,
+  };
+}
+
+export function* link(target: BuildTarget, objects: readonly ObjectCode[]): Steps<Executable> {
+  const sources = objects.flatMap(({ source }) => source ?? []);
+  const modules = objects.flatMap(({ module }) => module ?? []);
+  if (sources.length === 0) requireDefined(modules);
+  const programs = objects.flatMap(({ program }) => program ?? []);
+  if (programs.length === 0) {
+    const settings = settingsFrom({ flags: objects.flatMap(({ flags }) => flags) });
+    return yield* build(target, { format: 'spirv', module: yield* linkModules(modules) }, settings);
+  }
+  if (programs.length < objects.length) {
+    throw new SyclError(
+      'feature_not_supported',
+      'This driver cannot link SPIR-V with OpenCL C. Turn the source into SPIR-V with "sycl-node compile".',
+    );
+  }
+  const linkAll = (all: BackendProgram[]): Steps<BackendProgram> =>
+    run(target, { format: 'objects', programs: all }, [], 'build', sources);
+
+  const origins = objects.flatMap(({ source, flags }, index): SourceOfKernels[] => {
+    if (!source) return [];
+    const rebuildWith = function* (more: string): Steps<BackendProgram> {
+      const longer = yield* run(target, { format: 'source', text: source.text + more }, flags, 'compile');
+      try {
+        return yield* linkAll(programs.with(index, longer));
+      } finally {
+        longer.release();
+      }
+    };
+    const words = new Set(source.text.match(/\w+/g));
+    return [{ defines: (name) => words.has(name), traitsOf: () => unknownTraits, rebuildWith }];
+  });
+  // A kernel may call into another module, of which its own says nothing.
+  const known = modules.flatMap(({ signatures }) =>
+    signatures.map((each) => ({ ...each, ...unknownTraits })),
+  );
+  return yield* makeExecutable(yield* linkAll(programs), target, known, origins);
 }

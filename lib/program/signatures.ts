@@ -1,8 +1,11 @@
 // Works out what each parameter really is. Drivers report a typedef by its name, so for those the device's
 // own compiler is asked: no parser of ours could be as right about macros, conditions and struct layout.
 import type { BackendDevice, BackendProgram, DeclaredParameter } from '../backend/contract.js';
-import type { Parameter } from '../backend/operations.js';
+import type { CompiledKernel, Parameter } from '../backend/operations.js';
 import { type Scalar, scalarNamed, scalars } from '../support/scalars.js';
+
+/** All that is known of a kernel without a driver. */
+export type Signature = Omit<CompiledKernel, 'backend'>;
 
 export interface ValueType {
   readonly scalar: Scalar | undefined;

@@ -20,8 +20,8 @@ export class Resource {
     return this.#closed;
   }
 
-  get isInUse(): boolean {
-    return this.#holders > (this.#closed ? 0 : 1);
+  get isFreed(): boolean {
+    return this.#holders === 0;
   }
 
   requireOpen(): void {

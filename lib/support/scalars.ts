@@ -7,6 +7,8 @@ export interface Scalar {
   readonly limits: readonly [number, number] | undefined;
   /** The greatest finite magnitude of a floating-point type. */
   readonly largest: number;
+  /** An integer of which only the width is known. It takes the values of both signs' types. */
+  readonly isSignless?: boolean;
   write(view: DataView, offset: number, value: number | bigint): void;
 }
 
@@ -56,6 +58,19 @@ export const scalars = {
     view.setFloat64(at, Number(value), true),
   ),
 } as const;
+
+export function signless(signed: Scalar): Scalar {
+  const span = 2 ** (8 * signed.bytes);
+  return { ...signed, limits: [-span / 2, span], isSignless: true };
+}
+
+/** Whether the values of `given` are all that `wanted` could mean. */
+export function standsFor(given: Scalar, wanted: Scalar): boolean {
+  return (
+    given === wanted ||
+    (wanted.isSignless === true && given.limits !== undefined && given.bytes === wanted.bytes)
+  );
+}
 
 export function scalarNamed(name: string): Scalar | undefined {
   return Object.hasOwn(scalars, name) ? scalars[name as keyof typeof scalars] : undefined;

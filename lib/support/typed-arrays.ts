@@ -129,3 +129,11 @@ export function viewOf(
     throw new SyclError('memory_allocation', message, { cause });
   }
 }
+
+export function checkBytes(value: unknown, subject: string): Uint8Array {
+  const view = value instanceof ArrayBuffer && !isDetached(value) ? new DataView(value) : value;
+  if (!ArrayBuffer.isView(view) || isDetached(view.buffer)) {
+    throw mismatch('invalid', subject, 'a typed array, DataView or ArrayBuffer', value);
+  }
+  return bytesOf(view);
+}

@@ -108,5 +108,6 @@ void bindObjects(Exports&);
 void bindMemory(Exports&);
 void bindCommands(Exports&);
 void bindPrograms(Exports&);
+void bindInterop(Exports&);
 
 }  // namespace sycl_node

@@ -44,10 +44,6 @@ Napi::Value query(const Call& call) {
   return answer ? call.result(*answer) : call.env.Undefined();
 }
 
-Napi::Value nativeHandle(const Call& call) {
-  return Napi::BigInt::New(call.env, uint64_t{reinterpret_cast<uintptr_t>(call.object<Object>(0).native())});
-}
-
 void release(const Call& call) {
   call.tables.objects.remove(call.size(0));
 }
@@ -61,7 +57,6 @@ void bindObjects(Exports& exports) {
   exports.add<createContext>("createContext");
   exports.add<createQueue>("createQueue");
   exports.add<query>("query");
-  exports.add<nativeHandle>("nativeHandle");
   exports.add<release>("release");
 }
 

@@ -51,12 +51,6 @@ BuildRequest requestFrom(const Call& call, Napi::Object object) {
   request.input = static_cast<BuildRequest::Input>(Call::sizeFrom(object.Get("input")));
   const auto payloads = object.Get("payloads").As<Napi::Array>();
   for (uint32_t i = 0; i < payloads.Length(); i++) request.payloads.push_back(bytesFrom(payloads.Get(i)));
-  const auto specializations = object.Get("specializations").As<Napi::Array>();
-  for (uint32_t i = 0; i < specializations.Length(); i++) {
-    const auto pair = specializations.Get(i).As<Napi::Array>();
-    request.specializations.emplace_back(pair.Get(0u).As<Napi::Number>().Uint32Value(),
-                                         bytesFrom(pair.Get(1u)));
-  }
   request.objects = call.objects<Program>(object.Get("objects"));
   request.devices = call.objects<Device>(object.Get("devices"));
   request.options = object.Get("options").As<Napi::String>();

@@ -19,6 +19,10 @@ class ClContext final : public Context {
   Ref<Memory> share(Ref<Memory> host) override;
   Ref<Program> build(const BuildRequest&, std::string& log) override;
 
+  Ref<Object> adopt(Kind, void* handle) override;
+  Ref<HeldEvent> createSignal() override;
+  void expectForeignCalls() override { driver.leaveBackground(); }
+
   int32_t eventStatus(Event) override;
   int32_t waitForEvent(Event) override;
   void watchEvent(Event, std::function<void()> ended) override;

@@ -2,6 +2,7 @@
 
 #ifdef SYCL_NODE_HAS_OPENCL
 
+#include <future>
 #include <map>
 #include <thread>
 
@@ -37,10 +38,19 @@ Driver::Driver(cl_platform_id platform, const std::string& name) : serial(name =
 }
 
 void Driver::runInBackground(std::function<void()> task) {
+  if (inForeground_) return task();
   std::lock_guard lock(tasksMutex_);
   tasks_.push_back([task = std::move(task), busy = BusyMark()] { task(); });
   if (!std::exchange(serving_, true)) std::thread(&Driver::serveTasks, this).detach();
   tasksChanged_.notify_one();
+}
+
+void Driver::leaveBackground() {
+  if (!serial || inForeground_) return;
+  auto drained = std::make_shared<std::promise<void>>();
+  runInBackground([drained] { drained->set_value(); });
+  inForeground_ = true;
+  drained->get_future().wait();
 }
 
 void Driver::serveTasks() {

@@ -1,6 +1,7 @@
 // What differs between drivers: their extension functions, and whether they can be called concurrently.
 #pragma once
 
+#include <atomic>
 #include <condition_variable>
 #include <deque>
 #include <functional>
@@ -41,6 +42,8 @@ class Driver {
 
   // For a serial driver: runs tasks in order on a thread of ours.
   void runInBackground(std::function<void()> task);
+  // Other code does not take our lock, so once it shares the driver, tasks run on their caller's thread.
+  void leaveBackground();
 
   // Oclgrind is not thread-safe and has no thread of its own: commands run inside clFlush.
   const bool serial;
@@ -57,6 +60,7 @@ class Driver {
   std::condition_variable tasksChanged_;
   std::deque<std::function<void()>> tasks_;
   bool serving_ = false;
+  std::atomic<bool> inForeground_{false};
 };
 
 // Owns one reference to a driver object.

@@ -96,6 +96,10 @@ std::vector<cl_device_id> deviceIds(const std::vector<Ref<Device>>& devices) {
 
 namespace sycl_node::opencl {
 
+std::optional<Bytes> queryForeign(Kind, void*, uint32_t) {
+  return std::nullopt;
+}
+
 Discovery discover(const std::string&) {
   return {"", "the addon was built without the OpenCL headers; install opencl-c-headers and rebuild it", {}};
 }

@@ -56,9 +56,11 @@ Ref<Program> link(Ref<ClContext> context, const BuildRequest& request, const Dev
   std::vector<cl_program> objects;
   for (const auto& object : request.objects) objects.push_back(static_cast<cl_program>(object->native()));
   cl_int code = CL_SUCCESS;
-  cl_program linked = cl.LinkProgram(context->id(), static_cast<cl_uint>(devices.size()), devices.data(),
-                                     request.options.c_str(), static_cast<cl_uint>(objects.size()),
-                                     objects.data(), nullptr, nullptr, &code);
+  // PoCL withholds parameters' types from a program with options that do not ask for them.
+  const char* options = request.options.empty() ? nullptr : request.options.c_str();
+  cl_program linked =
+      cl.LinkProgram(context->id(), static_cast<cl_uint>(devices.size()), devices.data(), options,
+                     static_cast<cl_uint>(objects.size()), objects.data(), nullptr, nullptr, &code);
   auto program = std::make_shared<ClProgram>(std::move(context), linked);
   if (linked) log = logOf(linked, devices);
   check(code, "clLinkProgram");
@@ -74,12 +76,6 @@ Ref<Program> ClContext::build(const BuildRequest& request, std::string& log) {
   if (request.input == BuildRequest::Input::objects) return link(self<ClContext>(), request, devices, log);
 
   auto program = std::make_shared<ClProgram>(self<ClContext>(), load(id(), request, devices));
-  for (const auto& [specId, value] : request.specializations) {
-    const char* call = "clSetProgramSpecializationConstant";
-    check(required(cl.SetProgramSpecializationConstant, call)(program->id(), specId, value.size(),
-                                                              value.data()),
-          call);
-  }
   const auto count = static_cast<cl_uint>(devices.size());
   const char* options = request.options.c_str();
   const cl_int code = request.compileOnly

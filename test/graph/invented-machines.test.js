@@ -18,18 +18,16 @@ const extent = fc
   .tuple(fc.nat(side - 1), fc.nat(side - 1))
   .map(([a, b]) => [Math.min(a, b), Math.abs(a - b) + 1]);
 const axis = fc.oneof(fc.constant([0, side]), extent);
-const regions = fc
-  .tuple(axis, axis, axis)
-  .map(([[z, slices], [y, rows], [x, rowBytes]]) =>
-    box({
-      offset: (z * side + y) * side + x,
-      rowBytes,
-      rows,
-      slices,
-      rowPitch: side,
-      slicePitch: side * side,
-    }),
-  );
+const regions = fc.tuple(axis, axis, axis).map(([[z, slices], [y, rows], [x, rowBytes]]) =>
+  box({
+    offset: (z * side + y) * side + x,
+    rowBytes,
+    rows,
+    slices,
+    rowPitch: side,
+    slicePitch: side * side,
+  }),
+);
 const accesses = fc.record({
   buffer: fc.nat(1),
   region: regions,

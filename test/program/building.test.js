@@ -1,7 +1,7 @@
 import test from 'ava';
 import * as sycl from 'sycl-node';
 
-import { SourceTraits } from '../../out/program/source-traits.js';
+import { SourceTraits } from '../../out/program/source/traits.js';
 import { device, queue, refusal, shared } from '../support/device.js';
 
 const fromSource = (text) => sycl.KernelBundle.fromSource(queue.context, text);

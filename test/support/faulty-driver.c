@@ -36,6 +36,18 @@ cl_int clGetEventInfo(cl_event event, cl_event_info name, size_t size, void* val
   return status;
 }
 
+typedef void(CL_CALLBACK* Callback)(cl_event, cl_int, void*);
+static Callback doomedCallback;
+
+static void CL_CALLBACK reportFailure(cl_event event, cl_int status, void* data) {
+  doomedCallback(event, CL_OUT_OF_RESOURCES, data);
+}
+
+cl_int clSetEventCallback(cl_event event, cl_int when, Callback callback, void* data) {
+  if (event == doomed) doomedCallback = callback;
+  return REAL(clSetEventCallback)(event, when, event == doomed ? reportFailure : callback, data);
+}
+
 cl_int clReleaseEvent(cl_event event) {
   if (event == doomed) doomed = NULL;
   return REAL(clReleaseEvent)(event);

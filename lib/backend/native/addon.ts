@@ -9,9 +9,8 @@ export type Handle = number;
 
 export interface NativeBuildRequest {
   input: number;
-  payloads: Uint8Array[];
+  payloads: readonly Uint8Array[];
   objects: Handle[];
-  specializations: [number, Uint8Array][];
   devices: Handle[];
   options: string;
   compileOnly: boolean;
@@ -49,6 +48,14 @@ export interface Addon {
   eventTimes(event: Handle): [bigint, bigint, bigint];
   statusName(event: Handle, status: number): string;
   releaseEvent(event: Handle): void;
+
+  nativeEvent(event: Handle): bigint;
+  queryForeignOpenCl(kind: number, handle: bigint, name: number): Buffer | undefined;
+  adopt(owner: Handle, kind: number, handle: bigint): Handle;
+  expectForeignCalls(context: Handle): void;
+  createSignal(context: Handle): Handle;
+  signalEvent(held: Handle): void;
+  followEvent(context: Handle, held: Handle): Handle;
 
   startBuild(context: Handle, request: NativeBuildRequest, token?: number): Handle;
   startBinary(program: Handle, device: Handle, token?: number): Handle;

@@ -5,7 +5,7 @@ import { type Handle, addon, driverError, expectToken, forgetToken } from './add
 
 /** What an event needs to know of the queue that made it. */
 export interface EventSource {
-  readonly context: BackendContext;
+  readonly context: BackendContext | undefined;
   readonly isProfiling: boolean;
 }
 
@@ -29,7 +29,7 @@ export class NativeEvent implements BackendEvent {
     private leftovers?: Leftovers,
   ) {}
 
-  get context(): BackendContext {
+  get context(): BackendContext | undefined {
     return this.source.context;
   }
 

@@ -5,6 +5,7 @@ import { type Handle, addon, callDriver } from '../native/addon.js';
 import { runOnHost } from '../native/host-copy.js';
 import { NativeMemory, pin, preferHugePages } from '../native/memory.js';
 import { type OpenClDevice, type Storage, storages } from './device.js';
+import { OpenClInterop } from './interop.js';
 import { CoarseMemory, EmulatedMemory, expose, mirror } from './memory.js';
 import { buildProgram } from './program.js';
 import { OpenClQueue } from './queue.js';
@@ -22,7 +23,14 @@ const sharingByDevice = new WeakMap<OpenClDevice, boolean>();
 let runtimeRefusesExternalBuffers = false;
 
 export class OpenClContext implements BackendContext {
+  readonly interop: OpenClInterop = new OpenClInterop(this);
+
   constructor(readonly handle: Handle) {}
+
+  native(): bigint {
+    addon().expectForeignCalls(this.handle);
+    return addon().nativeHandle(this.handle);
+  }
 
   createQueue(device: OpenClDevice, options: { inOrder: boolean; profiling: boolean }): OpenClQueue {
     const outOfOrder = !options.inOrder && device.runsOutOfOrder;
@@ -88,6 +96,9 @@ export class OpenClContext implements BackendContext {
       'device USM': storageWords[device.storageFor('unifiedDevice')],
       'shared USM': `${storageWords[shared]}, ${shared === 'buffer' ? 'copied around each command' : 'zero-copy'}`,
       buffers: this.sharesHostMemory(device) ? 'work on host memory in place' : 'copied where they are stale',
+      'SPIR-V': { spirv: 'native', spir: 'as SPIR, by way of llvm-spirv', none: 'no' }[
+        device.intermediate ?? 'none'
+      ],
       queues: device.runsOutOfOrder ? 'out of order' : 'in order only',
     };
   }

@@ -1,7 +1,7 @@
 import { checkChoice } from '../../support/checks.js';
-import type { BackendDevice, Partition } from '../contract.js';
-import type { Aspect, DriverDeviceInfo } from '../info.js';
-import { type Handle, callDriver } from '../native/addon.js';
+import type { BackendDevice, Origin, Partition } from '../contract.js';
+import type { Aspect, DriverDeviceInfo, PlatformInfo } from '../info.js';
+import { type Handle, addon, callDriver } from '../native/addon.js';
 import {
   affinityDomains,
   claimedTypes,
@@ -10,7 +10,7 @@ import {
   queueProperties,
   svmCapabilities,
 } from './device-info.js';
-import { queryNumber } from './query.js';
+import { queryNumber, queryText } from './query.js';
 
 /** The values of `Storage` in native/contract.h. */
 export const storages = {
@@ -26,6 +26,7 @@ export type Storage = keyof typeof storages;
 
 const usmRungs = ['extension', 'svm', 'buffers'] as const;
 
+const ilVersions = 0x105b;
 const svmBits = { coarse: 1, fine: 2 };
 const unifiedCapabilities = { unifiedHost: 0x4190, unifiedDevice: 0x4191, unifiedShared: 0x4192 };
 const unifiedBits = { access: 1, concurrentAtomics: 8 };
@@ -35,7 +36,7 @@ export class OpenClDevice implements BackendDevice {
 
   constructor(
     readonly handle: Handle,
-    private readonly platformName: string,
+    private readonly platform: Pick<PlatformInfo, 'name' | 'version'>,
   ) {}
 
   info<K extends keyof DriverDeviceInfo>(descriptor: K): DriverDeviceInfo[K] {
@@ -53,7 +54,7 @@ export class OpenClDevice implements BackendDevice {
       case 'custom':
         return this.info('device_type') === aspect;
       case 'emulated':
-        return claimedTypes(this.handle).length > 1 || /emulat|simulat/i.test(this.platformName);
+        return claimedTypes(this.handle).length > 1 || /emulat|simulat/i.test(this.platform.name);
       case 'fp16':
         return this.hasExtension('cl_khr_fp16');
       case 'fp64':
@@ -85,6 +86,26 @@ export class OpenClDevice implements BackendDevice {
     }
   }
 
+  native(): bigint {
+    return addon().nativeHandle(this.handle);
+  }
+
+  get origin(): Origin {
+    const platform = `${this.platform.name}, ${this.platform.version}`;
+    return { backend: 'opencl', platform, device: this.info('name'), driver: this.info('driver_version') };
+  }
+
+  get intermediate(): 'spirv' | 'spir' | undefined {
+    const takesIl = parseFloat(this.info('backend_version')) >= 2.1;
+    if (takesIl && queryText(this.handle, ilVersions).includes('SPIR-V')) return 'spirv';
+    return this.hasExtension('cl_khr_spir') ? 'spir' : undefined;
+  }
+
+  // PoCL compiles every kernel in full to make a binary, where it would otherwise compile those that run.
+  isWorthCaching(kernelCount: number): boolean {
+    return kernelCount > 0 && (kernelCount <= 8 || this.platform.name !== 'Portable Computing Language');
+  }
+
   hasExtension(name: string): boolean {
     return this.info('extensions').includes(name);
   }
@@ -95,7 +116,7 @@ export class OpenClDevice implements BackendDevice {
 
   /** Early Rusticl gives a kernel's sub-group size as its largest work-group, yet runs larger ones. */
   get knowsKernelLimits(): boolean {
-    return this.platformName !== 'rusticl' || parseInt(this.info('driver_version')) >= 23;
+    return this.platform.name !== 'rusticl' || parseInt(this.info('driver_version')) >= 23;
   }
 
   /** The best rung of the USM ladder that the driver has and SYCL_NODE_USM allows. */
@@ -115,7 +136,7 @@ export class OpenClDevice implements BackendDevice {
           ? [partitionCodes.partition_by_counts, ...how.counts, 0]
           : [partitionCodes.partition_by_affinity_domain, 1 << affinityDomains.indexOf(how.affinityDomain)];
     const handles = callDriver('invalid', (native) => native.partition(this.handle, properties));
-    return handles.map((handle) => new OpenClDevice(handle, this.platformName));
+    return handles.map((handle) => new OpenClDevice(handle, this.platform));
   }
 
   #unifiedBits(storage: keyof typeof unifiedCapabilities): number {

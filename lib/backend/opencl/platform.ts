@@ -1,9 +1,11 @@
 import { messageOf } from '../../support/errors.js';
 import type { BackendContext, BackendDevice, BackendPlatform, Discovery } from '../contract.js';
 import type { PlatformInfo } from '../info.js';
+import type { PlatformInterop } from '../interop.js';
 import { type Handle, addon, callDriver } from '../native/addon.js';
 import { OpenClContext } from './context.js';
 import { OpenClDevice } from './device.js';
+import { adopt, askForeign } from './foreign.js';
 import { queryList, queryText } from './query.js';
 
 const readers: { [K in keyof PlatformInfo]: (platform: Handle) => PlatformInfo[K] } = {
@@ -14,8 +16,11 @@ const readers: { [K in keyof PlatformInfo]: (platform: Handle) => PlatformInfo[K
   extensions: (platform) => queryList(platform, 0x0904),
 };
 
-class OpenClPlatform implements BackendPlatform {
+const foreignQueries = { devicePlatform: 0x1031, parentDevice: 0x1042, contextDevices: 0x1081 };
+
+class OpenClPlatform implements BackendPlatform, PlatformInterop {
   readonly backend = 'opencl';
+  readonly interop: PlatformInterop = this;
 
   constructor(readonly handle: Handle) {}
 
@@ -25,7 +30,37 @@ class OpenClPlatform implements BackendPlatform {
 
   devices(): BackendDevice[] {
     const handles = callDriver('platform', (native) => native.devices(this.handle));
-    return handles.map((handle) => new OpenClDevice(handle, readers.name(this.handle)));
+    return handles.map((handle) => this.#deviceFor(handle));
+  }
+
+  native(): bigint {
+    return addon().nativeHandle(this.handle);
+  }
+
+  describeDevice(handle: bigint): { parent: bigint | undefined } | undefined {
+    if (askForeign('device', handle, foreignQueries.devicePlatform)[0] !== this.native()) return undefined;
+    return { parent: askForeign('device', handle, foreignQueries.parentDevice)[0] || undefined };
+  }
+
+  adoptSubDevice(handle: bigint): BackendDevice {
+    return this.#deviceFor(adopt(this.handle, 'device', handle));
+  }
+
+  devicesOfContext(handle: bigint): bigint[] {
+    return askForeign('context', handle, foreignQueries.contextDevices);
+  }
+
+  adoptContext(handle: bigint): BackendContext {
+    const context = new OpenClContext(adopt(this.handle, 'context', handle));
+    addon().expectForeignCalls(context.handle);
+    return context;
+  }
+
+  #deviceFor(handle: Handle): OpenClDevice {
+    return new OpenClDevice(handle, {
+      name: readers.name(this.handle),
+      version: readers.version(this.handle),
+    });
   }
 
   createContext(devices: readonly OpenClDevice[]): BackendContext {

@@ -1,13 +1,13 @@
 import { SyclError } from '../../support/errors.js';
 import type { BackendKernel, BackendProgram, BuildRequest, DeclaredParameter, Task } from '../contract.js';
 import type { KernelInfo } from '../info.js';
-import { type Handle, addon, callDriver, translate } from '../native/addon.js';
+import { type Handle, type NativeBuildRequest, addon, callDriver, translate } from '../native/addon.js';
 import { nativeTask } from '../native/job.js';
 import type { OpenClDevice } from './device.js';
 import { queryList, queryNumber, querySizes, queryText } from './query.js';
 
 const programQueries = { kernelNames: 0x1168 };
-const kernelQueries = { parameterCount: 0x1191, attributes: 0x1195 };
+const kernelQueries = { name: 0x1190, parameterCount: 0x1191, attributes: 0x1195 };
 const parameterQueries = { space: 0x1196, access: 0x1197, type: 0x1198, qualifiers: 0x1199, name: 0x119a };
 const workGroupQueries = {
   largest: 0x11b0,
@@ -29,6 +29,10 @@ export class OpenClKernel implements BackendKernel {
   readonly #infos = new Map<OpenClDevice, KernelInfo>();
 
   constructor(readonly handle: Handle) {}
+
+  native(): bigint {
+    return addon().nativeHandle(this.handle);
+  }
 
   declaredParameters(): DeclaredParameter[] | undefined {
     const parameters: DeclaredParameter[] = [];
@@ -69,7 +73,7 @@ export class OpenClKernel implements BackendKernel {
   }
 }
 
-class OpenClProgram implements BackendProgram {
+export class OpenClProgram implements BackendProgram {
   readonly #kernels: Handle[] = [];
 
   constructor(
@@ -77,14 +81,25 @@ class OpenClProgram implements BackendProgram {
     readonly log: string,
   ) {}
 
+  native(): bigint {
+    return addon().nativeHandle(this.handle);
+  }
+
   kernelNames(): string[] {
     return queryList(this.handle, programQueries.kernelNames);
   }
 
   createKernel(name: string): BackendKernel {
-    const handle = callDriver('kernel', (native) => native.createKernel(this.handle, name));
+    const handle = callDriver('build', (native) => native.createKernel(this.handle, name));
     this.#kernels.push(handle);
     return new OpenClKernel(handle);
+  }
+
+  binary(device: OpenClDevice): Task<Uint8Array> {
+    return nativeTask(
+      (token) => addon().startBinary(this.handle, device.handle, token),
+      (job) => callDriver('runtime', (native) => native.jobResult(job) as Uint8Array),
+    );
   }
 
   release(): void {
@@ -92,15 +107,78 @@ class OpenClProgram implements BackendProgram {
   }
 }
 
+/** A program of which only one kernel, made elsewhere, is used. */
+export class SingleKernelProgram implements BackendProgram {
+  readonly log = '';
+
+  constructor(
+    private readonly whole: BackendProgram,
+    private readonly kernel: Handle,
+  ) {}
+
+  native(): bigint {
+    return this.whole.native();
+  }
+
+  kernelNames(): string[] {
+    return [queryText(this.kernel, kernelQueries.name)];
+  }
+
+  createKernel(): BackendKernel {
+    return new OpenClKernel(this.kernel);
+  }
+
+  binary(device: OpenClDevice): Task<Uint8Array> {
+    return this.whole.binary(device);
+  }
+
+  release(): void {
+    addon().release(this.kernel);
+    this.whole.release();
+  }
+}
+
+/** `input` is a value of `BuildRequest::Input` in native/contract.h. */
+function encode({
+  input,
+  devices,
+}: BuildRequest): Pick<NativeBuildRequest, 'input' | 'payloads' | 'objects' | 'options'> {
+  switch (input.format) {
+    case 'source':
+      return {
+        input: 0,
+        payloads: [new TextEncoder().encode(input.text)],
+        objects: [],
+        options: '-cl-kernel-arg-info',
+      };
+    case 'spirv':
+      return { input: 1, payloads: [input.bytes], objects: [], options: '' };
+    case 'spir':
+      return {
+        input: 2,
+        payloads: devices.map(() => input.bytes),
+        objects: [],
+        options: '-x spir -spir-std=1.2',
+      };
+    case 'binaries':
+      return { input: 2, payloads: input.binaries, objects: [], options: '' };
+    case 'objects':
+      return {
+        input: 3,
+        payloads: [],
+        objects: input.programs.map((each) => (each as OpenClProgram).handle),
+        options: '',
+      };
+  }
+}
+
 export function buildProgram(context: Handle, request: BuildRequest): Task<BackendProgram> {
+  const encoded = encode(request);
   const nativeRequest = {
-    input: 0,
-    payloads: [new TextEncoder().encode(request.input.text)],
-    objects: [],
-    specializations: [],
+    ...encoded,
     devices: request.devices.map((device) => (device as OpenClDevice).handle),
-    options: ['-cl-kernel-arg-info', ...request.flags].join(' '),
-    compileOnly: false,
+    options: [encoded.options, ...request.flags].join(' ').trim(),
+    compileOnly: request.compileOnly,
   };
   return nativeTask(
     (token) => addon().startBuild(context, nativeRequest, token),

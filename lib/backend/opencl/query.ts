@@ -3,20 +3,23 @@ import { type Handle, addon } from '../native/addon.js';
 
 const wordBytes = process.arch === 'arm' || process.arch === 'ia32' ? 4 : 8;
 
-function decode(bytes: Buffer, offset: number, size: number): number {
-  return size === 8 ? Number(bytes.readBigUInt64LE(offset)) : bytes.readUInt32LE(offset);
+/** An answer as size_t values or handles. One of four bytes is a single cl_uint. */
+export function decodeWords(bytes: Buffer): bigint[] {
+  const size = Math.min(wordBytes, bytes.length);
+  return Array.from({ length: size < 4 ? 0 : bytes.length / size }, (_, i) =>
+    size === 8 ? bytes.readBigUInt64LE(8 * i) : BigInt(bytes.readUInt32LE(4 * i)),
+  );
 }
 
 export function queryNumber(object: Handle, name: number, device?: Handle, index?: number): number {
   const bytes = addon().query(object, name, device, index);
-  return bytes && bytes.length >= 4 ? decode(bytes, 0, bytes.length) : 0;
+  if (!bytes || bytes.length < 4) return 0;
+  return bytes.length === 8 ? Number(bytes.readBigUInt64LE()) : bytes.readUInt32LE();
 }
 
-/** An array of size_t. */
 export function querySizes(object: Handle, name: number, device?: Handle): number[] {
   const bytes = addon().query(object, name, device);
-  if (!bytes) return [];
-  return Array.from({ length: bytes.length / wordBytes }, (_, i) => decode(bytes, i * wordBytes, wordBytes));
+  return bytes ? decodeWords(bytes).map(Number) : [];
 }
 
 export function queryText(object: Handle, name: number, index?: number): string {

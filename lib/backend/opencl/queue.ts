@@ -59,6 +59,11 @@ export class OpenClQueue implements BackendQueue {
     }
   }
 
+  native(): bigint {
+    addon().expectForeignCalls(this.context.handle);
+    return addon().nativeHandle(this.handle);
+  }
+
   release(): void {
     addon().release(this.handle);
   }

@@ -1,7 +1,7 @@
 // What a kernel's text shows about how it may be launched. Every doubt gives the cautious answer.
-import { type CompiledKernel, widestAlignment } from '../backend/operations.js';
-import { scalarNamed } from '../support/scalars.js';
-import { callsMacroAtTopLevel, splitIntoPieces } from './source-pieces.js';
+import { type CompiledKernel, widestAlignment } from '../../backend/operations.js';
+import { scalarNamed } from '../../support/scalars.js';
+import { callsMacroAtTopLevel, splitIntoPieces } from './pieces.js';
 import { isName, tokenize } from './tokens.js';
 
 export type Traits = Pick<CompiledKernel, 'alignment' | 'geometry'>;

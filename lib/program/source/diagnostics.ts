@@ -1,5 +1,5 @@
 // Turns a compiler's log into a message that shows the offending lines.
-import { SyclError } from '../support/errors.js';
+import { SyclError } from '../../support/errors.js';
 
 const mostExcerpts = 10;
 const longestLog = 20_000;
@@ -32,13 +32,29 @@ function annotate(log: string, files: ReadonlyMap<string, string>): string {
   return annotated.join('\n') + (log.length > longestLog ? '\n… the rest is in buildLog.' : '');
 }
 
+/** Oclgrind ignores #line, and counts the lines of the whole text that it was given. */
+function followLineMarks(log: string, text: string): string {
+  let lines: string[] | undefined;
+  let budget = 100;
+  return log.replace(/^input\.cl:(\d+)/gm, (whole, physical: string) => {
+    lines ??= text.split('\n');
+    if (--budget < 0) return whole;
+    const index = lines.slice(0, Number(physical)).findLastIndex((line) => line.startsWith('#line '));
+    const [, first, name] = /^#line (\d+) "(.*)"/.exec(lines[index] ?? '') ?? [];
+    return name ? `${name.replace(/\\(.)/g, '$1')}:${Number(first) + Number(physical) - index - 2}` : whole;
+  });
+}
+
+/** `text` is what the driver was given. */
 export function explainBuildFailure(
   error: unknown,
   subject: string,
   files: ReadonlyMap<string, string>,
+  text: string,
 ): unknown {
   if (!(error instanceof SyclError)) return error;
-  const { code, nativeCode, buildLog } = error;
+  const { code, nativeCode } = error;
+  const buildLog = error.buildLog && followLineMarks(error.buildLog, text);
   const reason = buildLog ? `\n${annotate(buildLog, files)}` : ` ${error.message}`;
   return new SyclError(code, `${subject} did not build:${reason}`, { nativeCode, buildLog });
 }

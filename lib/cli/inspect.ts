@@ -1,0 +1,52 @@
+import { resolve } from 'node:path';
+
+import { KernelBundle } from '../api/kernel-bundle.js';
+import { Queue } from '../api/queue.js';
+import { describeOrigin } from '../program/container.js';
+import { inputFromFile } from '../program/input.js';
+import { UsageError } from './usage.js';
+
+interface Listed {
+  readonly name: string;
+  readonly parameters: readonly { name: string; type: string }[];
+  readonly requiredGroup?: readonly number[] | undefined;
+}
+
+/** A file's names must not be able to steer the terminal. */
+function print(line: string): void {
+  console.log(line.replace(/\p{Cc}/gu, '?'));
+}
+
+function list(kernels: readonly Listed[]): void {
+  for (const { name, parameters, requiredGroup } of kernels) {
+    const group = requiredGroup?.some(Boolean) ? `, in work-groups of [${requiredGroup.join(', ')}]` : '';
+    print(`kernel ${name}(${parameters.map((each) => `${each.type} ${each.name}`).join(', ')})${group}`);
+  }
+}
+
+export async function inspectFile([file, ...rest]: readonly string[]): Promise<boolean> {
+  if (!file || rest.length > 0) throw new UsageError('inspect takes one file.');
+  const input = inputFromFile(resolve(file));
+  if (input.format === 'spirv') {
+    print(`SPIR-V with the capabilities ${input.module.capabilities.join(', ')}`);
+    for (const { id, type } of input.module.specializationConstants)
+      print(`specialization constant ${id}: ${type}`);
+    list(input.module.signatures);
+  } else if (input.format === 'binary') {
+    print(`A binary for ${describeOrigin(input.container.origin)}`);
+    list(input.container.signatures);
+  } else {
+    const { context, device } = new Queue();
+    const bundle = await KernelBundle.fromFile(context, file).build({ devices: [device] });
+    print(`OpenCL C, as ${device.name} builds it`);
+    const kernels = bundle.kernelNames.map((name) => bundle.getKernel(name));
+    list(
+      kernels.map((k) => ({
+        name: k.name,
+        parameters: k.parameters,
+        requiredGroup: k.getInfo('compile_work_group_size'),
+      })),
+    );
+  }
+  return true;
+}

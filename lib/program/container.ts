@@ -1,0 +1,118 @@
+// The file that `getBinary` gives: a driver's binary with its origin and signatures. docs/kernels.md has the
+// format. Users store these, so every version that was ever written must stay readable.
+import type { Origin } from '../backend/contract.js';
+import type { Parameter } from '../backend/operations.js';
+import { isCount, isPlainObject } from '../support/checks.js';
+import { SyclError } from '../support/errors.js';
+import { scalarNamed, signless } from '../support/scalars.js';
+import { seal, unseal } from './checksum.js';
+import type { Signature } from './signatures.js';
+
+export interface Container {
+  readonly origin: Origin;
+  readonly signatures: readonly Signature[];
+  readonly log: string;
+  readonly binary: Uint8Array;
+}
+
+const magic = 'SYCLNODE';
+const version = 1;
+const prefixBytes = 16;
+const kinds: unknown[] = ['scalar', 'vector', 'struct', 'pointer', 'local', 'opaque', 'unknown'];
+
+export function isContainer(bytes: Uint8Array): boolean {
+  return String.fromCharCode(...bytes.subarray(0, magic.length)) === magic;
+}
+
+export function describeOrigin({ backend, platform, device, driver }: Origin): string {
+  return `${device} (${backend}; ${platform}; driver ${driver})`;
+}
+
+export function packContainer({ origin, signatures, log, binary }: Container): Uint8Array {
+  const kernels = signatures.map(({ name, parameters, alignment, geometry, requiredGroup }) => ({
+    name,
+    alignment,
+    geometry,
+    requiredGroup,
+    parameters: parameters.map((each) => ({
+      ...each,
+      scalar: each.scalar?.name,
+      signless: each.scalar?.isSignless,
+    })),
+  }));
+  const header = new TextEncoder().encode(JSON.stringify({ origin, kernels, log }));
+  const prefix = new Uint8Array(prefixBytes);
+  new TextEncoder().encodeInto(magic, prefix);
+  new DataView(prefix.buffer).setUint32(8, version, true);
+  new DataView(prefix.buffer).setUint32(12, header.length, true);
+  return seal([prefix, header, binary]);
+}
+
+function damaged(problem: string): SyclError {
+  return new SyclError(
+    'invalid',
+    `The kernel binary is damaged: ${problem}. Build it again from its source.`,
+  );
+}
+
+function expect(holds: unknown): asserts holds {
+  if (!holds) throw damaged('its description is not valid');
+}
+
+function parameterFrom(stored: unknown): Parameter {
+  expect(isPlainObject(stored));
+  const { name, type, kind, lanes, byteSize, isConst } = stored;
+  const named = typeof stored.scalar === 'string' ? scalarNamed(stored.scalar) : undefined;
+  expect(typeof name === 'string' && typeof type === 'string' && typeof isConst === 'boolean');
+  expect(kinds.includes(kind) && isCount(lanes) && isCount(byteSize));
+  if (kind === 'scalar' || kind === 'vector')
+    expect(named && lanes * named.bytes <= byteSize && byteSize <= 128);
+  const scalar = named && stored.signless ? signless(named) : named;
+  return { name, type, kind: kind as Parameter['kind'], scalar, lanes, byteSize, isConst };
+}
+
+function signatureFrom(stored: unknown): Signature {
+  expect(isPlainObject(stored));
+  const { name, parameters, alignment, geometry, requiredGroup } = stored;
+  expect(typeof name === 'string' && Array.isArray(parameters) && isCount(alignment));
+  expect(geometry === 'free' || geometry === 'sized' || geometry === 'fixed');
+  expect(requiredGroup === undefined || (Array.isArray(requiredGroup) && requiredGroup.every(isCount)));
+  return { name, parameters: parameters.map(parameterFrom), alignment, geometry, requiredGroup };
+}
+
+function parseHeader(bytes: Uint8Array): unknown {
+  try {
+    return JSON.parse(new TextDecoder().decode(bytes));
+  } catch {
+    return undefined;
+  }
+}
+
+/** Some drivers abort on a binary that is not their own, so nothing unchecked may reach one. */
+export function unpackContainer(bytes: Uint8Array): Container {
+  if (!isContainer(bytes)) {
+    throw new SyclError(
+      'invalid',
+      "These bytes are not from bundle.getBinary(). A driver's bare binary cannot be checked.",
+    );
+  }
+  if (bytes.length < prefixBytes) throw damaged('it is truncated');
+  const prefix = new DataView(bytes.buffer, bytes.byteOffset, prefixBytes);
+  const found = prefix.getUint32(8, true);
+  if (found !== version) {
+    throw new SyclError(
+      'invalid',
+      `The kernel binary has format version ${found}. Update sycl-node, which reads ${version}.`,
+    );
+  }
+  const body = unseal(bytes);
+  if (!body) throw damaged('its checksum does not match, so it was truncated or changed');
+  const headerEnd = prefixBytes + prefix.getUint32(12, true);
+  const header = parseHeader(body.subarray(prefixBytes, headerEnd));
+  expect(isPlainObject(header) && headerEnd < body.length);
+  const { origin, kernels, log } = header;
+  expect(isPlainObject(origin) && Array.isArray(kernels) && typeof log === 'string');
+  expect(['backend', 'platform', 'device', 'driver'].every((key) => typeof origin[key] === 'string'));
+  const binary = new Uint8Array(body.subarray(headerEnd));
+  return { origin: origin as unknown as Origin, signatures: kernels.map(signatureFrom), log, binary };
+}

@@ -1,0 +1,84 @@
+// Build options. Defines and include folders never reach a driver as flags, so they cannot turn into any.
+import { resolve } from 'node:path';
+
+import { checkString, isPlainObject } from '../support/checks.js';
+import { SyclError, mismatch } from '../support/errors.js';
+
+export interface CompilerOptions {
+  /** Macros. A value is OpenCL C text of one line; `true` and `false` are 1 and 0. */
+  defines?: Readonly<Record<string, string | number | bigint | boolean>>;
+  /** Folders to search for headers, after that of the including file. */
+  includeDirs?: readonly (string | URL)[];
+  /** For the driver's compiler, such as `'-cl-fast-relaxed-math'`. */
+  flags?: string | readonly string[];
+}
+
+export interface Settings {
+  readonly defines: ReadonlyMap<string, string>;
+  readonly includeDirs: readonly string[];
+  readonly flags: readonly string[];
+}
+
+export function pathFrom(value: unknown, subject: string): string {
+  if (typeof value !== 'string' && !(value instanceof URL))
+    throw mismatch('invalid', subject, 'a path or URL', value);
+  if (typeof value === 'string' && !value.startsWith('file://')) return resolve(value);
+  try {
+    return process.getBuiltinModule('node:url').fileURLToPath(value);
+  } catch (cause) {
+    throw new SyclError('invalid', `${subject} must be a file: URL, but is ${String(value)}.`, { cause });
+  }
+}
+
+function defineText(name: string, value: unknown): string {
+  const subject = `The define ${name}`;
+  if (!/^[A-Za-z_]\w*(\([\w, .]*\))?$/.test(name))
+    throw mismatch('invalid', "A define's name", 'a C name', name);
+  if (typeof value === 'boolean') return value ? '1' : '0';
+  if (typeof value === 'bigint') return `${value}`;
+  if (typeof value === 'number') return `${value}`.replace('Infinity', 'INFINITY').replace('NaN', 'NAN');
+  if (typeof value !== 'string')
+    throw mismatch('invalid', subject, 'a string, number, bigint or boolean', value);
+  const outsideStrings = value.replace(/"(?:\\.|[^"\\])*"|\/\*.*?\*\//g, '');
+  if (/[\n\r\0]|(\\|\?\?\/)\s*$/.test(value) || outsideStrings.includes('/*')) {
+    throw mismatch('invalid', subject, 'one line, with no open comment or last backslash', value);
+  }
+  return value;
+}
+
+function listOf(value: unknown, subject: string): unknown[] {
+  if (!Array.isArray(value)) throw mismatch('invalid', subject, 'an array', value);
+  return [...(value as unknown[])];
+}
+
+/** An item is one flag, or several with spaces between them. One that starts with -D or -I is never split. */
+function wordsOf(flags: unknown): string[] {
+  const split = (text: string): string[] =>
+    text.match(/(?:"[^"]*"|\S)+/g)?.map((word) => word.replace(/^(-I)?"(.*)"$/, '$1$2')) ?? [];
+  if (typeof flags === 'string') return split(flags);
+  const items = listOf(flags, 'flags').map((flag) => checkString(flag, 'A flag'));
+  return items.flatMap((item, i) =>
+    /^-[DI]$/.test(items[i - 1] ?? '') || /^-[DI](?!.*\s-)/.test(item) ? [item] : split(item),
+  );
+}
+
+export function settingsFrom({ defines = {}, includeDirs = [], flags = [] }: CompilerOptions): Settings {
+  if (!isPlainObject(defines)) throw mismatch('invalid', 'defines', 'an object', defines);
+  const macros = new Map(Object.entries(defines).map(([name, value]) => [name, defineText(name, value)]));
+  const folders = listOf(includeDirs, 'includeDirs').map((folder) => pathFrom(folder, 'An include folder'));
+  const others: string[] = [];
+  const words = wordsOf(flags);
+  for (let word = words.shift(); word !== undefined; word = words.shift()) {
+    const operand = /^-[DI]/.test(word) ? word.slice(2).trim() || (words.shift() ?? '') : undefined;
+    if (operand === undefined) {
+      if (!/^[\w+=.,:/-]+$/.test(word)) throw mismatch('invalid', 'A flag', 'a plain word', word);
+      others.push(word);
+    } else if (word.startsWith('-I')) {
+      folders.push(resolve(operand));
+    } else {
+      const [name = '', ...value] = operand.split('=');
+      macros.set(name, defineText(name, value.length > 0 ? value.join('=') : true));
+    }
+  }
+  return { defines: macros, includeDirs: folders, flags: others };
+}

@@ -1,0 +1,190 @@
+// A SPIR-V module: its kernels' signatures, what it needs of a device, and its specialization constants.
+import type { BackendDevice, DeclaredParameter } from '../../backend/contract.js';
+import type { Aspect } from '../../backend/info.js';
+import type { Parameter } from '../../backend/operations.js';
+import { SyclError, describe, mismatch } from '../../support/errors.js';
+import { describeScalar, fits, scalarBytes, scalarNamed } from '../../support/scalars.js';
+import { bytesOf } from '../../support/typed-arrays.js';
+import { type Signature, parameterOf } from '../signatures.js';
+import { op, wordsOf } from './instructions.js';
+import { Reader, type Specializable, type SpirvFunction } from './reader.js';
+import type { SpirvType } from './types.js';
+
+/** The capabilities that not every device has: the aspect that stands for each, if any does. */
+const optionalCapabilities = new Map<number, [string, Aspect | 'newer' | 'never']>([
+  [9, ['Float16', 'fp16']],
+  [10, ['Float64', 'fp64']],
+  [12, ['Int64Atomics', 'atomic64']],
+  [13, ['ImageBasic', 'image']],
+  [17, ['Pipes', 'never']],
+  [18, ['Groups', 'newer']],
+  [19, ['DeviceEnqueue', 'never']],
+  [38, ['GenericPointer', 'newer']],
+  [61, ['GroupNonUniform', 'newer']],
+]);
+const otherCapabilities: Record<number, string> = {
+  4: 'Addresses',
+  5: 'Linkage',
+  6: 'Kernel',
+  7: 'Vector16',
+  8: 'Float16Buffer',
+  11: 'Int64',
+  22: 'Int16',
+  39: 'Int8',
+};
+
+const attribute = { zeroExtend: 1, signExtend: 2, byValue: 4, noWrite: 64 };
+const spaces: Record<number, DeclaredParameter['space']> = { 0: 'constant', 4: 'local' };
+
+/** SPIR-V's integers have no sign. A hint comes from an attribute, or from the source's own type name. */
+function withSign(type: SpirvType, attributes: number, sourceName: string | undefined): SpirvType {
+  const { scalar, lanes } = type;
+  if (!scalar?.isSignless) return type;
+  const written = /^(u|unsigned )?(?:char|short|int|long)(?![a-z_])/.exec(sourceName ?? '');
+  const isUnsigned = Boolean(attributes & attribute.zeroExtend || written?.[1]);
+  if (!isUnsigned && !written && !(attributes & attribute.signExtend)) return type;
+  const name = (isUnsigned ? 'u' : '') + scalar.name;
+  return { ...type, scalar: scalarNamed(name), name: name + (lanes > 1 ? lanes : '') };
+}
+
+function parameterFrom(
+  type: SpirvType,
+  name: string,
+  attributes: number,
+  sourceName: string | undefined,
+): Parameter {
+  const pointer = attributes & attribute.byValue ? undefined : type.pointer;
+  const value = withSign(type.pointer?.pointee ?? type, attributes, sourceName);
+  const space = pointer ? (spaces[pointer.storage] ?? 'global') : 'private';
+  const isConst = (attributes & attribute.noWrite) !== 0;
+  const declared = { name, type: value.name + (pointer ? '*' : ''), space, isConst, isImage: false };
+  return parameterOf(declared, pointer ? { ...value, isOpaque: false } : value);
+}
+
+export class SpirvModule {
+  readonly signatures: Signature[];
+  /** Functions that another module must define. */
+  readonly imports: string[];
+  readonly exports: string[];
+  readonly #words: Uint32Array;
+  readonly #reader: Reader;
+
+  constructor(bytes: Uint8Array) {
+    this.#words = wordsOf(bytes);
+    const reader = (this.#reader = new Reader(this.#words));
+    const linked = (isDefined: boolean): string[] =>
+      [...reader.linkNames].flatMap(([id, name]) => {
+        const labels = reader.functions.get(id)?.labels;
+        return labels && labels.size > 0 === isDefined ? [name] : [];
+      });
+    this.exports = linked(true);
+    this.imports = linked(false).filter((name) => !/^(_Z|__spirv_|llvm\.|printf$)/.test(name));
+    if (linked(false).length > 0) reader.seesOnlyGlobalId = false;
+    this.signatures = this.#readSignatures();
+  }
+
+  /** With its specialization constants as they are set now. */
+  get bytes(): Uint8Array {
+    return bytesOf(this.#words).slice();
+  }
+
+  get hasExtensions(): boolean {
+    return this.#reader.extensions.length > 0;
+  }
+
+  get capabilities(): string[] {
+    return Array.from(
+      this.#reader.capabilities,
+      (id) => optionalCapabilities.get(id)?.[0] ?? otherCapabilities[id] ?? `${id}`,
+    );
+  }
+
+  get specializationConstants(): { id: number; type: string }[] {
+    return Array.from(this.#reader.specializables, ([id, [first]]) => ({
+      id,
+      type: first?.type?.name ?? 'bool',
+    }));
+  }
+
+  /** Changes the constant's default in the module itself, which works however the module is then built. */
+  specialize(id: unknown, value: unknown): void {
+    const uses = this.#reader.specializables.get(id as number);
+    if (!uses) {
+      const known = [...this.#reader.specializables.keys()].join(', ') || 'none';
+      throw new SyclError(
+        'invalid',
+        `The module has no specialization constant ${describe(id)}. It has: ${known}.`,
+      );
+    }
+    const subject = `Specialization constant ${describe(id)}`;
+    for (const [start, words] of uses.map((use) => patchFor(use, value, subject)))
+      this.#words.set(words, start);
+  }
+
+  /** `isSpir12`: it is to be translated to SPIR 1.2, which has only what OpenCL 1.2 has. */
+  requireSupportOn(device: BackendDevice, isSpir12: boolean): void {
+    const refuse = (problem: string): SyclError =>
+      new SyclError(
+        'kernel_not_supported',
+        `${device.info('name')} cannot run this SPIR-V module: ${problem}.`,
+      );
+    const [bits, wanted] = [8 * this.#reader.pointerBytes, device.info('address_bits')];
+    if (bits !== wanted) throw refuse(`it is ${bits}-bit, and the device needs a ${wanted}-bit one`);
+    for (const id of this.#reader.capabilities) {
+      const [name, need] = optionalCapabilities.get(id) ?? [];
+      if (need === 'never' || (need === 'newer' && isSpir12)) throw refuse(`it needs the capability ${name}`);
+      if (need && need !== 'newer' && !device.has(need)) {
+        throw refuse(`it needs the capability ${name}, and the device lacks the aspect '${need}'`);
+      }
+    }
+  }
+
+  #readSignatures(): Signature[] {
+    const { entryPoints, functions, names, linkNames, attributes, strings } = this.#reader;
+    const namesakes = new Map(
+      [...names, ...linkNames].flatMap(([id, name]) => (functions.has(id) ? [[name, id]] : [])),
+    );
+    const typeLists = new Map(
+      strings.flatMap((text) => {
+        const [, kernel, list] = /^kernel_arg_type\.([^.]+)\.(.*)$/.exec(text) ?? [];
+        return kernel && list ? [[kernel, list.split(',')]] : [];
+      }),
+    );
+    const alignment = this.#reader.alignment;
+    const geometry = this.#reader.seesOnlyGlobalId ? 'free' : 'fixed';
+    let budget = this.#words.length;
+    return Array.from(entryPoints, ([name, id]) => {
+      const own = (functions.get(id) as SpirvFunction).parameters;
+      if ((budget -= own.length) < 0)
+        throw new SyclError('invalid', 'The SPIR-V module repeats an entry point too often.');
+      // An entry point may only wrap the function that has the parameters' names.
+      const inner = functions.get(namesakes.get(name) ?? id)?.parameters;
+      const parameters = own.map((parameter, i) => {
+        const label = names.get(parameter.id) ?? names.get(inner?.[i]?.id ?? 0) ?? `#${i}`;
+        return parameterFrom(
+          parameter.type,
+          label,
+          attributes.get(parameter.id) ?? 0,
+          typeLists.get(name)?.[i],
+        );
+      });
+      return { name, parameters, alignment, geometry, requiredGroup: this.#reader.requiredGroups.get(id) };
+    });
+  }
+}
+
+function patchFor(
+  { type, start }: Specializable,
+  value: unknown,
+  subject: string,
+): [number, ArrayLike<number>] {
+  const scalar = type?.scalar;
+  if (!scalar) {
+    if (typeof value !== 'boolean') throw mismatch('invalid', subject, 'true or false', value);
+    return [start, [(3 << 16) | (value ? op.specConstantTrue : op.specConstantFalse)]];
+  }
+  if (!fits(scalar, value)) throw mismatch('invalid', subject, describeScalar(scalar), value);
+  const words = new Uint32Array(Math.ceil(scalar.bytes / 4));
+  bytesOf(words).set(scalarBytes(scalar, value));
+  return [start + 3, words];
+}

@@ -1,0 +1,93 @@
+// Other programs: clang, llvm-spirv and SPIRV-Tools. They run as children, since bad input can abort them.
+import { delimiter, join } from 'node:path';
+
+import type { Task } from '../backend/contract.js';
+import { withContext } from '../support/errors.js';
+import { fs, isFile } from './files.js';
+import { type Steps, step } from './steps.js';
+
+export interface Tool {
+  readonly path: string;
+  /** From a name such as clang-15. */
+  readonly version: number | undefined;
+}
+
+export interface Outcome {
+  readonly succeeded: boolean;
+  readonly output: Uint8Array;
+  readonly messages: string;
+}
+
+/** Those on the PATH, oldest version first and the one without a version last. */
+export function findTools(name: string): Tool[] {
+  const pattern = new RegExp(`^${name}(?:-(\\d+))?(?:\\.exe)?$`);
+  const tools = (process.env.PATH ?? '').split(delimiter).flatMap((folder) => {
+    try {
+      return fs()
+        .readdirSync(folder)
+        .flatMap((file) => {
+          const match = pattern.exec(file);
+          const path = match && join(folder, file);
+          return path && isFile(path) ? [{ path, version: match[1] ? Number(match[1]) : undefined }] : [];
+        });
+    } catch {
+      return [];
+    }
+  });
+  return tools.sort((a, b) => (a.version ?? 1000) - (b.version ?? 1000));
+}
+
+const options = { encoding: 'buffer', maxBuffer: 2 ** 30, timeout: 300_000, killSignal: 'SIGKILL' } as const;
+
+/** No shell is involved. The input goes to its standard input. */
+export function runTool({ path }: Tool, args: readonly string[], input: Uint8Array): Task<Outcome> {
+  const children = process.getBuiltinModule('node:child_process');
+  const outcome = (
+    failure: string | undefined,
+    output: Uint8Array | null,
+    messages: Buffer | null,
+  ): Outcome => ({
+    succeeded: failure === undefined,
+    output: output ?? new Uint8Array(0),
+    messages: messages?.toString().trim() || (failure ?? ''),
+  });
+  return {
+    runSync() {
+      const { status, signal, error, stdout, stderr } = children.spawnSync(path, args, { ...options, input });
+      return outcome(
+        status === 0 ? undefined : `It ended with ${error?.message ?? signal ?? status}.`,
+        stdout,
+        stderr,
+      );
+    },
+    run: () =>
+      new Promise((resolve) => {
+        const child = children.execFile(path, args, options, (error, stdout, stderr) =>
+          resolve(
+            outcome(error ? `It ended with ${error.signal ?? error.code}.` : undefined, stdout, stderr),
+          ),
+        );
+        // A tool that stops reading has failed, and its exit says so.
+        child.stdin?.on('error', () => undefined).end(input);
+      }),
+  };
+}
+
+/** For a tool that cannot read standard input: the inputs' temporary files are its last arguments. */
+export function* runOnFiles(
+  tool: Tool,
+  args: readonly string[],
+  inputs: readonly Uint8Array[],
+): Steps<Outcome> {
+  let folder: string | undefined;
+  try {
+    folder = fs().mkdtempSync(join(process.getBuiltinModule('node:os').tmpdir(), 'sycl-node-'));
+    const files = inputs.map((_, index) => join(folder as string, `${index}`));
+    inputs.forEach((input, index) => fs().writeFileSync(files[index] as string, input));
+    return yield* step(runTool(tool, [...args, ...files], new Uint8Array(0)));
+  } catch (error) {
+    throw withContext(`Cannot run ${tool.path}`, error);
+  } finally {
+    if (folder) fs().rmSync(folder, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,140 @@
+import test from 'ava';
+import * as sycl from 'sycl-node';
+
+import { cl, list, referenceCount, release } from '../../examples/lib/opencl.js';
+import { contents, device, gate, queue, refusal, rungs, shared, testIf } from '../support/device.js';
+import { commonKernels, commonSource } from '../support/kernels.js';
+
+const { add } = await commonKernels(queue);
+const { context } = queue;
+const nativeContext = sycl.getNative(context);
+
+test('platforms and devices come back as the same objects', (t) => {
+  t.is(sycl.makePlatform('opencl', sycl.getNative(device.platform)), device.platform);
+  t.is(sycl.makeDevice('opencl', sycl.getNative(device)), device);
+  t.deepEqual(sycl.makeContext('opencl', nativeContext).devices, context.devices);
+});
+
+test('queues, bundles and kernels work after a round trip', async (t) => {
+  const inOrder = new sycl.Queue({ inOrder: true });
+  const adopted = sycl.makeQueue('opencl', sycl.getNative(inOrder), context);
+  await inOrder.dispose();
+  const built = await sycl.KernelBundle.fromSource(context, commonSource).build();
+  const bundle = sycl.makeKernelBundle('opencl', sycl.getNative(built), context);
+  built.dispose();
+  const kernel = sycl.makeKernel('opencl', sycl.getNative(add), context);
+  t.is(sycl.getNative(kernel), sycl.getNative(add));
+  t.true(adopted.isInOrder);
+
+  const value = shared(Int32Array, [1]);
+  adopted.singleTask(kernel, [value, Int32Array.of(2)]);
+  await adopted.singleTask(bundle.getKernel('multiply'), [value, Int32Array.of(5)]).wait();
+  t.is(value[0], 15);
+});
+
+test('a native event stands for a running, a held and a finished command', async (t) => {
+  const value = shared(Int32Array, [0]);
+  const running = queue.singleTask(add, [value, 1]);
+  cl.waitForEvents(1, list(sycl.getNative(running)));
+  t.is(value[0], 1);
+
+  const { open, opened } = gate();
+  const held = queue.singleTask(
+    add,
+    [value, 1],
+    queue.hostTask(() => opened),
+  );
+  const twin = sycl.makeEvent('opencl', sycl.getNative(held), context);
+  t.not(twin.status, 'complete');
+  open();
+  await twin.wait();
+  t.is(value[0], 2);
+
+  const finished = queue.singleTask(add, [value, 1]);
+  await finished.wait();
+  t.is(sycl.getNative(finished), sycl.getNative(finished));
+  t.is(sycl.makeEvent('opencl', sycl.getNative(finished), context).status, 'complete');
+});
+
+test('a user event holds its dependants, and its failure stops them', async (t) => {
+  for (const status of [0, -5]) {
+    const handle = cl.createUserEvent(nativeContext);
+    const event = sycl.makeEvent('opencl', handle, context);
+    const value = shared(Int32Array, [0]);
+    const dependant = queue.singleTask(add, [value, 1], event);
+    t.throws(() => dependant.waitSync(), refusal('invalid', /user event/));
+    cl.setUserEventStatus(handle, status);
+    const outcomes = await Promise.allSettled([event.wait(), dependant.wait()]);
+    const expected = status === 0 ? [undefined, undefined, 1] : ['runtime', 'event', 0];
+    t.deepEqual([...outcomes.map(({ reason }) => reason?.code), value[0]], expected);
+    event.dispose();
+    t.is(referenceCount('Event', handle), 1);
+    release('Event', handle);
+  }
+});
+
+test("an adopted buffer ends with the host's changes in it", async (t) => {
+  const handle = cl.createBuffer(nativeContext, 32, 8, Int32Array.of(1, 2));
+  t.throws(
+    () => sycl.makeBuffer('opencl', handle, Int32Array, context, { range: 3 }),
+    refusal('invalid', /12 bytes/),
+  );
+  const buffer = sycl.makeBuffer('opencl', handle, Int32Array, context);
+  queue.submit((h) => h.parallelFor(2, add, [buffer.getAccess(h), 10]));
+  const accessor = await buffer.getHostAccess();
+  accessor.data[1] *= 2;
+  accessor.release();
+  await buffer.dispose();
+  const result = new Int32Array(2);
+  cl.readBuffer(sycl.getNative(queue), handle, 1, 0, 8, result, 0, null, null);
+  t.deepEqual([...result], [11, 24]);
+  release('MemObject', handle);
+});
+
+test("a native task's own work is done before its dependants start", async (t) => {
+  const buffer = new sycl.Buffer(new Int32Array(512).fill(1));
+  let kept;
+  queue.submit((h) => {
+    const accessor = buffer.subBuffer(256, 256).getAccess(h);
+    const task = (interop) => {
+      kept = interop;
+      t.deepEqual(
+        [interop.getNativeContext(), interop.getNativeDevice()],
+        [nativeContext, sycl.getNative(device)],
+      );
+      t.throws(() => accessor.data, refusal('invalid'));
+      cl.fillBuffer(
+        interop.getNativeQueue(),
+        interop.getNativeMem(accessor),
+        Int32Array.of(5),
+        4,
+        0,
+        8,
+        0,
+        null,
+        null,
+      );
+    };
+    h.hostTask(task, { native: true });
+  });
+  queue.submit((h) => h.parallelFor(512, add, [buffer.getAccess(h), 1]));
+  t.deepEqual((await contents(buffer)).slice(255, 259), [2, 6, 6, 2]);
+  t.throws(() => kept.getNativeQueue(), refusal('invalid', /while its host task runs/));
+});
+
+testIf(/zero-copy/.test(rungs['shared USM']), 'USM with addresses')('USM gives its address', (t) => {
+  const array = shared(Int32Array, [1, 2]);
+  t.is(sycl.getNative(array.subarray(1)) - sycl.getNative(array), 4n);
+});
+
+test('handles of another context or backend, and values that are none, are refused', (t) => {
+  const other = new sycl.Context(device);
+  t.throws(
+    () => sycl.makeQueue('opencl', sycl.getNative(queue), other),
+    refusal('invalid', /another context/),
+  );
+  t.throws(() => sycl.makeQueue('level_zero', sycl.getNative(queue), context), refusal('backend_mismatch'));
+  for (const handle of [0n, -1n, 123456, undefined])
+    t.throws(() => sycl.makeDevice('opencl', handle), refusal('invalid'));
+  t.throws(() => sycl.getNative(new sycl.Buffer(Int32Array, 1)), refusal('invalid', /native host task/));
+});

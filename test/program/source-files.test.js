@@ -1,0 +1,149 @@
+import { mkdirSync, truncateSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+
+import test from 'ava';
+import * as sycl from 'sycl-node';
+
+import { temporaryFolder, valueOf } from '../support/child.js';
+import { isSimulated, queue, refusal, testIf } from '../support/device.js';
+
+function folderWith(t, files) {
+  const folder = join(temporaryFolder(t), 'my kernels é');
+  for (const [name, contents] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), contents);
+  }
+  return folder;
+}
+
+const open = (folder) => sycl.KernelBundle.fromFile(queue.context, join(folder, 'main.cl'));
+const kernelOf = (value) => `kernel void k(global int* out) { *out = ${value}; }`;
+
+async function resultOf(input, options) {
+  const bundle = input.state === 'input' ? await input.build(options) : input;
+  const out = sycl.mallocShared(Int32Array, 1, queue);
+  await queue.singleTask(bundle.getKernel('k'), [out]).wait();
+  return out[0];
+}
+
+// "@" stands for text that is not ASCII. In GBK its last byte is that of a backslash.
+const savings = {
+  'a byte-order mark': (text) => `\uFEFF${text.replaceAll('@', 'größe')}`,
+  'UTF-16': (text) => Buffer.from(`\uFEFF${text.replaceAll('@', '大小')}`, 'utf16le'),
+  'big-endian UTF-16 with no mark': (text) => Buffer.from(text, 'utf16le').swap16(),
+  'Windows-1252': (text) => Buffer.from(text.replaceAll('@', 'größe café'), 'latin1'),
+  GBK: (text) => Buffer.from(text.replaceAll('@', '\xb4\xf3\xd5\x5c'), 'latin1'),
+  CRLF: (text) => text.replaceAll('\n', '\r\n'),
+  'no last newline': (text) => text.trimEnd(),
+};
+
+for (const [saving, save] of Object.entries(savings)) {
+  test(`files saved with ${saving} give the same result and the same line numbers`, async (t) => {
+    const header = (last) =>
+      `// @\n#define SUM(a, b) \\\n  ((a) + (b))\n// @\nconstant int base = 40;\n${last}\n`;
+    const main = (value) => `#include "lib.h"\n#if 0\n#include "lib.h"\n#endif\n// @\n${kernelOf(value)}\n`;
+    const input = (last, value) =>
+      open(folderWith(t, { 'main.cl': save(main(value)), 'lib.h': save(header(last)) }));
+    t.is(await resultOf(input('// @', 'SUM(base, 2)')), 42);
+    await t.throwsAsync(input('', 'oops').build(), refusal('build', /main\.cl:6:[^]*\*out = oops/));
+    await t.throwsAsync(
+      input('constant int x = oops;', '1').build(),
+      refusal('build', /lib\.h:6:[^]*x = oops/),
+    );
+  });
+}
+
+test('headers are found beside their file and in includeDirs, and read at each build', async (t) => {
+  const folder = folderWith(t, {
+    'main.cl': `#define NAME "sub\\a.h"\n#include NAME /* why */\n#include <far.h>\n/*\n#include "no.h"\n*/${kernelOf('A + FAR')}`,
+    'sub/a.h': '#include "b.h"\n#define A B',
+    'sub/b.h': '#define B 1',
+    'far away/far.h': '#ifdef NEVER\n#include "missing.h"\n#endif\n#define FAR 10',
+  });
+  const input = sycl.KernelBundle.fromFile(queue.context, pathToFileURL(join(folder, 'main.cl')));
+  t.is(await resultOf(input, { includeDirs: [join(folder, 'far away')] }), 11);
+  writeFileSync(join(folder, 'sub/b.h'), '#define B 2');
+  t.is(await resultOf(input, { flags: ['-I', join(folder, 'far away')] }), 12);
+  await t.throwsAsync(input.build(), refusal('build', /far\.h was not found/));
+});
+
+test('guarded headers may include each other and be included 2^40 ways', async (t) => {
+  const files = { 'main.cl': `#include "0.h"\n${kernelOf('v0 + v39')}`, '40.h': '#include "0.h"' };
+  for (let i = 0; i < 40; i++) {
+    const body = `#include "${i + 1}.h"\n#include "${i + 1}.h"\nconstant int v${i} = ${i};\n`;
+    files[`${i}.h`] =
+      i % 2 ? `#pragma once\n${body}` : `// guard\n#ifndef H${i}\n#define H${i}\n${body}#endif\n`;
+  }
+  t.is(await resultOf(open(folderWith(t, files))), 39);
+});
+
+test('a cycle is named, and limits are refused', async (t) => {
+  const cycle = folderWith(t, {
+    'main.cl': '#include "a.h"',
+    'a.h': '#include "b.h"',
+    'b.h': '#include "a.h"',
+  });
+  await t.throwsAsync(open(cycle).build(), refusal('build', /include cycle: .*a\.h -> .*b\.h -> .*a\.h/));
+  const chain = (length, times) => {
+    const text = (i) => (i < length ? `#include "${i + 1}.h"\n`.repeat(times) : '');
+    const headers = Array.from({ length: length + 1 }, (_, i) => [`${i}.h`, text(i)]);
+    return open(folderWith(t, { 'main.cl': '#include "0.h"', ...Object.fromEntries(headers) }));
+  };
+  await t.throwsAsync(chain(70, 1).build(), refusal('build', /limit of 64/));
+  await t.throwsAsync(chain(40, 2).build(), refusal('build', /limit of 10000/));
+  truncateSync(join(cycle, 'main.cl'), 2 ** 30);
+  t.throws(() => open(cycle), refusal('invalid', /limit of \d+ MiB/));
+  t.throws(() => sycl.KernelBundle.fromFile(queue.context, cycle), refusal('invalid', /not a regular file/));
+  t.throws(() => open(join(cycle, 'nowhere')), refusal('invalid', /Cannot read/));
+});
+
+test('a define stays one value', async (t) => {
+  const input = sycl.KernelBundle.fromSource(queue.context, kernelOf('sizeof(TEXT) + SUM + ON'));
+  const TEXT = String.raw`"a \"b\" -DON=5 $(c) /* 'd'"`;
+  t.is(await resultOf(input, { defines: { TEXT, SUM: '100 + 200', ON: true } }), 25 + 301);
+  t.is(await resultOf(input, { defines: { TEXT: 'int' }, flags: '-D SUM=2 -DON -cl-mad-enable' }), 7);
+  for (const defines of [{ A: '1\n#define B' }, { A: '1 \\' }, { A: '/* 1' }, { 'A -w': 1 }, { A: null }]) {
+    await t.throwsAsync(input.build({ defines }), refusal('invalid'));
+  }
+});
+
+test('sources are compiled apart and linked, with their signatures', async (t) => {
+  const compile = (text) => sycl.KernelBundle.fromSource(queue.context, text).compile();
+  const main = await compile(
+    'typedef int whole; int answer(void); kernel void k(global whole* out) { *out = answer(); }',
+  );
+  const library = await compile('int answer(void) { return 42; }');
+  t.is(main.state, 'object');
+  const linked = await sycl.KernelBundle.link([main, library]);
+  t.is(await resultOf(linked), 42);
+  t.throws(
+    () => queue.singleTask(linked.getKernel('k'), [sycl.mallocDevice(Float32Array, 1, queue)]),
+    refusal('kernel_argument'),
+  );
+  await t.throwsAsync(sycl.KernelBundle.link([linked]), refusal('invalid', /'object'/));
+});
+
+// Oclgrind links anything, and then reports the missing function as a fault.
+testIf(!isSimulated, 'a linker that looks for undefined functions')(
+  'a missing function fails the link',
+  async (t) => {
+    const main = await sycl.KernelBundle.fromSource(
+      queue.context,
+      `int answer(void); ${kernelOf('answer()')}`,
+    ).compile();
+    await t.throwsAsync(sycl.KernelBundle.link([main]), refusal('build'));
+  },
+);
+
+test('a kernel can printf, built afresh and from the cache', async (t) => {
+  const program = async (sycl) => {
+    const queue = new sycl.Queue();
+    const source = 'kernel void say(int n) { printf("[%d, 1.5]\\n", n); }';
+    await queue
+      .singleTask((await sycl.KernelBundle.fromSource(queue.context, source).build()).getKernel('say'), [7])
+      .wait();
+  };
+  const env = { SYCL_NODE_CACHE_DIR: temporaryFolder(t) };
+  for (let run = 0; run < 2; run++) t.deepEqual(await valueOf(t, program, { env }), [7, 1.5]);
+});
