@@ -55,19 +55,22 @@ async function oneShot(count) {
 async function raceTriads(c, isPeerFirst) {
   if (isPeerFirst) await c.time('triad-usm', length);
   const arrays = [0, 1, 2].map((value) => sycl.mallocShared(Float32Array, length, queue).fill(value));
-  const buffers = [0, 1, 2].map((value) => new sycl.Buffer(new Float32Array(length).fill(value)));
+  const overArrays = [0, 1, 2].map((value) => new sycl.Buffer(new Float32Array(length).fill(value)));
+  const buffers = [0, 1, 2].map(() => new sycl.Buffer(Float32Array, length));
+  buffers.forEach((buffer, value) => queue.submit((h) => h.fill(buffer.getAccess(h), value)));
   const times = await race(
     {
       usm: () => triadOnUsm(arrays, length),
       usmInC: () => c.time('triad-usm', length),
       buffers: () => triadOnBuffers(buffers),
+      overArrays: () => triadOnBuffers(overArrays),
       buffersInC: () => c.time('triad-buffers', length),
       prime: () => triadOnUsm(arrays, largePrime),
     },
     7,
   );
   for (const array of arrays) sycl.free(array);
-  for (const buffer of buffers) buffer.disposeSync();
+  for (const buffer of [...buffers, ...overArrays]) buffer.disposeSync();
   return times;
 }
 
@@ -78,17 +81,15 @@ for (let i = 0; i < 6; i++) heats.push(await withPeers(({ c }) => raceTriads(c, 
 const rate = (key) => `${((12 * length) / median(heats.map((times) => times[key])) / 1e9).toFixed(1)} GB/s`;
 const speedOver = (ours, theirs) => median(heats.map((times) => times[theirs] / times[ours]));
 
-for (const [key, how] of [
-  ['usm', 'USM'],
-  ['buffers', 'buffers'],
-]) {
-  report(
-    `STREAM triad on 3 × 128 MiB, by ${how}`,
-    rate(key),
-    `C ${rate(`${key}InC`)}`,
-    speedOver(key, `${key}InC`),
-    { atLeast: 0.97 },
-  );
+const rows = [
+  ['usm', 'usmInC', 'USM'],
+  ['buffers', 'buffersInC', 'buffers'],
+  ['overArrays', 'buffersInC', 'buffers over arrays'],
+];
+for (const [ours, theirs, how] of rows) {
+  report(`STREAM triad on 3 × 128 MiB, by ${how}`, rate(ours), `C ${rate(theirs)}`, speedOver(ours, theirs), {
+    atLeast: 0.97,
+  });
 }
 report(
   'The same on a prime range',

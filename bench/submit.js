@@ -47,7 +47,7 @@ await withPeers(async (peers) => {
   const compare = async (work, ours, name, count, targets) => {
     const contenders = { ours: () => ours(count) };
     for (const peer of Object.keys(targets)) contenders[peer] = () => peers[peer].time(name, count);
-    const times = await race(contenders, 21);
+    const times = await race(contenders, 41);
     for (const [peer, atMost] of Object.entries(targets)) {
       const theirs = `${peer === 'c' ? 'C' : 'PyOpenCL'} ${microseconds(times[peer] / count)}`;
       report(work, microseconds(times.ours / count), theirs, times.ours / times[peer], { atMost });

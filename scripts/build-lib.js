@@ -5,6 +5,7 @@ import { chmodSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 
 import { rollup } from 'rollup';
+import typescript from 'typescript';
 
 for (const folder of ['out', 'dist']) rmSync(folder, { recursive: true, force: true });
 
@@ -13,6 +14,14 @@ try {
   execFileSync(process.execPath, [tsc], { stdio: 'inherit' });
 } catch {
   process.exit(1);
+}
+
+/** V8 reads a file faster if it has no comments and is all ASCII. Outside comments, only strings are not. */
+function quickToParse(code) {
+  const compilerOptions = { removeComments: true, target: 'es2022', module: 'esnext' };
+  const { outputText } = typescript.transpileModule(code, { compilerOptions });
+  const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return outputText.replace(/[\u0080-\uffff]/g, escape);
 }
 
 for (const [name, input] of Object.entries({ index: 'out/index.js', cli: 'out/cli/main.js' })) {
@@ -24,6 +33,10 @@ for (const [name, input] of Object.entries({ index: 'out/index.js', cli: 'out/cl
       throw new Error(warning.message);
     },
   });
-  await bundle.write({ file: `dist/${name}.js`, format: 'es' });
+  await bundle.write({
+    file: `dist/${name}.js`,
+    format: 'es',
+    plugins: [{ name: 'quick', renderChunk: quickToParse }],
+  });
 }
 chmodSync('dist/cli.js', 0o755);

@@ -4,6 +4,7 @@ import { discoverOpenCl } from './opencl/platform.js';
 
 export { runOnHost } from './native/host-copy.js';
 export { pin, pinNew } from './native/memory.js';
+export { sha256 } from './native/sha256.js';
 
 let discoveries: readonly Discovery[] | undefined;
 

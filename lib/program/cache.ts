@@ -1,7 +1,8 @@
 // The disk cache. It only saves time, so whatever goes wrong with it is a miss.
 import { join } from 'node:path';
 
-import { seal, sha256, unseal } from './checksum.js';
+import { sha256 } from '../backend/index.js';
+import { joined, seal, unseal } from './checksum.js';
 import { fs, readFile } from './files.js';
 
 /** Part of every key. Raise it when the same input would give another entry. */
@@ -32,7 +33,9 @@ function sizeLimit(): number {
 }
 
 export function cacheKey(...parts: readonly (string | Uint8Array)[]): string {
-  return sha256([`${generation}`, ...parts.flatMap((part) => [`\0${part.length}\0`, part])]).toString('hex');
+  const framed = [`${generation}`, ...parts.flatMap((part) => [`\0${part.length}\0`, part])];
+  const bytes = framed.map((part) => (typeof part === 'string' ? new TextEncoder().encode(part) : part));
+  return sha256(joined(bytes)).toString('hex');
 }
 
 function attempt<T>(action: () => T): T | undefined {

@@ -2,6 +2,7 @@
 #include <exception>
 #include <thread>
 
+#include "../support/library.h"
 #include "environment.h"
 
 namespace sycl_node {
@@ -86,11 +87,22 @@ Napi::Value createKernel(const Call& call) {
   return call.handle(call.object<Program>(0).createKernel(call.text(1)));
 }
 
+// Node exports its OpenSSL to addons. Loading node:crypto instead takes as long as a cached build does.
+Napi::Value sha256(const Call& call) {
+  using Function = unsigned char* (*)(const unsigned char*, size_t, unsigned char*);
+  static const auto function = reinterpret_cast<Function>(findProcessSymbol("SHA256"));
+  const auto data = call[0].As<Napi::Uint8Array>();
+  Bytes digest(32);
+  const bool isDone = function && function(data.Data(), data.ByteLength(), digest.data());
+  return isDone ? call.result(digest) : call.env.Undefined();
+}
+
 }  // namespace
 
 void bindPrograms(Exports& exports) {
   exports.add<startBuild>("startBuild");
   exports.add<startBinary>("startBinary");
+  exports.add<sha256>("sha256");
   exports.add<jobLog>("jobLog");
   exports.add<jobResult>("jobResult");
   exports.add<createKernel>("createKernel");

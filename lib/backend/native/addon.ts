@@ -59,6 +59,7 @@ export interface Addon {
 
   startBuild(context: Handle, request: NativeBuildRequest, token?: number): Handle;
   startBinary(program: Handle, device: Handle, token?: number): Handle;
+  sha256(bytes: Uint8Array): Buffer | undefined;
   jobLog(job: Handle): string;
   jobResult(job: Handle): Handle | Buffer;
   createKernel(program: Handle, name: string): Handle;
