@@ -17,6 +17,8 @@ raw.MemObject = cl.createBuffer(raw.Context, 0, 16, null);
 raw.Program = cl.createProgram(raw.Context, 1, [source], null);
 cl.buildProgram(raw.Program, 0, null, '-cl-kernel-arg-info', null, null);
 raw.Kernel = cl.createKernel(raw.Program, 'scale');
+// On some drivers a kernel holds a reference to its argument.
+cl.setKernelArg(raw.Kernel, 0, 8, list(raw.MemObject));
 const filled = list(0n);
 cl.fillBuffer(raw.CommandQueue, raw.MemObject, Int32Array.of(7), 4, 0, 16, 0, null, filled);
 raw.Event = filled[0];

@@ -34,6 +34,7 @@ export const cl = {
   createKernel: maker('clCreateKernel', 'uint64 str'),
   createUserEvent: maker('clCreateUserEvent', 'uint64'),
   buildProgram: action('clBuildProgram', 'uint64 uint void* str void* void*'),
+  setKernelArg: action('clSetKernelArg', 'uint64 uint size_t void*'),
   setUserEventStatus: action('clSetUserEventStatus', 'uint64 int'),
   waitForEvents: action('clWaitForEvents', 'uint void*'),
   fillBuffer: action('clEnqueueFillBuffer', 'uint64 uint64 void* size_t size_t size_t uint void* void*'),

@@ -63,7 +63,7 @@ export function expectation({ kind, scalar, lanes, byteSize }: Parameter): strin
     case 'local':
       return `a LocalAccessor${elements}`;
     case 'opaque':
-      return 'a kind of object that sycl-node cannot pass';
+      return 'an image or a sampler, which sycl-node cannot pass';
     case 'unknown':
       return 'a typed array that holds the value, since the type is not known';
   }

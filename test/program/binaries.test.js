@@ -146,11 +146,19 @@ test('the cache can be turned off, or be impossible to write', async (t) => {
 });
 
 test("the cache stays within its size, and leaves others' files alone", async (t) => {
-  const { folder, entries } = ownCache(t, { SYCL_NODE_CACHE_MIB: `${(2.6 * saved.length) / 2 ** 20}` });
-  writeFileSync(join(folder, 'notes.txt'), 'mine');
-  for (let base = 1; base <= 4; base++) await build(base);
-  t.is(entries().length, 3);
-  t.is(readFileSync(join(folder, 'notes.txt'), 'utf8'), 'mine');
+  const { folder, entries } = ownCache(t, { SYCL_NODE_CACHE_MIB: '256' });
+  const bytesUsed = () => entries().reduce((sum, path) => sum + statSync(path).size, 0);
+  await build(1);
+  const [oldest] = entries();
+  for (let base = 2; base <= 4; base++) await build(base);
+  const limit = bytesUsed();
+  process.env.SYCL_NODE_CACHE_MIB = `${limit / 2 ** 20}`;
+  writeFileSync(join(folder, 'notes.txt'), '');
+  utimesSync(join(folder, 'notes.txt'), 0, 0);
+  await build(5);
+  t.true(bytesUsed() <= limit && bytesUsed() > 0);
+  t.false(entries().includes(oldest));
+  t.true(entries().includes(join(folder, 'notes.txt')));
 });
 
 test('several processes fill and read one cache at once', async (t) => {

@@ -34,6 +34,7 @@ const savings = {
   'big-endian UTF-16 with no mark': (text) => Buffer.from(text, 'utf16le').swap16(),
   'Windows-1252': (text) => Buffer.from(text.replaceAll('@', 'größe café'), 'latin1'),
   GBK: (text) => Buffer.from(text.replaceAll('@', '\xb4\xf3\xd5\x5c'), 'latin1'),
+  'no-break spaces': (text) => text.replaceAll(' ', '\u00a0'),
   CRLF: (text) => text.replaceAll('\n', '\r\n'),
   'no last newline': (text) => text.trimEnd(),
 };

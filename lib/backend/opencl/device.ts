@@ -119,6 +119,11 @@ export class OpenClDevice implements BackendDevice {
     return this.platform.name !== 'rusticl' || parseInt(this.info('driver_version')) >= 23;
   }
 
+  /** Rusticl gives each object the lowest SPIR-V version that it needs, and then refuses to link unequal ones. */
+  get linksOnlyEqualVersions(): boolean {
+    return this.platform.name === 'rusticl';
+  }
+
   /** The best rung of the USM ladder that the driver has and SYCL_NODE_USM allows. */
   storageFor(wanted: keyof typeof unifiedCapabilities): Storage {
     const highest = checkChoice(process.env.SYCL_NODE_USM || 'extension', usmRungs, 'SYCL_NODE_USM');

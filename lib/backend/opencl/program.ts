@@ -138,16 +138,24 @@ export class SingleKernelProgram implements BackendProgram {
   }
 }
 
+let paddedObjects = 0;
+
+/** A signed addition needs SPIR-V 1.4, the highest that such a driver's compiler reaches. */
+function withEqualVersion(text: string, { compileOnly, devices }: BuildRequest): string {
+  if (!compileOnly || !(devices[0] as OpenClDevice).linksOnlyEqualVersions) return text;
+  return `${text}\nint sycl_node_pad_${++paddedObjects}(int a, int b) { return a + b; }\n`;
+}
+
 /** `input` is a value of `BuildRequest::Input` in native/contract.h. */
-function encode({
-  input,
-  devices,
-}: BuildRequest): Pick<NativeBuildRequest, 'input' | 'payloads' | 'objects' | 'options'> {
+function encode(
+  request: BuildRequest,
+): Pick<NativeBuildRequest, 'input' | 'payloads' | 'objects' | 'options'> {
+  const { input, devices } = request;
   switch (input.format) {
     case 'source':
       return {
         input: 0,
-        payloads: [new TextEncoder().encode(input.text)],
+        payloads: [new TextEncoder().encode(withEqualVersion(input.text, request))],
         objects: [],
         options: '-cl-kernel-arg-info',
       };

@@ -29,8 +29,10 @@ function decodeLegacy(bytes: Uint8Array): string {
 export function normalizeSource(text: string, name: string): string {
   checkSize(text.length, limits.sourceBytes, name);
   const plain = text.replace(/^\uFEFF+/, '').replace(/\r\r?\n|\r/g, '\n');
+  // Code that was pasted from a web page has no-break spaces, which look right and do not compile.
+  const spaced = plain.replace(/("[^"\n]*")|\u00a0/g, (_, literal?: string) => literal ?? ' ');
   // DOS ended text files with Ctrl-Z.
-  const trimmed = plain.endsWith('\x1a') ? plain.slice(0, -1) : plain;
+  const trimmed = spaced.endsWith('\x1a') ? spaced.slice(0, -1) : spaced;
   if (trimmed.includes('\0')) {
     throw new SyclError('invalid', `${name} has NUL characters, so it is neither OpenCL C nor SPIR-V.`);
   }
