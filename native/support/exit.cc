@@ -33,7 +33,12 @@ BusyMark::~BusyMark() {
 
 void guardExit([[maybe_unused]] int expectedCode) {
 #ifdef __GLIBC__
-  on_exit(leaveIfBusy, nullptr);
+  // A compiler that is at work keeps adding handlers. exit() destroys its thread's thread-local objects
+  // before it runs any, so one that is added from there is the newest.
+  struct AtThreadEnd {
+    ~AtThreadEnd() { on_exit(leaveIfBusy, nullptr); }
+  };
+  thread_local AtThreadEnd atThreadEnd;
 #else
   static std::atomic<int> code{0};
   if (expectedCode != 0) code = expectedCode;
