@@ -29,6 +29,15 @@ refresh_package_lists() {
   package_lists_fresh=yes
 }
 
+apt_offers() {
+  has_apt || return 1
+  apt-cache show "$1" >/dev/null 2>&1 && return
+  refresh_package_lists
+  apt-cache show "$1" >/dev/null 2>&1
+}
+
+has_header() { echo "#include <$1>" | c++ -E -DCL_TARGET_OPENCL_VERSION=300 - >/dev/null 2>&1; }
+
 # need_packages PURPOSE PACKAGE...
 need_packages() {
   local purpose=$1 package missing=()

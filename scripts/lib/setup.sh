@@ -3,6 +3,8 @@
 
 # shellcheck source=packages.sh
 . scripts/lib/packages.sh
+# shellcheck source=spirv-tools.sh
+. scripts/lib/spirv-tools.sh
 
 node_is_new_enough() {
   node -e '
@@ -30,8 +32,11 @@ need_toolchain() {
   need_command c++ 'a C++ compiler' g++
   need_command make make make
   need_command python3 Python python3
-  echo '#include <CL/cl.h>' | c++ -E -DCL_TARGET_OPENCL_VERSION=300 - >/dev/null 2>&1 ||
-    need_packages 'the OpenCL headers' opencl-c-headers
+  has_header CL/cl.h || need_packages 'the OpenCL headers' opencl-c-headers
+  # Older releases have no such package, and can still build the rest.
+  if ! has_header level_zero/ze_api.h && apt_offers libze-dev; then
+    need_packages 'the Level Zero headers' libze-dev
+  fi
 }
 
 # Most installations of Node come with their headers, and then node-gyp need not download them.
@@ -70,20 +75,6 @@ need_driver() {
   env -u ONEAPI_DEVICE_SELECTOR node dist/cli.js ls >/dev/null 2>&1 && return
   need_packages 'an OpenCL driver (PoCL, which runs on the CPU)' pocl-opencl-icd ocl-icd-libopencl1
   node dist/cli.js ls >/dev/null
-}
-
-# A clang and an llvm-spirv of one release, the newest that the package lists have.
-need_spirv_tools() {
-  local tool version
-  need_command spirv-val 'checking SPIR-V' spirv-tools
-  for tool in $(compgen -c llvm-spirv); do
-    ! command -v "clang${tool#llvm-spirv}" >/dev/null || return 0
-  done
-  if has_apt; then
-    refresh_package_lists
-    version=$(apt-cache pkgnames llvm-spirv- | sed -n 's/^llvm-spirv\(-[0-9]*\)$/\1/p' | sort -V | tail -n 1)
-  fi
-  need_packages 'compiling to SPIR-V' "clang${version:-}" "llvm-spirv${version:-}"
 }
 
 need_clblast() {

@@ -1,0 +1,129 @@
+#include "pocl.h"
+
+#define CL_TARGET_OPENCL_VERSION 300
+#include <CL/cl_icd.h>
+#include <dlfcn.h>
+
+#include <cstdlib>
+
+#include "core.h"
+
+namespace test_driver::pocl {
+namespace {
+
+void check(cl_int status, const char* call) {
+  if (status == CL_SUCCESS) return;
+  fault(std::string("PoCL's ") + call + " failed with " + std::to_string(status), ZE_RESULT_ERROR_UNKNOWN);
+}
+
+// Some releases of the OpenCL headers leave the table's members untyped.
+#define CL(function) reinterpret_cast<decltype(&::function)>(table->function)
+
+// The ICD loader is of no use here: scripts/with-driver hides every driver from it.
+cl_platform_id loadPlatform() {
+  const char* path = getenv("ZE_TEST_OPENCL_DRIVER");
+  void* library = path ? dlopen(path, RTLD_NOW | RTLD_LOCAL) : nullptr;
+  require(library, "cannot load the library named by ZE_TEST_OPENCL_DRIVER", ZE_RESULT_ERROR_UNKNOWN);
+  const auto find = reinterpret_cast<void* (*)(const char*)>(dlsym(library, "clGetExtensionFunctionAddress"));
+  void* getPlatforms = find ? find("clIcdGetPlatformIDsKHR") : nullptr;
+  require(getPlatforms, "ZE_TEST_OPENCL_DRIVER is not an OpenCL driver", ZE_RESULT_ERROR_UNKNOWN);
+  cl_platform_id platform;
+  check(reinterpret_cast<decltype(&clGetPlatformIDs)>(getPlatforms)(1, &platform, nullptr), "platform query");
+  return platform;
+}
+
+const cl_icd_dispatch* table = nullptr;
+
+// Made at the first build, so that a process that runs no kernels never loads PoCL.
+struct Runtime {
+  cl_device_id device;
+  cl_context context;
+  cl_command_queue queue;
+  bool readsSpirv;
+
+  Runtime() {
+    const cl_platform_id platform = loadPlatform();
+    table = *reinterpret_cast<const cl_icd_dispatch**>(platform);
+    check(CL(clGetDeviceIDs)(platform, CL_DEVICE_TYPE_CPU, 1, &device, nullptr), "clGetDeviceIDs");
+    cl_int status;
+    context = CL(clCreateContext)(nullptr, 1, &device, nullptr, nullptr, &status);
+    check(status, "clCreateContext");
+    queue = CL(clCreateCommandQueueWithProperties)(context, device, nullptr, &status);
+    check(status, "clCreateCommandQueueWithProperties");
+    char versions[1024] = "";
+    status = CL(clGetDeviceInfo)(device, CL_DEVICE_IL_VERSION, sizeof versions, versions, nullptr);
+    readsSpirv = status == CL_SUCCESS && std::string(versions).find("SPIR-V") != std::string::npos;
+  }
+};
+
+std::string buildLogOf(cl_program program) {
+  const cl_device_id device = immortal<Runtime>().device;
+  size_t size = 0;
+  check(CL(clGetProgramBuildInfo)(program, device, CL_PROGRAM_BUILD_LOG, 0, nullptr, &size), "log query");
+  std::string log(size + 1, '\0');
+  check(CL(clGetProgramBuildInfo)(program, device, CL_PROGRAM_BUILD_LOG, size, log.data(), nullptr),
+        "log query");
+  return log.c_str();
+}
+
+cl_int setArgument(cl_kernel kernel, cl_uint index, const Argument& argument) {
+  if (argument.pointer) return CL(clSetKernelArgSVMPointer)(kernel, index, argument.pointer);
+  const void* value = argument.kind == Parameter::value ? argument.bytes.data() : nullptr;
+  return CL(clSetKernelArg)(kernel, index, argument.size, value);
+}
+
+void reportFailedRelease(cl_int status) {
+  if (status != CL_SUCCESS) reportFault("PoCL", "a release failed with " + std::to_string(status));
+}
+
+}  // namespace
+
+bool readsSpirv() {
+  return immortal<Runtime>().readsSpirv;
+}
+
+Program build(const std::string& code) {
+  const Runtime& runtime = immortal<Runtime>();
+  const auto* bytes = reinterpret_cast<const unsigned char*>(code.data());
+  const size_t size = code.size();
+  cl_int status;
+  const cl_program handle = runtime.readsSpirv
+                                ? CL(clCreateProgramWithIL)(runtime.context, bytes, size, &status)
+                                : CL(clCreateProgramWithBinary)(runtime.context, 1, &runtime.device, &size,
+                                                                &bytes, nullptr, &status);
+  if (status != CL_SUCCESS) throw BuildError{"error: PoCL refused the module with " + std::to_string(status)};
+  const Program program(handle, [](cl_program own) { reportFailedRelease(CL(clReleaseProgram)(own)); });
+  const char* options = runtime.readsSpirv ? "" : "-x spir -spir-std=1.2";
+  if (CL(clBuildProgram)(handle, 1, &runtime.device, options, nullptr, nullptr) != CL_SUCCESS) {
+    throw BuildError{"error: PoCL could not build the module\n" + buildLogOf(handle)};
+  }
+  return program;
+}
+
+Kernel createKernel(const Program& program, const std::string& name) {
+  cl_int status;
+  const cl_kernel kernel = CL(clCreateKernel)(program.get(), name.c_str(), &status);
+  check(status, "clCreateKernel");
+  return Kernel(kernel, [](cl_kernel own) { reportFailedRelease(CL(clReleaseKernel)(own)); });
+}
+
+size_t localMemoryOf(const Kernel& kernel) {
+  cl_ulong size = 0;
+  check(CL(clGetKernelWorkGroupInfo)(kernel.get(), immortal<Runtime>().device, CL_KERNEL_LOCAL_MEM_SIZE,
+                                     sizeof size, &size, nullptr),
+        "clGetKernelWorkGroupInfo");
+  return size;
+}
+
+void run(cl_kernel kernel, const Launch& launch) {
+  const cl_command_queue queue = immortal<Runtime>().queue;
+  for (cl_uint i = 0; i < launch.arguments.size(); i++) {
+    check(setArgument(kernel, i, launch.arguments[i]), "clSetKernelArg");
+  }
+  check(CL(clEnqueueNDRangeKernel)(queue, kernel, 3, launch.offset.data(), launch.globalSize.data(),
+                                   launch.groupSize.data(), 0, nullptr, nullptr),
+        "clEnqueueNDRangeKernel");
+  check(CL(clFinish)(queue), "clFinish");
+}
+
+}  // namespace test_driver::pocl
