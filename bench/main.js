@@ -9,6 +9,7 @@ import { compile, here } from './harness.js';
 const environments = {
   submit: () => ({}),
   overhead: () => ({ SYCL_NODE_OPENCL_LIBRARY: compile('idle-driver.c', '-shared', '-fPIC') }),
+  'level-zero': () => ({ ...environments.overhead(), ZE_TEST_IDLE: '1' }),
   bandwidth: () => ({}),
   scaling: () => ({}),
   startup: () => ({}),
@@ -28,9 +29,8 @@ console.log(
 console.log('| Work | sycl-node | Peer | Result | Target |\n| --- | --- | --- | --- | --- |');
 for (const name of names) {
   const env = { ...process.env, ...environments[name]() };
-  const { status } = spawnSync(process.execPath, ['--expose-gc', here(`${name}.js`)], {
-    env,
-    stdio: 'inherit',
-  });
+  const drivers = name === 'level-zero' ? [here('../scripts/with-driver'), 'all'] : [];
+  const [command, ...args] = [...drivers, process.execPath, '--expose-gc', here(`${name}.js`)];
+  const { status } = spawnSync(command, args, { env, stdio: 'inherit' });
   if (status !== 0) process.exitCode = 1;
 }

@@ -2,6 +2,8 @@
 export { Accessor, LocalAccessor } from './api/accessor.js';
 export {
   type AdoptBufferOptions,
+  type AdoptContextOptions,
+  type AdoptForDeviceOptions,
   type AdoptOptions,
   makeBuffer,
   makeContext,

@@ -50,6 +50,10 @@ class Object : public std::enable_shared_from_this<Object> {
     return std::nullopt;
   }
 
+  // For one that was adopted: the driver's object is now destroyed with it. Drivers that count references
+  // have no use for this.
+  virtual void takeOwnership() {}
+
   const Kind kind;
 
  protected:
@@ -168,26 +172,38 @@ class Queue : public Tagged<Kind::queue> {
   virtual Event copy(const Copy&, const WaitList&) = 0;
   virtual Event fill(const Fill&, const WaitList&) = 0;
   virtual Event prefetch(const Memory&, size_t offset, size_t size, const WaitList&) = 0;
+  // `advice` is the driver's own number.
+  virtual Event advise(const Memory&, size_t /*offset*/, size_t /*size*/, uint32_t /*advice*/,
+                       const WaitList& waits) {
+    return marker(waits);
+  }
   // With an empty list, completes after everything that was enqueued before.
   virtual Event marker(const WaitList&) = 0;
 };
 
 enum class Storage { buffer, coarseShared, fineShared, unifiedDevice, unifiedHost, unifiedShared };
 
+// A driver's object that other code made, with its devices for drivers that cannot be asked about them.
+struct Foreign {
+  void* handle;
+  std::vector<Ref<Device>> devices;
+};
+
 class Context : public Tagged<Kind::context> {
  public:
   virtual Ref<Queue> createQueue(Ref<Device>, bool outOfOrder, bool profiling) = 0;
   virtual Ref<Memory> allocate(Storage, size_t size, const Device&) = 0;
   // Lets kernels work on host memory in place.
-  virtual Ref<Memory> share(Ref<Memory> host) = 0;
+  virtual Ref<Memory> share(Ref<Memory> /*host*/) { throw std::logic_error("host memory cannot be shared"); }
   // Any thread. Fills `log` whether it succeeds or throws.
   virtual Ref<Program> build(const BuildRequest&, std::string& log) = 0;
 
   // Wraps a queue, memory, program, kernel or event that other code made.
-  virtual Ref<Object> adopt(Kind, void* handle) = 0;
+  virtual Ref<Object> adopt(Kind, const Foreign&) = 0;
+  virtual Ref<HeldEvent> hold(Event) = 0;
   virtual Ref<HeldEvent> createSignal() = 0;
   // From now on, other code on this thread calls the driver too.
-  virtual void expectForeignCalls() = 0;
+  virtual void expectForeignCalls() {}
 
   virtual int32_t eventStatus(Event) = 0;
   // Any thread. Returns the final status.
@@ -206,7 +222,7 @@ class Platform : public Tagged<Kind::platform> {
   virtual std::vector<Ref<Device>> devices() = 0;
   virtual Ref<Context> createContext(const std::vector<Ref<Device>>&) = 0;
   // Wraps a sub-device or context that other code made.
-  virtual Ref<Object> adopt(Kind, void* handle) = 0;
+  virtual Ref<Object> adopt(Kind, const Foreign&) = 0;
 };
 
 struct Discovery {

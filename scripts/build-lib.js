@@ -3,6 +3,7 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
 
 import { rollup } from 'rollup';
 import typescript from 'typescript';
@@ -24,19 +25,39 @@ function quickToParse(code) {
   return outputText.replace(/[\u0080-\uffff]/g, escape);
 }
 
-for (const [name, input] of Object.entries({ index: 'out/index.js', cli: 'out/cli/main.js' })) {
-  const bundle = await rollup({
-    input,
-    external: (id) => id.startsWith('node:'),
-    // That includes a cycle of imports.
-    onwarn(warning) {
-      throw new Error(warning.message);
-    },
-  });
-  await bundle.write({
-    file: `dist/${name}.js`,
-    format: 'es',
-    plugins: [{ name: 'quick', renderChunk: quickToParse }],
-  });
+// lib/support/lazy.ts loads these by their paths, from a file that is one folder deep.
+const lazyParts = ['backend/level-zero/platform'];
+
+const bundle = await rollup({
+  input: {
+    index: 'out/index.js',
+    cli: 'out/cli/main.js',
+    ...Object.fromEntries(lazyParts.map((path) => [path, `out/${path}.js`])),
+  },
+  external: (id) => id.startsWith('node:'),
+  // That includes a cycle of imports.
+  onwarn(warning) {
+    throw new Error(warning.message);
+  },
+});
+
+/** All that importing the package needs is one file, whichever other parts share it. */
+function importedBy(id, { getModuleInfo }, found = new Set()) {
+  found.add(id);
+  for (const next of getModuleInfo(id).importedIds)
+    if (!found.has(next)) importedBy(next, { getModuleInfo }, found);
+  return found;
 }
+
+const entry = resolve('out/index.js');
+let core;
+await bundle.write({
+  dir: 'dist',
+  format: 'es',
+  chunkFileNames: 'shared/[name].js',
+  hoistTransitiveImports: false,
+  manualChunks: (id, graph) =>
+    id !== entry && (core ??= importedBy(entry, graph)).has(id) ? 'core' : undefined,
+  plugins: [{ name: 'quick', renderChunk: quickToParse }],
+});
 chmodSync('dist/cli.js', 0o755);

@@ -1,6 +1,7 @@
-// Objects over handles that other code made. Each retains its handle, and releases it when it is disposed.
+// Objects over handles that other code made.
 import type { BackendDevice, BackendProgram } from '../backend/contract.js';
 import type { BackendName } from '../backend/info.js';
+import type { Foreign } from '../backend/interop.js';
 import { Command } from '../graph/command.js';
 import { submitForeign } from '../graph/submit.js';
 import { makeExecutable } from '../program/executable.js';
@@ -12,19 +13,39 @@ import { Buffer } from './buffer.js';
 import { DeviceLocation } from './buffer-locations.js';
 import { BufferStorage } from './buffer-storage.js';
 import { BufferView } from './buffer-view.js';
-import { Context, type ContextOptions, ContextState, checkAsyncHandler, openContext } from './context.js';
+import {
+  Context,
+  type ContextOptions,
+  ContextState,
+  checkAsyncHandler,
+  checkDevices,
+  openContext,
+} from './context.js';
 import { Device, Platform, backendPlatform, deviceState, makeFamily, subDevices } from './device.js';
 import { Event } from './event.js';
 import { type Kernel, ownBundle } from './kernel.js';
 import { KernelBundle, targetOf } from './kernel-bundle.js';
 import { Queue } from './queue.js';
 import { QueueState } from './queue-state.js';
-import { type RangeLike, formatSizes, productOf, sizesOf } from './range.js';
-import { NativeQueues } from './target.js';
+import { type RangeLike, productOf, sizesOf } from './range.js';
+import { NativeQueues, type Target } from './target.js';
 
 export interface AdoptOptions {
-  /** OpenCL counts references, so it ignores this: the caller always keeps its own. */
+  /**
+   * Whether the caller keeps a Level Zero handle, as it does by default, or the new object destroys it.
+   * OpenCL counts references, so it ignores this: the caller always keeps its own.
+   */
   ownership?: 'keep' | 'transfer';
+}
+
+export interface AdoptContextOptions extends AdoptOptions, ContextOptions {
+  /** Level Zero does not tell a context's devices. By default they are those of its only platform. */
+  devices?: readonly Device[];
+}
+
+export interface AdoptForDeviceOptions extends AdoptOptions {
+  /** Level Zero does not tell an object's device, so name it if the context has several. */
+  device?: Device;
 }
 
 export interface AdoptBufferOptions extends AdoptOptions {
@@ -65,6 +86,23 @@ function contextFor(backend: BackendName, handle: bigint, context: Context): Con
   throw new SyclError('backend_mismatch', `The context's backend is '${context.backend}', not '${backend}'.`);
 }
 
+function foreignIn(
+  state: ContextState,
+  handle: bigint,
+  { ownership, device }: AdoptForDeviceOptions,
+): Foreign {
+  const devices = device === undefined ? state.devices : checkDevices(device, 'device');
+  return {
+    handle,
+    devices: devices.map((each) => state.targetFor(each).backend),
+    isTransferred: ownership === 'transfer',
+  };
+}
+
+function targetWith({ targets }: ContextState, device: BackendDevice): Target {
+  return [...targets.values()].find(({ backend }) => backend === device) as Target;
+}
+
 function unknownHandle(kind: string): SyclError {
   return new SyclError(
     'invalid',
@@ -89,47 +127,58 @@ export function makeDevice(backend: BackendName, handle: bigint): Device {
   if (known) return known;
   for (const platform of platforms) {
     const { interop } = backendPlatform(platform);
-    const parent = interop.describeDevice(handle)?.parent;
+    const parent = interop.parentOf(handle);
     if (parent === undefined) continue;
     const parentDevice = makeDevice(backend, parent);
-    return makeFamily([interop.adoptSubDevice(handle)], platform, parentDevice)[0] as Device;
+    return makeFamily(interop.adoptSubDevice(handle), platform, parentDevice).find(
+      hasHandle(handle),
+    ) as Device;
   }
   throw unknownHandle('device');
 }
 
-export function makeContext(
-  backend: BackendName,
-  handle: bigint,
-  options?: AdoptOptions & ContextOptions,
-): Context {
-  const asyncHandler = checkAsyncHandler(
-    checkAdoptOptions(options, ['asyncHandler'], 'makeContext').asyncHandler,
-  );
-  const handles = backendPlatform(platformsOf(backend, handle)[0]).interop.devicesOfContext(handle);
-  const devices = handles.map((each) => makeDevice(backend, each)) as [Device, ...Device[]];
-  const adopted = backendPlatform(devices[0].platform).interop.adoptContext(handle);
+function devicesOfContext(backend: BackendName, handle: bigint, given: unknown): [Device, ...Device[]] {
+  const [platform, ...others] = platformsOf(backend, handle);
+  const told = backendPlatform(platform).interop.devicesOfContext(handle);
+  if (told) return told.map((each) => makeDevice(backend, each)) as [Device, ...Device[]];
+  if (given === undefined && others.length > 0) {
+    throw new SyclError(
+      'invalid',
+      "There are several Level Zero platforms. Name the context's with the option 'devices'.",
+    );
+  }
+  const devices = checkDevices(given ?? platform.getDevices(), 'devices');
+  if (devices.every((device) => device.backend === backend && device.platform === devices[0].platform))
+    return devices;
+  throw new SyclError('backend_mismatch', `The devices must be of one platform of the backend '${backend}'.`);
+}
+
+export function makeContext(backend: BackendName, handle: bigint, options?: AdoptContextOptions): Context {
+  const checked = checkAdoptOptions(options, ['asyncHandler', 'devices'], 'makeContext');
+  const asyncHandler = checkAsyncHandler(checked.asyncHandler);
+  const devices = devicesOfContext(backend, handle, checked.devices);
+  const adopted = backendPlatform(devices[0].platform).interop.adoptContext({
+    handle,
+    devices: devices.map((device) => deviceState(device).backend),
+    isTransferred: checked.ownership === 'transfer',
+  });
   return new Context(internal, new ContextState(adopted, devices, asyncHandler));
 }
 
-/** It is in order and profiled if the native queue is. */
+/** It is in order and profiled if an OpenCL queue is. For Level Zero, the handle is an immediate command list. */
 export function makeQueue(
   backend: BackendName,
   handle: bigint,
   context: Context,
-  options?: AdoptOptions & ContextOptions,
+  options?: AdoptForDeviceOptions & ContextOptions,
 ): Queue {
   const state = contextFor(backend, handle, context);
-  const ownHandler = checkAsyncHandler(
-    checkAdoptOptions(options, ['asyncHandler'], 'makeQueue').asyncHandler,
-  );
-  const targetWith = (device: bigint): ReturnType<ContextState['targetFor']> =>
-    state.targetFor(makeDevice(backend, device));
+  const checked = checkAdoptOptions(options, ['asyncHandler', 'device'], 'makeQueue');
+  const ownHandler = checkAsyncHandler(checked.asyncHandler);
   const { queue, device, inOrder, profiling } = state.backend.interop.adoptQueue(
-    handle,
-    (each) => targetWith(each).backend,
+    foreignIn(state, handle, checked),
   );
-  const target = targetWith(device.native());
-  const natives = new NativeQueues(target, inOrder, profiling, queue);
+  const natives = new NativeQueues(targetWith(state, device), inOrder, profiling, queue);
   return new Queue(internal, new QueueState(natives, ownHandler ?? state.asyncHandler), context);
 }
 
@@ -140,8 +189,8 @@ export function makeEvent(
   options?: AdoptOptions,
 ): Event {
   const state = contextFor(backend, handle, context);
-  checkAdoptOptions(options, [], 'makeEvent');
-  const { held, event, isUserEvent } = state.backend.interop.adoptEvent(handle);
+  const foreign = foreignIn(state, handle, checkAdoptOptions(options, [], 'makeEvent'));
+  const { held, event, isUserEvent } = state.backend.interop.adoptEvent(foreign);
   const command = new Command(undefined);
   submitForeign(command, event, isUserEvent);
   return new Event(internal, command, held);
@@ -158,20 +207,16 @@ function bundleOver(
   return new KernelBundle(internal, scope, { state: 'executable', ...executable });
 }
 
-function backendDevices({ devices }: ContextState): BackendDevice[] {
-  return devices.map((device) => deviceState(device).backend);
-}
-
 /** The program must be built; with `-cl-kernel-arg-info`, its kernels' arguments are checked. */
 export function makeKernelBundle(
   backend: BackendName,
   handle: bigint,
   context: Context,
-  options?: AdoptOptions,
+  options?: AdoptForDeviceOptions,
 ): KernelBundle {
   const state = contextFor(backend, handle, context);
-  checkAdoptOptions(options, [], 'makeKernelBundle');
-  return bundleOver(context, state.backend.interop.adoptProgram(handle, backendDevices(state)));
+  const foreign = foreignIn(state, handle, checkAdoptOptions(options, ['device'], 'makeKernelBundle'));
+  return bundleOver(context, state.backend.interop.adoptProgram(foreign));
 }
 
 /** Each launch sets all of its arguments. */
@@ -179,11 +224,11 @@ export function makeKernel(
   backend: BackendName,
   handle: bigint,
   context: Context,
-  options?: AdoptOptions,
+  options?: AdoptForDeviceOptions,
 ): Kernel {
   const state = contextFor(backend, handle, context);
-  checkAdoptOptions(options, [], 'makeKernel');
-  const bundle = bundleOver(context, state.backend.interop.adoptKernel(handle, backendDevices(state)));
+  const foreign = foreignIn(state, handle, checkAdoptOptions(options, ['device'], 'makeKernel'));
+  const bundle = bundleOver(context, state.backend.interop.adoptKernel(foreign));
   return ownBundle(bundle.getKernel(bundle.kernelNames[0] as string));
 }
 
@@ -197,25 +242,18 @@ export function makeBuffer<T extends TypedArray>(
 ): Buffer<T> {
   const state = contextFor(backend, handle, context);
   const element = checkArrayClass(type, 'The third argument of makeBuffer');
-  const { range, name = `0x${handle.toString(16)}` } = checkAdoptOptions(
-    options,
-    ['range', 'name'],
-    'makeBuffer',
-  );
+  const checked = checkAdoptOptions(options, ['range', 'name'], 'makeBuffer');
+  const { range, name = `0x${handle.toString(16)}` } = checked;
   const wanted = range === undefined ? undefined : sizesOf(range, "A buffer's range");
   checkString(name, 'name');
 
-  const { memory, byteSize } = state.backend.interop.adoptBuffer(handle);
+  const { memory, byteSize, device } = state.backend.interop.adoptBuffer(
+    foreignIn(state, handle, checked),
+    productOf(wanted ?? [0]) * element.bytes,
+  );
   const sizes = wanted ?? [Math.floor(byteSize / element.bytes)];
   const usedBytes = productOf(sizes) * element.bytes;
-  if (usedBytes > byteSize) {
-    memory.release();
-    throw new SyclError(
-      'invalid',
-      `The range ${formatSizes(sizes)} needs ${usedBytes} bytes, but there are ${byteSize}.`,
-    );
-  }
-  const home = new DeviceLocation(state.targetFor(state.devices[0]), memory);
+  const home = new DeviceLocation(targetWith(state, device), memory);
   return new Buffer<T>(
     internal,
     new BufferView(new BufferStorage(name, element, usedBytes, home), element, sizes, 0),

@@ -52,7 +52,10 @@ export function makeFamily(
   backends: readonly BackendDevice[],
   platform: Platform,
   parent?: Device,
-): Device[] {
+): readonly Device[] {
+  // A driver with fixed sub-devices gives the same ones again.
+  const known = subDevices.find((device) => deviceState(device).backend === backends[0]);
+  if (known) return deviceState(known).family;
   const family: Device[] = [];
   for (const backend of backends) family.push(new Device(internal, { backend, platform, parent, family }));
   if (parent) subDevices.push(...family);

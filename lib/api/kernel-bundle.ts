@@ -150,7 +150,7 @@ export class KernelBundle {
     return contents.state === 'input'
       ? ''
       : contents.state === 'object'
-        ? (contents.program?.log ?? '')
+        ? (contents.program?.log ?? contents.log ?? '')
         : contents.log;
   }
 

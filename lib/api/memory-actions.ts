@@ -162,13 +162,17 @@ export function prefetch(group: CommandGroup, pointer: unknown): void {
   group.runOnDevice('prefetch', '', byteLength > 0 ? { kind: 'prefetch', target: span } : undefined);
 }
 
-export function memAdvise(group: CommandGroup, pointer: unknown, advice: unknown): void {
+export function memAdvise(group: CommandGroup, pointer: unknown, given: unknown): void {
   group.requireNoAction();
   const subject = 'The first argument of memAdvise';
-  usmOperand(group, openUsm(pointer, subject), subject);
-  checkCount(advice, 'The advice');
-  // OpenCL defines no advice, so there is nothing to pass on.
-  group.runOnDevice('mem_advise', '', undefined);
+  const { span, byteLength } = usmOperand(group, openUsm(pointer, subject), subject);
+  const advice = checkCount(given, 'The advice');
+  const { adviceCount } = group.queue.target.backend;
+  if (adviceCount > 0 && advice >= adviceCount) {
+    throw mismatch('invalid', 'The advice', `one of this backend's, from 0 to ${adviceCount - 1}`, advice);
+  }
+  const isPassedOn = adviceCount > 0 && byteLength > 0;
+  group.runOnDevice('mem_advise', '', isPassedOn ? { kind: 'advise', target: span, advice } : undefined);
 }
 
 export function updateHost(group: CommandGroup, accessor: unknown): void {

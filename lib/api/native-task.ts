@@ -10,7 +10,7 @@ import type { Requirement } from './requirement.js';
 
 /** A host task's way to the driver. Its handles are borrowed, for as long as the task runs. */
 export interface InteropHandle {
-  /** The `cl_mem` of an accessor's buffer or sub-buffer. The task must be `{ native: true }`. */
+  /** The `cl_mem` or Level Zero address of an accessor's buffer or sub-buffer. The task must be `{ native: true }`. */
   getNativeMem(accessor: Accessor): bigint;
   /** What the task enqueues there is done before its dependants start. */
   getNativeQueue(): bigint;

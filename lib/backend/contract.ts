@@ -46,6 +46,10 @@ export interface BackendDevice extends HasNative {
   readonly origin: Origin;
   /** The portable form of programs that its driver takes, if any. */
   readonly intermediate: 'spirv' | 'spir' | undefined;
+  /** Set if its driver neither compiles source nor links: the device's name to an offline compiler. */
+  readonly offlineTarget?: string;
+  /** How many values `memAdvise` takes, from 0. With none, it has nothing to pass on. */
+  readonly adviceCount: number;
   /** Whether fetching the binary of a program costs less than it later saves. */
   isWorthCaching(kernelCount: number): boolean;
   /** Undefined for an unknown descriptor. */

@@ -1,13 +1,47 @@
 // The backends that there are, and what they share.
-import type { Discovery } from './contract.js';
-import { discoverOpenCl } from './opencl/platform.js';
+import { messageOf } from '../support/errors.js';
+import { lazy } from '../support/lazy.js';
+import type { BackendPlatform, Discovery } from './contract.js';
+import { type Handle, type NativeDiscovery, addon } from './native/addon.js';
+import { OpenClPlatform } from './opencl/platform.js';
 
 export { runOnHost } from './native/host-copy.js';
 export { pin, pinNew } from './native/memory.js';
 export { sha256 } from './native/sha256.js';
 
+const levelZero = lazy<typeof import('./level-zero/platform.js')>('backend/level-zero/platform.js');
+
+function discover(
+  backend: Discovery['backend'],
+  search: () => NativeDiscovery,
+  wrap: (platform: Handle) => BackendPlatform,
+): Discovery {
+  try {
+    const { library, problem, platforms } = search();
+    return {
+      backend,
+      library: library || undefined,
+      problem: problem || undefined,
+      platforms: platforms.map(wrap),
+    };
+  } catch (error) {
+    return { backend, library: undefined, problem: messageOf(error), platforms: [] };
+  }
+}
+
 let discoveries: readonly Discovery[] | undefined;
 
 export function discoverBackends(): readonly Discovery[] {
-  return (discoveries ??= [discoverOpenCl()]);
+  return (discoveries ??= [
+    discover(
+      'opencl',
+      () => addon().discoverOpenCl(process.env.SYCL_NODE_OPENCL_LIBRARY ?? ''),
+      (handle) => new OpenClPlatform(handle),
+    ),
+    discover(
+      'level_zero',
+      () => addon().discoverLevelZero(process.env.SYCL_NODE_LEVEL_ZERO_LIBRARY ?? ''),
+      (handle) => new (levelZero().LevelZeroPlatform)(handle),
+    ),
+  ]);
 }

@@ -1,5 +1,4 @@
 // The part of the backend contract that deals in a driver's own handles.
-// What is adopted holds one reference of its own, until its release.
 import type {
   BackendContext,
   BackendDevice,
@@ -19,34 +18,44 @@ export interface HeldEvent extends HasNative {
   release(): void;
 }
 
-export interface PlatformInterop {
-  /** Undefined if the device is another platform's. `parent` is set for a sub-device. */
-  describeDevice(handle: bigint): { parent: bigint | undefined } | undefined;
-  adoptSubDevice(handle: bigint): BackendDevice;
-  devicesOfContext(handle: bigint): bigint[];
-  adoptContext(handle: bigint): BackendContext;
+/** A handle that other code made. */
+export interface Foreign {
+  readonly handle: bigint;
+  /** Those that it may be for. */
+  readonly devices: readonly BackendDevice[];
+  /** Whether its release destroys it. A driver that counts references has no use for this. */
+  readonly isTransferred: boolean;
 }
 
-/** Each `adopt…` throws if the object belongs to another context. */
+export interface PlatformInterop {
+  /** Undefined unless the handle is a sub-device of this platform. */
+  parentOf(handle: bigint): bigint | undefined;
+  /** The sub-device, with its siblings if they are known. */
+  adoptSubDevice(handle: bigint): BackendDevice[];
+  /** Undefined if the driver does not tell. */
+  devicesOfContext(handle: bigint): bigint[] | undefined;
+  adoptContext(foreign: Foreign): BackendContext;
+}
+
+/** Each `adopt…` throws if the object is known to belong to another context. */
 export interface ContextInterop {
-  /** `deviceOf` finds the device with a handle. */
-  adoptQueue(
-    handle: bigint,
-    deviceOf: (handle: bigint) => BackendDevice,
-  ): { queue: BackendQueue; device: BackendDevice; inOrder: boolean; profiling: boolean };
-  adoptBuffer(handle: bigint): { memory: Memory; byteSize: number };
+  adoptQueue(foreign: Foreign): {
+    queue: BackendQueue;
+    device: BackendDevice;
+    inOrder: boolean;
+    profiling: boolean;
+  };
+  /** `device` is one that can reach the memory. */
+  adoptBuffer(
+    foreign: Foreign,
+    neededBytes: number,
+  ): { memory: Memory; byteSize: number; device: BackendDevice };
   /** The program must be built for at least one of the devices; those are returned. */
-  adoptProgram(
-    handle: bigint,
-    devices: readonly BackendDevice[],
-  ): { program: BackendProgram; devices: BackendDevice[] };
+  adoptProgram(foreign: Foreign): { program: BackendProgram; devices: BackendDevice[] };
   /** The same for a kernel, as a program that has only that one. */
-  adoptKernel(
-    handle: bigint,
-    devices: readonly BackendDevice[],
-  ): { program: BackendProgram; devices: BackendDevice[] };
-  /** `isUserEvent`: it ends when someone says so, and not by a device's work. */
-  adoptEvent(handle: bigint): { held: HeldEvent; event: BackendEvent; isUserEvent: boolean };
+  adoptKernel(foreign: Foreign): { program: BackendProgram; devices: BackendDevice[] };
+  /** `isUserEvent`: it may end when someone says so, and not by a device's work. */
+  adoptEvent(foreign: Foreign): { held: HeldEvent; event: BackendEvent; isUserEvent: boolean };
   /** For an event of this context that has not ended. */
   holdEvent(event: BackendEvent): HeldEvent;
   /** An event that stands in for a command that has none of its own. */

@@ -104,4 +104,5 @@ export type Operation =
   | CopyOperation
   | FillOperation
   | { readonly kind: 'prefetch'; readonly target: Span }
+  | { readonly kind: 'advise'; readonly target: Span; readonly advice: number }
   | { readonly kind: 'marker' };

@@ -29,9 +29,10 @@ export async function compileFile(args: readonly string[]): Promise<boolean> {
   const input = inputFromFile(file);
   if (input.format !== 'source') throw new Error(`${file} is already compiled.`);
   const settings = settingsFrom({ flags });
-  writeFileSync(
-    output,
-    await runSteps(compileToSpirv(prepareSource(input.source, settings), settings.flags)),
+  const { bytes, log } = await runSteps(
+    compileToSpirv(prepareSource(input.source, settings), settings.flags),
   );
+  if (log) console.error(log);
+  writeFileSync(output, bytes);
   return true;
 }

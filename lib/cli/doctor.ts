@@ -17,7 +17,7 @@ import { messageOf } from '../support/errors.js';
 const installAdvice = `What to install (on Debian and Ubuntu):
   the loader    ocl-icd-libopencl1
   any CPU       pocl-opencl-icd
-  Intel GPU     intel-opencl-icd
+  Intel GPU     intel-opencl-icd; for Level Zero, libze1 and libze-intel-gpu1
   AMD GPU       mesa-opencl-icd with RUSTICL_ENABLE=radeonsi, or ROCm's OpenCL runtime
   NVIDIA GPU    NVIDIA's driver, with nvidia-opencl-icd on Debian
 On Windows the GPU's own driver brings both the loader and OpenCL.`;
@@ -89,7 +89,7 @@ async function examine(device: Device): Promise<boolean> {
 export async function doctor(): Promise<boolean> {
   console.log(`Node ${process.versions.node} on ${process.platform}-${process.arch}`);
   reportDrivers();
-  for (const name of ['clang', 'llvm-spirv', 'spirv-val']) {
+  for (const name of ['clang', 'llvm-spirv', 'spirv-val', 'ocloc']) {
     console.log(`${name}: ${findTools(name).at(-1)?.path ?? 'not found (optional, for SPIR-V)'}`);
   }
   console.log(`program cache: ${cacheFolder() ?? 'off'}`);

@@ -15,6 +15,7 @@ import { type Settings, settingsFrom } from './options.js';
 import { explainBuildFailure } from './source/diagnostics.js';
 import { type PreparedSource, prepareSource, withinRegExpLimits } from './source/prepare.js';
 import { SourceTraits, unknownTraits } from './source/traits.js';
+import { flagsAfterSource, moduleFromSource } from './spirv/from-source.js';
 import { checkRoute, linkModules, lower } from './spirv/lower.js';
 import { SpirvModule } from './spirv/module.js';
 import { type Steps, step } from './steps.js';
@@ -26,6 +27,8 @@ export interface ObjectCode {
   readonly flags: readonly string[];
   readonly source?: PreparedSource;
   readonly module?: SpirvModule;
+  /** Of a compiler that is not the driver's. */
+  readonly log?: string;
 }
 
 type Stage = 'build' | 'compile';
@@ -107,10 +110,29 @@ function* buildSource(
   flags: readonly string[],
 ): Steps<Executable> {
   const traits = withinRegExpLimits(() => new SourceTraits(source.text, !readsOtherFiles(flags)));
+  if (isOffline(target)) {
+    const whole = { ...source, text: traits.prelude + source.text };
+    const { module, signatures, log } = yield* moduleFromSource(whole, flags, target.devices);
+    checkRoute(module, target.devices);
+    requireDefined([module]);
+    const program = yield* run(
+      target,
+      { format: 'spirv', bytes: module.bytes },
+      flagsAfterSource(flags),
+      'build',
+      [source],
+    );
+    const known = signatures.map((signature) => ({ ...signature, ...traits.of(signature.name) }));
+    return { ...(yield* makeExecutable(program, target, known)), log: `${log}\n${program.log}`.trim() };
+  }
   const buildWith = (more: string): Steps<BackendProgram> =>
     run(target, { format: 'source', text: traits.prelude + source.text + more }, flags, 'build', [source]);
   const origin = { defines: () => true, traitsOf: (name: string) => traits.of(name), rebuildWith: buildWith };
   return yield* makeExecutable(yield* buildWith(''), target, [], [origin]);
+}
+
+function isOffline({ devices }: BuildTarget): boolean {
+  return devices[0].offlineTarget !== undefined;
 }
 
 function readsOtherFiles(flags: readonly string[]): boolean {
@@ -123,7 +145,7 @@ function requireDefined(modules: readonly SpirvModule[]): void {
   if (missing.length === 0) return;
   throw new SyclError(
     'build',
-    `Nothing defines ${quoteAll(missing)}. Compile the SPIR-V, and link it with what does.`,
+    `Nothing defines ${quoteAll(missing)}. Compile the bundle, and link it with one that does.`,
   );
 }
 
@@ -157,11 +179,15 @@ export function* compile(target: BuildTarget, input: Input, settings: Settings):
   if (input.format === 'spirv') {
     // A copy keeps the specialization constants as they are now.
     const module = new SpirvModule(input.module.bytes);
-    if (checkRoute(module, target.devices)) return { program: undefined, flags, module };
+    if (checkRoute(module, target.devices) || isOffline(target)) return { program: undefined, flags, module };
     const lowered = yield* lower(module, module.bytes, false);
     return { program: yield* run(target, lowered, flags, 'compile'), flags, module };
   }
   const source = prepareSource(input.source, settings);
+  if (isOffline(target)) {
+    const { module, log } = yield* moduleFromSource(source, flags, target.devices);
+    return { program: undefined, flags: flagsAfterSource(flags), module, log };
+  }
   return {
     program: yield* run(target, { format: 'source', text: source.text }, flags, 'compile', [source]),
     flags,

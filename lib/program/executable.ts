@@ -26,11 +26,11 @@ export interface SourceOfKernels {
   rebuildWith(text: string): Steps<BackendProgram>;
 }
 
-function* askCompiler(probe: TypeProbe, source: SourceOfKernels): Steps<void> {
+function* askCompiler(probe: TypeProbe, source: SourceOfKernels, device: BackendDevice): Steps<void> {
   let program: BackendProgram | undefined;
   try {
-    program = yield* source.rebuildWith(probe.source);
-    probe.read(program);
+    const probing = (program = yield* source.rebuildWith(probe.source));
+    probe.read((name) => probing.createKernel(name).info(device).compile_work_group_size);
   } catch (error) {
     // The types stay unknown, and such parameters take their bytes as a typed array.
     if (!(error instanceof SyclError)) throw error;
@@ -53,7 +53,7 @@ function* describeKernels(
     found.flatMap(({ declared }) => declared ?? []),
     device,
   );
-  if (source && probe.isNeeded) yield* askCompiler(probe, source);
+  if (source && probe.isNeeded) yield* askCompiler(probe, source, device);
   return found.map(({ name, backend, declared }) => {
     const parameters =
       declared?.map((parameter) => probe.resolve(parameter)) ??

@@ -1,6 +1,6 @@
 // Works out what each parameter really is. Drivers report a typedef by its name, so for those the device's
 // own compiler is asked: no parser of ours could be as right about macros, conditions and struct layout.
-import type { BackendDevice, BackendProgram, DeclaredParameter } from '../backend/contract.js';
+import type { BackendDevice, DeclaredParameter } from '../backend/contract.js';
 import type { CompiledKernel, Parameter } from '../backend/operations.js';
 import { type Scalar, scalarNamed, scalars } from '../support/scalars.js';
 
@@ -117,10 +117,10 @@ export class TypeProbe {
     return ['', '', ...pragmas, ...kernels, ''].join('\n');
   }
 
-  read(program: BackendProgram): void {
+  /** `groupOf` gives the required work-group size of a kernel, in SYCL's order. */
+  read(groupOf: (kernelName: string) => readonly number[]): void {
     [...this.#names].forEach(([name, needsSize], index) => {
-      const kernel = program.createKernel(`sycl_node_probe_${index}`);
-      const [, size = 0, match = 0] = kernel.info(this.device).compile_work_group_size;
+      const [, size = 0, match = 0] = groupOf(`sycl_node_probe_${index}`);
       const other = { scalar: undefined, lanes: 1, byteSize: needsSize ? size : 0 };
       this.#answers.set(name, this.#candidates[match - 2]?.[1] ?? other);
     });

@@ -1,8 +1,8 @@
-// Other programs: clang, llvm-spirv and SPIRV-Tools. They run as children, since bad input can abort them.
+// Other programs: clang, llvm-spirv, ocloc and SPIRV-Tools. They run as children, since bad input can abort them.
 import { delimiter, join } from 'node:path';
 
 import type { Task } from '../backend/contract.js';
-import { withContext } from '../support/errors.js';
+import { SyclError, withContext } from '../support/errors.js';
 import { fs, isFile } from './files.js';
 import { type Steps, step } from './steps.js';
 
@@ -73,21 +73,27 @@ export function runTool({ path }: Tool, args: readonly string[], input: Uint8Arr
   };
 }
 
+export function* inTemporaryFolder<T>(tool: Tool, work: (folder: string) => Steps<T>): Steps<T> {
+  let folder: string | undefined;
+  try {
+    folder = fs().mkdtempSync(join(process.getBuiltinModule('node:os').tmpdir(), 'sycl-node-'));
+    return yield* work(folder);
+  } catch (error) {
+    throw error instanceof SyclError ? error : withContext(`Cannot run ${tool.path}`, error);
+  } finally {
+    if (folder) fs().rmSync(folder, { recursive: true, force: true });
+  }
+}
+
 /** For a tool that cannot read standard input: the inputs' temporary files are its last arguments. */
-export function* runOnFiles(
+export function runOnFiles(
   tool: Tool,
   args: readonly string[],
   inputs: readonly Uint8Array[],
 ): Steps<Outcome> {
-  let folder: string | undefined;
-  try {
-    folder = fs().mkdtempSync(join(process.getBuiltinModule('node:os').tmpdir(), 'sycl-node-'));
-    const files = inputs.map((_, index) => join(folder as string, `${index}`));
+  return inTemporaryFolder(tool, (folder) => {
+    const files = inputs.map((_, index) => join(folder, `${index}`));
     inputs.forEach((input, index) => fs().writeFileSync(files[index] as string, input));
-    return yield* step(runTool(tool, [...args, ...files], new Uint8Array(0)));
-  } catch (error) {
-    throw withContext(`Cannot run ${tool.path}`, error);
-  } finally {
-    if (folder) fs().rmSync(folder, { recursive: true, force: true });
-  }
+    return step(runTool(tool, [...args, ...files], new Uint8Array(0)));
+  });
 }

@@ -12,3 +12,8 @@ export function appended<T>(list: T[] | undefined, item: T): T[] {
   list.push(item);
   return list;
 }
+
+/** The names of the bits that are set, where `names[i]` is that of bit i. */
+export function bitNames<T>(bits: number, names: readonly T[]): T[] {
+  return names.filter((_, bit) => (bits & (1 << bit)) !== 0);
+}

@@ -5,7 +5,7 @@
 
 namespace sycl_node {
 
-enum class Operation { launch, copy, fill, prefetch, marker };
+enum class Operation { launch, copy, fill, prefetch, marker, advise };
 
 class CommandBlock {
  public:

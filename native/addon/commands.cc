@@ -38,6 +38,12 @@ Event dispatch(Queue& queue, CommandBlock& block, Environment& state) {
       const size_t offset = block.size();
       return queue.prefetch(memory, offset, block.size(), state.waits);
     }
+    case Operation::advise: {
+      const Memory& memory = block.object<Memory>();
+      const size_t offset = block.size();
+      const size_t size = block.size();
+      return queue.advise(memory, offset, size, static_cast<uint32_t>(block.size()), state.waits);
+    }
     default:
       return queue.marker(state.waits);
   }

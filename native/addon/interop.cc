@@ -23,8 +23,9 @@ Napi::Value nativeHandle(const Call& call) {
   return asBigInt(call, call.object<Object>(0).native());
 }
 
-Napi::Value nativeEvent(const Call& call) {
-  return asBigInt(call, call.tables.events.at(call.size(0)).event);
+Napi::Value holdEvent(const Call& call) {
+  const PendingEvent& pending = call.tables.events.at(call.size(0));
+  return call.handle(pending.context->hold(pending.event));
 }
 
 Napi::Value queryForeignOpenCl(const Call& call) {
@@ -35,10 +36,14 @@ Napi::Value queryForeignOpenCl(const Call& call) {
 
 Napi::Value adopt(const Call& call) {
   const Kind kind = kindAt(call, 1);
-  void* handle = foreignAt(call, 2);
+  const Foreign foreign{foreignAt(call, 2), call.objects<Device>(call[3])};
   const bool byPlatform = kind == Kind::device || kind == Kind::context;
-  return call.handle(byPlatform ? call.object<Platform>(0).adopt(kind, handle)
-                                : call.object<Context>(0).adopt(kind, handle));
+  return call.handle(byPlatform ? call.object<Platform>(0).adopt(kind, foreign)
+                                : call.object<Context>(0).adopt(kind, foreign));
+}
+
+void takeOwnership(const Call& call) {
+  call.object<Object>(0).takeOwnership();
 }
 
 void expectForeignCalls(const Call& call) {
@@ -62,9 +67,10 @@ Napi::Value followEvent(const Call& call) {
 
 void bindInterop(Exports& exports) {
   exports.add<nativeHandle>("nativeHandle");
-  exports.add<nativeEvent>("nativeEvent");
+  exports.add<holdEvent>("holdEvent");
   exports.add<queryForeignOpenCl>("queryForeignOpenCl");
   exports.add<adopt>("adopt");
+  exports.add<takeOwnership>("takeOwnership");
   exports.add<expectForeignCalls>("expectForeignCalls");
   exports.add<createSignal>("createSignal");
   exports.add<signalEvent>("signalEvent");

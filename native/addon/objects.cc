@@ -1,12 +1,14 @@
 // Bindings for platforms, devices, contexts and queues, and for what every object can do.
+#include "../level_zero/backend.h"
 #include "../opencl/backend.h"
 #include "environment.h"
 
 namespace sycl_node {
 namespace {
 
-Napi::Value discoverOpenCl(const Call& call) {
-  const Discovery found = opencl::discover(call.text(0));
+template <auto search>
+Napi::Value discover(const Call& call) {
+  const Discovery found = search(call.text(0));
   auto result = Napi::Object::New(call.env);
   result.Set("library", found.library);
   result.Set("problem", found.problem);
@@ -51,7 +53,8 @@ void release(const Call& call) {
 }  // namespace
 
 void bindObjects(Exports& exports) {
-  exports.add<discoverOpenCl>("discoverOpenCl");
+  exports.add<discover<opencl::discover>>("discoverOpenCl");
+  exports.add<discover<level_zero::discover>>("discoverLevelZero");
   exports.add<devices>("devices");
   exports.add<partition>("partition");
   exports.add<createContext>("createContext");

@@ -19,7 +19,8 @@ class ClContext final : public Context {
   Ref<Memory> share(Ref<Memory> host) override;
   Ref<Program> build(const BuildRequest&, std::string& log) override;
 
-  Ref<Object> adopt(Kind, void* handle) override;
+  Ref<Object> adopt(Kind, const Foreign&) override;
+  Ref<HeldEvent> hold(Event) override;
   Ref<HeldEvent> createSignal() override;
   void expectForeignCalls() override { driver.leaveBackground(); }
 

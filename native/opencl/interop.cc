@@ -75,7 +75,8 @@ std::optional<Bytes> queryForeign(Kind kind, void* handle, uint32_t name) {
   }
 }
 
-Ref<Object> ClPlatform::adopt(Kind kind, void* handle) {
+Ref<Object> ClPlatform::adopt(Kind kind, const Foreign& foreign) {
+  void* handle = foreign.handle;
   auto lock = driver.lock();
   if (kind == Kind::device) {
     return std::make_shared<ClDevice>(
@@ -85,7 +86,8 @@ Ref<Object> ClPlatform::adopt(Kind kind, void* handle) {
   return std::make_shared<ClContext>(driver, context, std::vector<Ref<Device>>());
 }
 
-Ref<Object> ClContext::adopt(Kind kind, void* handle) {
+Ref<Object> ClContext::adopt(Kind kind, const Foreign& foreign) {
+  void* handle = foreign.handle;
   auto lock = driver.lock();
   auto owner = self<ClContext>();
   switch (kind) {
@@ -104,10 +106,16 @@ Ref<Object> ClContext::adopt(Kind kind, void* handle) {
       return std::make_shared<ClKernel>(owner, nullptr,
                                         retained<cl_kernel>(handle, cl.RetainKernel, "clRetainKernel"));
     case Kind::event:
-      return std::make_shared<ClEvent>(owner, retained<cl_event>(handle, cl.RetainEvent, "clRetainEvent"));
+      return hold(handle);
     default:
       throw std::logic_error("a context cannot adopt that");
   }
+}
+
+Ref<HeldEvent> ClContext::hold(Event event) {
+  auto lock = driver.lock();
+  return std::make_shared<ClEvent>(self<ClContext>(),
+                                   retained<cl_event>(event, cl.RetainEvent, "clRetainEvent"));
 }
 
 Ref<HeldEvent> ClContext::createSignal() {

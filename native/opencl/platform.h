@@ -28,7 +28,7 @@ class ClPlatform final : public Platform {
   std::optional<Bytes> query(uint32_t name, const Object*, uint32_t) const override;
   std::vector<Ref<Device>> devices() override;
   Ref<Context> createContext(const std::vector<Ref<Device>>&) override;
-  Ref<Object> adopt(Kind, void* handle) override;
+  Ref<Object> adopt(Kind, const Foreign&) override;
 
   Driver& driver;
 

@@ -153,9 +153,11 @@ test("a disposed context's queues keep working", async (t) => {
   t.throws(() => new sycl.Queue({ context }), refusal('invalid', /disposed/));
 });
 
-const canSplit = device.getInfo('partition_properties').length > 0 && device.getInfo('max_compute_units') > 1;
+const canSplit =
+  device.getInfo('partition_properties').includes('partition_equally') &&
+  device.getInfo('max_compute_units') > 1;
 
-testIf(canSplit, 'sub-devices')('a device splits equally and by counts', (t) => {
+testIf(canSplit, 'splitting by compute units')('a device splits equally and by counts', (t) => {
   const units = device.getInfo('max_compute_units');
   const parts = device.createSubDevices({ equally: 1 });
   t.is(parts.length, units);

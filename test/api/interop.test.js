@@ -1,8 +1,17 @@
-import test from 'ava';
 import * as sycl from 'sycl-node';
 
 import { cl, list, referenceCount, release } from '../../examples/lib/opencl.js';
-import { contents, device, gate, queue, refusal, rungs, shared, testIf } from '../support/device.js';
+import {
+  contents,
+  device,
+  gate,
+  queue,
+  refusal,
+  rungs,
+  shared,
+  testIf,
+  testOnOpenCl as test,
+} from '../support/device.js';
 import { commonKernels, commonSource } from '../support/kernels.js';
 
 const { add } = await commonKernels(queue);

@@ -1,19 +1,20 @@
 // Every kind of neighbour that this machine offers. `scripts/with-driver all` offers the most.
 import * as sycl from 'sycl-node';
 
-import { contents, device, queue, refusal, sequence, shared, testIf } from '../support/device.js';
+import { contents, device, queue, refusal, sequence, shared, splits, testIf } from '../support/device.js';
 import { commonKernels } from '../support/kernels.js';
 
 const others = sycl.Device.getDevices().filter((other) => other !== device);
 const sibling = others.find(({ platform }) => platform === device.platform);
 const stranger = others.find(({ platform }) => platform !== device.platform);
-const canSplit = device.getInfo('partition_properties').length > 0 && device.getInfo('max_compute_units') > 1;
+const foreigner = others.find(({ backend }) => backend !== device.backend && backend !== 'host');
 
 const neighbours = {
   'a second context': new sycl.Queue({ context: new sycl.Context(device) }),
   'a second device on its platform': sibling && new sycl.Queue(sibling),
   'a second platform': stranger && new sycl.Queue(stranger),
-  'sub-devices': canSplit && new sycl.Queue(device.createSubDevices({ equally: 1 })[0]),
+  'a second backend': foreigner && new sycl.Queue(foreigner),
+  'sub-devices': splits.length > 0 && new sycl.Queue(device.createSubDevices(splits[0])[0]),
 };
 const mine = await commonKernels(queue);
 const kernelSets = new Map();

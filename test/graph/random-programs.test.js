@@ -6,7 +6,7 @@ import test from 'ava';
 import fc from 'fast-check';
 import * as sycl from 'sycl-node';
 
-import { device, kernelsOf } from '../support/device.js';
+import { device, kernelsOf, splits } from '../support/device.js';
 import {
   Model,
   bufferSize,
@@ -32,13 +32,12 @@ kernel void blend(global int* to, int4 toOffset, int4 toRange,
 
 let handled = [];
 const asyncHandler = (errors) => handled.push(...errors);
-const canSplit = device.getInfo('partition_properties').length > 0 && device.getInfo('max_compute_units') > 1;
 const queues = [
   ...sycl.Device.getDevices().flatMap((each) =>
     [false, true].map((inOrder) => new sycl.Queue(each, { inOrder, asyncHandler })),
   ),
   new sycl.Queue({ context: new sycl.Context(device), asyncHandler }),
-  ...(canSplit ? device.createSubDevices({ counts: [1, 1] }) : []).map(
+  ...(splits.length > 0 ? device.createSubDevices(splits[0]) : []).map(
     (part) => new sycl.Queue(part, { asyncHandler }),
   ),
 ];

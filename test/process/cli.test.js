@@ -6,6 +6,7 @@ import { PNG } from 'pngjs';
 import * as sycl from 'sycl-node';
 
 import { checkout, runNode, temporaryFolder } from '../support/child.js';
+import { testOnOpenCl } from '../support/device.js';
 
 const cli = (...args) => runNode(['dist/cli.js', ...args]);
 
@@ -47,7 +48,8 @@ test('the demo writes a picture and prints both times', async (t) => {
 for (const example of readdirSync(join(checkout, 'examples')).filter((name) =>
   /(?<!^demo)\.js$/.test(name),
 )) {
-  test(`examples/${example} checks its own result`, async (t) => {
+  const callsOpenCl = /koffi|lib\/opencl/.test(readFileSync(join(checkout, 'examples', example), 'utf8'));
+  (callsOpenCl ? testOnOpenCl : test)(`examples/${example} checks its own result`, async (t) => {
     const { code, stderr } = await runNode([`examples/${example}`]);
     t.is(code, 0, stderr);
   });

@@ -8,7 +8,7 @@ import test from 'ava';
 import * as sycl from 'sycl-node';
 
 import { checkout, runNode, runSource, temporaryFolder, valueOf } from '../support/child.js';
-import { device } from '../support/device.js';
+import { device, testOnOpenCl } from '../support/device.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'sycl-node-test-'));
 const library = join(folder, 'faulty.so');
@@ -26,9 +26,10 @@ execFileSync('cc', [
 test.after.always(() => rmSync(folder, { recursive: true }));
 
 const faulty = { env: { SYCL_NODE_OPENCL_LIBRARY: library } };
-const noLoader = { env: { SYCL_NODE_OPENCL_LIBRARY: join(folder, 'missing.so') } };
+const noLevelZero = { SYCL_NODE_LEVEL_ZERO_LIBRARY: join(folder, 'missing.so') };
+const noLoader = { env: { ...noLevelZero, SYCL_NODE_OPENCL_LIBRARY: join(folder, 'missing.so') } };
 
-test('a launch that the driver refuses throws at the call, and leaves no trace', async (t) => {
+testOnOpenCl('a launch that the driver refuses throws at the call, and leaves no trace', async (t) => {
   const program = async (sycl, { commonKernels }) => {
     const queue = new sycl.Queue({ inOrder: true });
     const { add } = await commonKernels(queue);
@@ -51,7 +52,7 @@ for (const [items, when] of [
   [13, 'is refused after being held'],
   [17, 'fails on the device'],
 ]) {
-  test(`a kernel that ${when} gives an asynchronous error that leads to its submit`, async (t) => {
+  testOnOpenCl(`a kernel that ${when} gives an asynchronous error that leads to its submit`, async (t) => {
     const program = async (sycl, { commonKernels }, items) => {
       const queue = new sycl.Queue({ inOrder: true });
       const { add } = await commonKernels(queue);
@@ -73,7 +74,7 @@ for (const [items, when] of [
   });
 }
 
-test('a broken platform hides no other', async (t) => {
+testOnOpenCl('a broken platform hides no other', async (t) => {
   const count = (sycl) => sycl.Platform.getPlatforms().length;
   const env = { ...faulty.env, FAULTY_PLATFORM: '1' };
   t.true((await valueOf(t, count, { env })) >= sycl.Platform.getPlatforms().length - 1);
@@ -83,7 +84,7 @@ test('a broken platform hides no other', async (t) => {
 test('with no loader or no driver, importing works and the error says what to install', async (t) => {
   const program = `import * as sycl from 'sycl-node';
     try { new sycl.Queue(sycl.cpuSelector); } catch ({ code, message }) { console.log(code, message); }`;
-  for (const options of [noLoader, { env: { OCL_ICD_VENDORS: temporaryFolder(t) } }]) {
+  for (const options of [noLoader, { env: { ...noLevelZero, OCL_ICD_VENDORS: temporaryFolder(t) } }]) {
     t.regex((await runSource(program, options)).stdout, /^runtime .*pocl-opencl-icd/);
     t.like(await runNode(['dist/cli.js', 'doctor'], options), { code: 1 });
   }

@@ -12,7 +12,8 @@ import { runNode, temporaryFolder, valueOf } from '../support/child.js';
 import { device, queue, refusal, shared } from '../support/device.js';
 
 const source = 'typedef ushort small; kernel void put(global int* out, small value) { *out = value + BASE; }';
-const build = (BASE) => sycl.KernelBundle.fromSource(queue.context, source).build({ defines: { BASE } });
+const build = (BASE) =>
+  sycl.KernelBundle.fromSource(queue.context, source).build({ defines: { BASE }, devices: [device] });
 const fromBinary = (bytes) => sycl.KernelBundle.fromBinary(queue.context, bytes);
 const saved = (await build(100)).getBinary(device);
 
@@ -163,7 +164,7 @@ test("the cache stays within its size, and leaves others' files alone", async (t
 
 test('several processes fill and read one cache at once', async (t) => {
   const program = async (sycl, { commonKernels }) => {
-    const queue = new sycl.Queue();
+    const queue = new sycl.Queue({ context: new sycl.Context(sycl.Device.select()) });
     const value = sycl.mallocShared(Int32Array, 1, queue);
     await queue.singleTask((await commonKernels(queue)).add, [value, 9]).wait();
     return value[0];

@@ -23,6 +23,18 @@ export function testIf(hasCapability, capability) {
   return hasCapability ? test : (title, body) => test.skip(`${title} [the device lacks ${capability}]`, body);
 }
 
+/** The ways to split the device that give two or more parts, as arguments of `createSubDevices`. */
+export const splits = Object.entries({
+  partition_by_counts: { counts: [1, 1] },
+  partition_by_affinity_domain: { affinityDomain: 'next_partitionable' },
+}).flatMap(([property, how]) =>
+  device.getInfo('max_compute_units') > 1 && device.getInfo('partition_properties').includes(property)
+    ? [how]
+    : [],
+);
+
+export const testOnOpenCl = testIf(device.backend === 'opencl', 'an OpenCL driver');
+
 export async function kernelsOf(source, context = queue.context, options = undefined) {
   const bundle = await sycl.KernelBundle.fromSource(context, source).build(options);
   return Object.fromEntries(bundle.kernelNames.map((name) => [name, bundle.getKernel(name)]));

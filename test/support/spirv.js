@@ -6,7 +6,7 @@ import { runStepsSync } from '../../out/program/steps.js';
 
 export function spirvOf(text, flags = []) {
   const source = prepareSource(inputFromText(text).source, settingsFrom({}));
-  return new Uint8Array(runStepsSync(compileToSpirv(source, flags)));
+  return new Uint8Array(runStepsSync(compileToSpirv(source, flags)).bytes);
 }
 
 export const sampleSource = `

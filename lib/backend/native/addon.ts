@@ -16,11 +16,18 @@ export interface NativeBuildRequest {
   compileOnly: boolean;
 }
 
+export interface NativeDiscovery {
+  library: string;
+  problem: string;
+  platforms: Handle[];
+}
+
 export interface Addon {
   prepareExit(code: number): void;
   takeTokens(): number[];
 
-  discoverOpenCl(library: string): { library: string; problem: string; platforms: Handle[] };
+  discoverOpenCl(library: string): NativeDiscovery;
+  discoverLevelZero(library: string): NativeDiscovery;
   devices(platform: Handle): Handle[];
   partition(device: Handle, properties: number[]): Handle[];
   createContext(platform: Handle, devices: Handle[]): Handle;
@@ -49,9 +56,10 @@ export interface Addon {
   statusName(event: Handle, status: number): string;
   releaseEvent(event: Handle): void;
 
-  nativeEvent(event: Handle): bigint;
+  holdEvent(event: Handle): Handle;
   queryForeignOpenCl(kind: number, handle: bigint, name: number): Buffer | undefined;
-  adopt(owner: Handle, kind: number, handle: bigint): Handle;
+  adopt(owner: Handle, kind: number, handle: bigint, devices: Handle[]): Handle;
+  takeOwnership(adopted: Handle): void;
   expectForeignCalls(context: Handle): void;
   createSignal(context: Handle): Handle;
   signalEvent(held: Handle): void;
@@ -119,10 +127,10 @@ function deliver(tokens: number[]): void {
 }
 
 const codesByPattern: [RegExp, ErrorCode][] = [
-  [/ALLOCATION|OUT_OF_HOST_MEMORY|BUFFER_SIZE/, 'memory_allocation'],
-  [/WORK_GROUP|WORK_ITEM|WORK_DIMENSION|GLOBAL_WORK/, 'nd_range'],
-  [/_ARG/, 'kernel_argument'],
-  [/PROGRAM_FAILURE|_OPTIONS|BINARY/, 'build'],
+  [/ALLOCATION|OUT_OF_(HOST|DEVICE)_MEMORY|(BUFFER|UNSUPPORTED)_SIZE/, 'memory_allocation'],
+  [/WORK_GROUP|WORK_ITEM|WORK_DIMENSION|GLOBAL_WORK|_DIMENSION/, 'nd_range'],
+  [/^CL_.*_ARG|KERNEL_ARG/, 'kernel_argument'],
+  [/(PROGRAM|BUILD|LINK)_FAILURE|_OPTIONS|BINARY/, 'build'],
   [/COMPILER_NOT|LINKER_NOT/, 'feature_not_supported'],
   [/PARTITION/, 'invalid'],
 ];

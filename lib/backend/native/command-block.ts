@@ -5,7 +5,7 @@ import { type Argument, LocalMemory, type Parameter, Span } from '../operations.
 import { type Handle, addon } from './addon.js';
 import type { NativeMemory } from './memory.js';
 
-const operationCodes = { launch: 0, copy: 1, fill: 2, prefetch: 3, marker: 4 } as const;
+const operationCodes = { launch: 0, copy: 1, fill: 2, prefetch: 3, marker: 4, advise: 5 } as const;
 const argumentCodes = { value: 0, memory: 1, local: 2, null: 3 } as const;
 
 /** One launch in the driver's order, where the first dimension is contiguous. */
@@ -67,6 +67,12 @@ class CommandBlock {
   prefetch(memory: NativeMemory, row: Region): void {
     this.#put(operationCodes.prefetch);
     this.#putTriple([memory.handle, row.offset, row.rowBytes]);
+  }
+
+  advise(memory: NativeMemory, row: Region, advice: number): void {
+    this.#put(operationCodes.advise);
+    this.#putTriple([memory.handle, row.offset, row.rowBytes]);
+    this.#put(advice);
   }
 
   marker(): void {

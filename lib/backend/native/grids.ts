@@ -1,7 +1,7 @@
 // Chooses work-groups for plain ranges. Left to itself, a driver runs a prime size in groups of one.
-import type { BackendDevice } from '../contract.js';
 import type { CompiledKernel, KernelOperation } from '../operations.js';
 import type { Grid } from './command-block.js';
+import type { NativeDevice } from './context.js';
 
 type Triple = readonly [number, number, number];
 
@@ -43,7 +43,7 @@ export class GridPlanner {
   /** A loop mostly repeats its launch. */
   #previous: (Pick<KernelOperation, 'kernel' | 'global' | 'local'> & { grids: Grid[] }) | undefined;
 
-  constructor(private readonly device: BackendDevice) {
+  constructor(private readonly device: NativeDevice) {
     this.#isCpu = device.has('cpu');
     this.#fewestGroups = (device.info('max_compute_units') ?? 1) * (this.#isCpu ? 4 : 1);
     this.#itemLimits = driverOrder(device.info('max_work_item_sizes') ?? [1]);
@@ -72,7 +72,8 @@ export class GridPlanner {
     const items = columns * rows * slices;
     // Groups stay small enough to give every compute unit work.
     const groupLimit = Math.min(kernel.backend.info(this.device).work_group_size, items / this.#fewestGroups);
-    const canSplit = kernel.geometry === 'free' || (kernel.geometry === 'sized' && dimensions < 3);
+    const cannotTell = kernel.geometry === 'free' || (kernel.geometry === 'sized' && dimensions < 3);
+    const canSplit = cannotTell && this.device.takesOffsets;
     const widthLimit = Math.min(groupLimit, this.#itemLimits[0], columns);
     const width = this.#chooseWidth(columns, widthLimit, canSplit, items >= worthSplitting);
     const rest = columns % width;

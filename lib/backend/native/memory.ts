@@ -3,6 +3,8 @@ import { type HostMemory, type Memory, widestAlignment } from '../operations.js'
 import { type Handle, addon, callDriver } from './addon.js';
 
 export class NativeMemory implements Memory {
+  /** Whether it only emulates USM. */
+  readonly isStandIn: boolean = false;
   readonly #chargedBytes: number;
 
   constructor(

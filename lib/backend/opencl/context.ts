@@ -1,14 +1,14 @@
 import { contiguous } from '../../support/region.js';
-import type { BackendContext, BackendProgram, BuildRequest, SharedMemory, Task } from '../contract.js';
+import type { BackendContext, BackendProgram, BuildRequest, Task } from '../contract.js';
+import { callDriver } from '../native/addon.js';
+import { NativeContext, type Storage } from '../native/context.js';
+import { NativeMemory, pin } from '../native/memory.js';
+import { NativeQueue } from '../native/queue.js';
+import { CoarseMemory, EmulatedMemory } from '../native/shared-memory.js';
 import { type Memory, spanOver } from '../operations.js';
-import { type Handle, addon, callDriver } from '../native/addon.js';
-import { runOnHost } from '../native/host-copy.js';
-import { NativeMemory, pin, preferHugePages } from '../native/memory.js';
-import { type OpenClDevice, type Storage, storages } from './device.js';
+import type { OpenClDevice } from './device.js';
 import { OpenClInterop } from './interop.js';
-import { CoarseMemory, EmulatedMemory, expose, mirror } from './memory.js';
 import { buildProgram } from './program.js';
-import { OpenClQueue } from './queue.js';
 
 const storageWords: Record<Storage, string> = {
   unifiedDevice: 'the USM extension',
@@ -20,55 +20,26 @@ const storageWords: Record<Storage, string> = {
 };
 
 const sharingByDevice = new WeakMap<OpenClDevice, boolean>();
-let runtimeRefusesExternalBuffers = false;
 
-export class OpenClContext implements BackendContext {
+export class OpenClContext extends NativeContext implements BackendContext {
+  readonly buffersHaveAddresses = false;
   readonly interop: OpenClInterop = new OpenClInterop(this);
 
-  constructor(readonly handle: Handle) {}
-
-  native(): bigint {
-    addon().expectForeignCalls(this.handle);
-    return addon().nativeHandle(this.handle);
-  }
-
-  createQueue(device: OpenClDevice, options: { inOrder: boolean; profiling: boolean }): OpenClQueue {
+  createQueue(device: OpenClDevice, options: { inOrder: boolean; profiling: boolean }): NativeQueue {
     const outOfOrder = !options.inOrder && device.runsOutOfOrder;
     const handle = callDriver('runtime', (native) =>
       native.createQueue(this.handle, device.handle, outOfOrder, options.profiling),
     );
-    return new OpenClQueue(handle, this, device, !outOfOrder, options.profiling);
-  }
-
-  allocateBuffer(device: OpenClDevice, bytes: number): NativeMemory {
-    return new NativeMemory(this.#allocate(device, 'buffer', bytes), false, bytes);
+    return new NativeQueue(handle, this, device, !outOfOrder, options.profiling);
   }
 
   allocateDevice(device: OpenClDevice, bytes: number): Memory {
     const storage = device.storageFor('unifiedDevice');
-    const handle = this.#allocate(device, storage, bytes);
-    if (storage === 'buffer') return new EmulatedMemory(handle, bytes);
+    const handle = this.allocate(device, storage, bytes);
+    if (storage === 'buffer') return new EmulatedMemory(handle, false, bytes);
     return storage === 'coarseShared'
       ? new CoarseMemory(handle, bytes)
       : new NativeMemory(handle, true, bytes);
-  }
-
-  allocateShared(device: OpenClDevice, bytes: number, kind: 'host' | 'shared'): SharedMemory {
-    const storage = this.#sharedStorage(device, kind);
-    if (storage === 'buffer') return mirror(() => this.#allocate(device, storage, bytes), bytes);
-    const handle = this.#allocate(device, storage, bytes);
-    const exposed = callDriver('memory_allocation', () => expose(handle, bytes));
-    if (!exposed) {
-      addon().release(handle);
-      runtimeRefusesExternalBuffers = true;
-      return this.allocateShared(device, bytes, kind);
-    }
-    runOnHost({
-      kind: 'fill',
-      to: spanOver(exposed.memory, contiguous(0, bytes)),
-      pattern: new Uint8Array(1),
-    });
-    return exposed;
   }
 
   sharesHostMemory(device: OpenClDevice): boolean {
@@ -81,17 +52,8 @@ export class OpenClContext implements BackendContext {
     return shares;
   }
 
-  /** A cl_mem over any memory that has an address. */
-  share(memory: Memory): NativeMemory {
-    const { handle } = memory as NativeMemory;
-    return new NativeMemory(
-      callDriver('memory_allocation', (native) => native.share(this.handle, handle)),
-      false,
-    );
-  }
-
   rungs(device: OpenClDevice): Record<string, string> {
-    const shared = this.#sharedStorage(device, 'shared');
+    const shared = this.sharedStorage(device, 'shared');
     return {
       'device USM': storageWords[device.storageFor('unifiedDevice')],
       'shared USM': `${storageWords[shared]}, ${shared === 'buffer' ? 'copied around each command' : 'zero-copy'}`,
@@ -107,23 +69,8 @@ export class OpenClContext implements BackendContext {
     return buildProgram(this.handle, request);
   }
 
-  release(): void {
-    addon().release(this.handle);
-  }
-
-  #sharedStorage(device: OpenClDevice, kind: 'host' | 'shared'): Storage {
-    if (runtimeRefusesExternalBuffers) return 'buffer';
-    return device.storageFor(kind === 'host' ? 'unifiedHost' : 'unifiedShared');
-  }
-
-  #allocate(device: OpenClDevice, storage: Storage, bytes: number): Handle {
-    // Drivers refuse a size of 0.
-    const size = Math.max(bytes, 1);
-    const handle = callDriver('memory_allocation', (native) =>
-      native.allocate(this.handle, storages[storage], size, device.handle),
-    );
-    if (device.has('cpu')) preferHugePages(handle, size);
-    return handle;
+  protected bestStorage(device: OpenClDevice, wanted: 'unifiedHost' | 'unifiedShared'): Storage {
+    return device.storageFor(wanted);
   }
 
   // OpenCL lets a driver keep its own copy of host memory, and has no query for whether it does. So each

@@ -1,4 +1,5 @@
 // Each SYCL device descriptor, in terms of OpenCL's CL_DEVICE_… queries.
+import { bitNames } from '../../support/lists.js';
 import type {
   AffinityDomain,
   DeviceType,
@@ -9,7 +10,7 @@ import type {
   PartitionProperty,
 } from '../info.js';
 import type { Handle } from '../native/addon.js';
-import { bitNames, queryList, queryNumber, querySizes, queryText } from './query.js';
+import { queryList, queryNumber, querySizes, queryText } from './query.js';
 
 type Reader<T> = (device: Handle) => T;
 

@@ -1,7 +1,9 @@
 import { checkChoice } from '../../support/checks.js';
+import { commonAspect } from '../aspects.js';
 import type { BackendDevice, Origin, Partition } from '../contract.js';
 import type { Aspect, DriverDeviceInfo, PlatformInfo } from '../info.js';
 import { type Handle, addon, callDriver } from '../native/addon.js';
+import type { NativeDevice, Storage } from '../native/context.js';
 import {
   affinityDomains,
   claimedTypes,
@@ -12,18 +14,6 @@ import {
 } from './device-info.js';
 import { queryNumber, queryText } from './query.js';
 
-/** The values of `Storage` in native/contract.h. */
-export const storages = {
-  buffer: 0,
-  coarseShared: 1,
-  fineShared: 2,
-  unifiedDevice: 3,
-  unifiedHost: 4,
-  unifiedShared: 5,
-} as const;
-
-export type Storage = keyof typeof storages;
-
 const usmRungs = ['extension', 'svm', 'buffers'] as const;
 
 const ilVersions = 0x105b;
@@ -31,7 +21,10 @@ const svmBits = { coarse: 1, fine: 2 };
 const unifiedCapabilities = { unifiedHost: 0x4190, unifiedDevice: 0x4191, unifiedShared: 0x4192 };
 const unifiedBits = { access: 1, concurrentAtomics: 8 };
 
-export class OpenClDevice implements BackendDevice {
+export class OpenClDevice implements NativeDevice {
+  readonly adviceCount = 0;
+  readonly widestFill = 128;
+  readonly takesOffsets = true;
   readonly #answers = new Map<string, unknown>();
 
   constructor(
@@ -48,41 +41,14 @@ export class OpenClDevice implements BackendDevice {
 
   has(aspect: Aspect): boolean {
     switch (aspect) {
-      case 'cpu':
-      case 'gpu':
-      case 'accelerator':
-      case 'custom':
-        return this.info('device_type') === aspect;
       case 'emulated':
         return claimedTypes(this.handle).length > 1 || /emulat|simulat/i.test(this.platform.name);
-      case 'fp16':
-        return this.hasExtension('cl_khr_fp16');
-      case 'fp64':
-        return this.hasExtension('cl_khr_fp64');
-      case 'atomic64':
-        return (
-          this.hasExtension('cl_khr_int64_base_atomics') && this.hasExtension('cl_khr_int64_extended_atomics')
-        );
-      case 'image':
-        return this.info('image_support');
-      case 'online_compiler':
-        return this.info('is_compiler_available');
-      case 'online_linker':
-        return this.info('is_linker_available');
-      case 'queue_profiling':
-        return this.info('queue_profiling');
-      case 'usm_device_allocations':
-      case 'usm_host_allocations':
-      case 'usm_shared_allocations':
-        return true;
       case 'usm_atomic_host_allocations':
         return this.#sharesAtomics(this.storageFor('unifiedHost'));
       case 'usm_atomic_shared_allocations':
         return this.#sharesAtomics(this.storageFor('unifiedShared'));
-      // An ordinary array is never a kernel argument, whatever the driver could do.
-      case 'usm_system_allocations':
-      case 'host_debuggable':
-        return false;
+      default:
+        return commonAspect(this, aspect);
     }
   }
 

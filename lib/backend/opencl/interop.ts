@@ -1,16 +1,16 @@
 import { SyclError } from '../../support/errors.js';
-import type { BackendDevice, BackendEvent } from '../contract.js';
-import type { ContextInterop, HeldEvent } from '../interop.js';
-import { type Handle, addon, callDriver } from '../native/addon.js';
-import { NativeEvent } from '../native/event.js';
+import type { ContextInterop, Foreign, HeldEvent } from '../interop.js';
+import { type Handle, callDriver } from '../native/addon.js';
+import { type ForeignKind, NativeInterop, adopt, heldObject, requireBytes } from '../native/interop.js';
 import { NativeMemory } from '../native/memory.js';
-import type { Memory, Span } from '../operations.js';
+import { SingleKernelProgram } from '../native/program.js';
+import { NativeQueue } from '../native/queue.js';
+import type { Span } from '../operations.js';
 import type { OpenClContext } from './context.js';
 import type { OpenClDevice } from './device.js';
-import { type ForeignKind, adopt, askForeign } from './foreign.js';
-import { OpenClProgram, SingleKernelProgram } from './program.js';
+import { askForeign } from './foreign.js';
+import { OpenClKernel, OpenClProgram } from './program.js';
 import { queryNumber } from './query.js';
-import { OpenClQueue } from './queue.js';
 
 const contextQueries = { queue: 0x1090, memory: 0x1106, program: 0x1161, kernel: 0x1193, event: 0x11d4 };
 const queries = {
@@ -27,38 +27,34 @@ const bufferType = 0x10f0n;
 const userCommand = 0x1204n;
 const executableBinary = 4;
 
-function heldObject(handle: Handle): HeldEvent {
-  return { native: () => addon().nativeHandle(handle), release: () => addon().release(handle) };
-}
+export class OpenClInterop extends NativeInterop implements ContextInterop {
+  constructor(private readonly context: OpenClContext) {
+    super(context.handle);
+  }
 
-export class OpenClInterop implements ContextInterop {
-  constructor(private readonly context: OpenClContext) {}
-
-  adoptQueue(
-    handle: bigint,
-    deviceOf: (handle: bigint) => BackendDevice,
-  ): ReturnType<ContextInterop['adoptQueue']> {
+  adoptQueue({ handle, devices }: Foreign): ReturnType<ContextInterop['adoptQueue']> {
     this.#requireOwn('queue', handle);
-    const device = deviceOf(askForeign('queue', handle, queries.queueDevice)[0]) as OpenClDevice;
+    const [own] = askForeign('queue', handle, queries.queueDevice);
+    const device = (devices as readonly OpenClDevice[]).find((each) => each.native() === own);
+    if (!device) throw new SyclError('invalid', "The native queue's device is not a device of this context.");
     const properties = Number(askForeign('queue', handle, queries.queueProperties)[0]);
     const [inOrder, profiling] = [(properties & 1) === 0, (properties & 2) !== 0];
-    const queue = new OpenClQueue(this.#adopt('queue', handle), this.context, device, inOrder, profiling);
+    const queue = new NativeQueue(this.#adopt('queue', handle), this.context, device, inOrder, profiling);
     return { queue, device, inOrder, profiling };
   }
 
-  adoptBuffer(handle: bigint): { memory: Memory; byteSize: number } {
+  adoptBuffer({ handle, devices }: Foreign, neededBytes: number): ReturnType<ContextInterop['adoptBuffer']> {
     this.#requireOwn('memory', handle);
     if (askForeign('memory', handle, queries.memoryType)[0] !== bufferType) {
       throw new SyclError('invalid', 'The cl_mem is an image or a pipe, not a buffer.');
     }
     const byteSize = Number(askForeign('memory', handle, queries.memorySize)[0]);
-    return { memory: new NativeMemory(this.#adopt('memory', handle), false), byteSize };
+    requireBytes(neededBytes, byteSize);
+    const memory = new NativeMemory(this.#adopt('memory', handle), false);
+    return { memory, byteSize, device: devices[0] as OpenClDevice };
   }
 
-  adoptProgram(
-    handle: bigint,
-    candidates: readonly BackendDevice[],
-  ): ReturnType<ContextInterop['adoptProgram']> {
+  adoptProgram({ handle, devices: candidates }: Foreign): ReturnType<ContextInterop['adoptProgram']> {
     this.#requireOwn('program', handle);
     const own = askForeign('program', handle, queries.programDevices);
     const program = new OpenClProgram(this.#adopt('program', handle), '');
@@ -72,49 +68,23 @@ export class OpenClInterop implements ContextInterop {
     throw new SyclError('invalid', 'The cl_program is not built. Call clBuildProgram first.');
   }
 
-  adoptKernel(
-    handle: bigint,
-    candidates: readonly BackendDevice[],
-  ): ReturnType<ContextInterop['adoptKernel']> {
-    this.#requireOwn('kernel', handle);
-    const { program, devices } = this.adoptProgram(
-      askForeign('kernel', handle, queries.kernelProgram)[0],
-      candidates,
-    );
+  adoptKernel(foreign: Foreign): ReturnType<ContextInterop['adoptKernel']> {
+    this.#requireOwn('kernel', foreign.handle);
+    const [handle] = askForeign('kernel', foreign.handle, queries.kernelProgram);
+    const { program, devices } = this.adoptProgram({ ...foreign, handle });
     try {
-      return { program: new SingleKernelProgram(program, this.#adopt('kernel', handle)), devices };
+      const kernel = new OpenClKernel(this.#adopt('kernel', foreign.handle));
+      return { program: new SingleKernelProgram(program, kernel.name, kernel), devices };
     } catch (error) {
       program.release();
       throw error;
     }
   }
 
-  adoptEvent(handle: bigint): ReturnType<ContextInterop['adoptEvent']> {
+  adoptEvent({ handle }: Foreign): ReturnType<ContextInterop['adoptEvent']> {
     this.#requireOwn('event', handle);
     const isUserEvent = askForeign('event', handle, queries.commandType)[0] === userCommand;
-    const object = this.#adopt('event', handle);
-    const held = heldObject(object);
-    try {
-      const pending = callDriver('event', (native) => native.followEvent(this.context.handle, object));
-      // No queue waits for it natively: some drivers never end a command that follows a failed event.
-      return {
-        held,
-        event: new NativeEvent(pending, { context: undefined, isProfiling: false }),
-        isUserEvent,
-      };
-    } catch (error) {
-      held.release();
-      throw error;
-    }
-  }
-
-  holdEvent(event: BackendEvent): HeldEvent {
-    return heldObject(this.#adopt('event', addon().nativeEvent((event as NativeEvent).handle)));
-  }
-
-  createSignal(): HeldEvent & { signal(): void } {
-    const handle = callDriver('event', (native) => native.createSignal(this.context.handle));
-    return { ...heldObject(handle), signal: () => addon().signalEvent(handle) };
+    return { ...this.follow(this.#adopt('event', handle)), isUserEvent };
   }
 
   memoryAt({ memory, offset, byteLength }: Span, device: OpenClDevice): HeldEvent {
@@ -129,11 +99,6 @@ export class OpenClInterop implements ContextInterop {
       );
     }
     return heldObject(callDriver('invalid', (native) => native.slice(handle, offset, byteLength)));
-  }
-
-  addressOf(memory: Memory): bigint | undefined {
-    const { hasAddress, handle } = memory as NativeMemory;
-    return hasAddress ? addon().nativeHandle(handle) : undefined;
   }
 
   #requireOwn(kind: keyof typeof contextQueries, handle: bigint): void {

@@ -1,11 +1,11 @@
-import { messageOf } from '../../support/errors.js';
-import type { BackendContext, BackendDevice, BackendPlatform, Discovery } from '../contract.js';
+import type { BackendContext, BackendDevice, BackendPlatform } from '../contract.js';
 import type { PlatformInfo } from '../info.js';
-import type { PlatformInterop } from '../interop.js';
+import type { Foreign, PlatformInterop } from '../interop.js';
 import { type Handle, addon, callDriver } from '../native/addon.js';
+import { adopt } from '../native/interop.js';
 import { OpenClContext } from './context.js';
 import { OpenClDevice } from './device.js';
-import { adopt, askForeign } from './foreign.js';
+import { askForeign } from './foreign.js';
 import { queryList, queryText } from './query.js';
 
 const readers: { [K in keyof PlatformInfo]: (platform: Handle) => PlatformInfo[K] } = {
@@ -18,7 +18,7 @@ const readers: { [K in keyof PlatformInfo]: (platform: Handle) => PlatformInfo[K
 
 const foreignQueries = { devicePlatform: 0x1031, parentDevice: 0x1042, contextDevices: 0x1081 };
 
-class OpenClPlatform implements BackendPlatform, PlatformInterop {
+export class OpenClPlatform implements BackendPlatform, PlatformInterop {
   readonly backend = 'opencl';
   readonly interop: PlatformInterop = this;
 
@@ -37,20 +37,20 @@ class OpenClPlatform implements BackendPlatform, PlatformInterop {
     return addon().nativeHandle(this.handle);
   }
 
-  describeDevice(handle: bigint): { parent: bigint | undefined } | undefined {
+  parentOf(handle: bigint): bigint | undefined {
     if (askForeign('device', handle, foreignQueries.devicePlatform)[0] !== this.native()) return undefined;
-    return { parent: askForeign('device', handle, foreignQueries.parentDevice)[0] || undefined };
+    return askForeign('device', handle, foreignQueries.parentDevice)[0] || undefined;
   }
 
-  adoptSubDevice(handle: bigint): BackendDevice {
-    return this.#deviceFor(adopt(this.handle, 'device', handle));
+  adoptSubDevice(handle: bigint): BackendDevice[] {
+    return [this.#deviceFor(adopt(this.handle, 'device', handle))];
   }
 
   devicesOfContext(handle: bigint): bigint[] {
     return askForeign('context', handle, foreignQueries.contextDevices);
   }
 
-  adoptContext(handle: bigint): BackendContext {
+  adoptContext({ handle }: Foreign): BackendContext {
     const context = new OpenClContext(adopt(this.handle, 'context', handle));
     addon().expectForeignCalls(context.handle);
     return context;
@@ -66,19 +66,5 @@ class OpenClPlatform implements BackendPlatform, PlatformInterop {
   createContext(devices: readonly OpenClDevice[]): BackendContext {
     const handles = devices.map((device) => device.handle);
     return new OpenClContext(callDriver('platform', (native) => native.createContext(this.handle, handles)));
-  }
-}
-
-export function discoverOpenCl(): Discovery {
-  try {
-    const found = addon().discoverOpenCl(process.env.SYCL_NODE_OPENCL_LIBRARY ?? '');
-    return {
-      backend: 'opencl',
-      library: found.library || undefined,
-      problem: found.problem || undefined,
-      platforms: found.platforms.map((handle) => new OpenClPlatform(handle)),
-    };
-  } catch (error) {
-    return { backend: 'opencl', library: undefined, problem: messageOf(error), platforms: [] };
   }
 }

@@ -1,8 +1,7 @@
-import { SyclError } from '../../support/errors.js';
-import type { BackendKernel, BackendProgram, BuildRequest, DeclaredParameter, Task } from '../contract.js';
+import type { BackendProgram, BuildRequest, DeclaredParameter, Task } from '../contract.js';
 import type { KernelInfo } from '../info.js';
-import { type Handle, type NativeBuildRequest, addon, callDriver, translate } from '../native/addon.js';
-import { nativeTask } from '../native/job.js';
+import { type Handle, type NativeBuildRequest, addon } from '../native/addon.js';
+import { type NativeKernel, NativeProgram, buildTask, inputCodes } from '../native/program.js';
 import type { OpenClDevice } from './device.js';
 import { queryList, queryNumber, querySizes, queryText } from './query.js';
 
@@ -25,13 +24,17 @@ const spaces: Record<number, DeclaredParameter['space']> = {
 };
 const imageAccesses = [0x11a0, 0x11a1, 0x11a2];
 
-export class OpenClKernel implements BackendKernel {
+export class OpenClKernel implements NativeKernel {
   readonly #infos = new Map<OpenClDevice, KernelInfo>();
 
   constructor(readonly handle: Handle) {}
 
   native(): bigint {
     return addon().nativeHandle(this.handle);
+  }
+
+  get name(): string {
+    return queryText(this.handle, kernelQueries.name);
   }
 
   declaredParameters(): DeclaredParameter[] | undefined {
@@ -73,68 +76,13 @@ export class OpenClKernel implements BackendKernel {
   }
 }
 
-export class OpenClProgram implements BackendProgram {
-  readonly #kernels: Handle[] = [];
-
-  constructor(
-    readonly handle: Handle,
-    readonly log: string,
-  ) {}
-
-  native(): bigint {
-    return addon().nativeHandle(this.handle);
-  }
-
+export class OpenClProgram extends NativeProgram {
   kernelNames(): string[] {
     return queryList(this.handle, programQueries.kernelNames);
   }
 
-  createKernel(name: string): BackendKernel {
-    const handle = callDriver('build', (native) => native.createKernel(this.handle, name));
-    this.#kernels.push(handle);
+  protected wrapKernel(handle: Handle): NativeKernel {
     return new OpenClKernel(handle);
-  }
-
-  binary(device: OpenClDevice): Task<Uint8Array> {
-    return nativeTask(
-      (token) => addon().startBinary(this.handle, device.handle, token),
-      (job) => callDriver('runtime', (native) => native.jobResult(job) as Uint8Array),
-    );
-  }
-
-  release(): void {
-    for (const handle of [...this.#kernels, this.handle]) addon().release(handle);
-  }
-}
-
-/** A program of which only one kernel, made elsewhere, is used. */
-export class SingleKernelProgram implements BackendProgram {
-  readonly log = '';
-
-  constructor(
-    private readonly whole: BackendProgram,
-    private readonly kernel: Handle,
-  ) {}
-
-  native(): bigint {
-    return this.whole.native();
-  }
-
-  kernelNames(): string[] {
-    return [queryText(this.kernel, kernelQueries.name)];
-  }
-
-  createKernel(): BackendKernel {
-    return new OpenClKernel(this.kernel);
-  }
-
-  binary(device: OpenClDevice): Task<Uint8Array> {
-    return this.whole.binary(device);
-  }
-
-  release(): void {
-    addon().release(this.kernel);
-    this.whole.release();
   }
 }
 
@@ -146,7 +94,6 @@ function withEqualVersion(text: string, { compileOnly, devices }: BuildRequest):
   return `${text}\nint sycl_node_pad_${++paddedObjects}(int a, int b) { return a + b; }\n`;
 }
 
-/** `input` is a value of `BuildRequest::Input` in native/contract.h. */
 function encode(
   request: BuildRequest,
 ): Pick<NativeBuildRequest, 'input' | 'payloads' | 'objects' | 'options'> {
@@ -154,25 +101,25 @@ function encode(
   switch (input.format) {
     case 'source':
       return {
-        input: 0,
+        input: inputCodes.source,
         payloads: [new TextEncoder().encode(withEqualVersion(input.text, request))],
         objects: [],
         options: '-cl-kernel-arg-info',
       };
     case 'spirv':
-      return { input: 1, payloads: [input.bytes], objects: [], options: '' };
+      return { input: inputCodes.intermediate, payloads: [input.bytes], objects: [], options: '' };
     case 'spir':
       return {
-        input: 2,
+        input: inputCodes.binaries,
         payloads: devices.map(() => input.bytes),
         objects: [],
         options: '-x spir -spir-std=1.2',
       };
     case 'binaries':
-      return { input: 2, payloads: input.binaries, objects: [], options: '' };
+      return { input: inputCodes.binaries, payloads: input.binaries, objects: [], options: '' };
     case 'objects':
       return {
-        input: 3,
+        input: inputCodes.objects,
         payloads: [],
         objects: input.programs.map((each) => (each as OpenClProgram).handle),
         options: '',
@@ -188,16 +135,5 @@ export function buildProgram(context: Handle, request: BuildRequest): Task<Backe
     options: [encoded.options, ...request.flags].join(' ').trim(),
     compileOnly: request.compileOnly,
   };
-  return nativeTask(
-    (token) => addon().startBuild(context, nativeRequest, token),
-    (job) => {
-      const buildLog = addon().jobLog(job).trim();
-      try {
-        return new OpenClProgram(addon().jobResult(job) as Handle, buildLog);
-      } catch (error) {
-        const { code, message, nativeCode } = translate(error, 'build');
-        throw new SyclError(code, message, { nativeCode, buildLog });
-      }
-    },
-  );
+  return buildTask(context, nativeRequest, OpenClProgram);
 }

@@ -32,8 +32,3 @@ export function queryList(object: Handle, name: number): string[] {
     .split(/[\s;]+/)
     .filter((item) => item !== '');
 }
-
-/** The names of the bits that are set, where `names[i]` is that of bit i. */
-export function bitNames<T>(bits: number, names: readonly T[]): T[] {
-  return names.filter((_, bit) => (bits & (1 << bit)) !== 0);
-}

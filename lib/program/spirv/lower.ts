@@ -70,7 +70,7 @@ export function* lower(module: SpirvModule, bytes: Uint8Array, needsSpir: boolea
   return { format: 'spir', bytes: bitcode };
 }
 
-/** Drivers that take SPIR do not link it, so its modules are joined beforehand. */
+/** For drivers that do not link: those that take SPIR, and those that take nothing but SPIR-V. */
 export function* linkModules(modules: readonly SpirvModule[]): Steps<SpirvModule> {
   const linker = findTools('spirv-link').at(-1);
   if (!linker) {

@@ -66,6 +66,8 @@ export class SpirvModule {
   /** Functions that another module must define. */
   readonly imports: string[];
   readonly exports: string[];
+  /** Each parameter's type as its source wrote it, if the module kept that. */
+  readonly sourceTypes = new Map<Parameter, string>();
   readonly #words: Uint32Array;
   readonly #reader: Reader;
 
@@ -161,12 +163,10 @@ export class SpirvModule {
       const inner = functions.get(namesakes.get(name) ?? id)?.parameters;
       const parameters = own.map((parameter, i) => {
         const label = names.get(parameter.id) ?? names.get(inner?.[i]?.id ?? 0) ?? `#${i}`;
-        return parameterFrom(
-          parameter.type,
-          label,
-          attributes.get(parameter.id) ?? 0,
-          typeLists.get(name)?.[i],
-        );
+        const type = typeLists.get(name)?.[i];
+        const found = parameterFrom(parameter.type, label, attributes.get(parameter.id) ?? 0, type);
+        if (type) this.sourceTypes.set(found, type);
+        return found;
       });
       return { name, parameters, alignment, geometry, requiredGroup: this.#reader.requiredGroups.get(id) };
     });

@@ -1,15 +1,15 @@
-// One operation as a chain of native commands, for what OpenCL cannot do in one.
+// One operation as a chain of native commands, for what a driver cannot do in one.
 import { SyclError } from '../../support/errors.js';
-import { type Region, overlap, pairRuns, pairUp, rowsOf } from '../../support/region.js';
+import { type Region, contiguous, endOf, overlap, pairRuns, pairUp, rowsOf } from '../../support/region.js';
 import type { BackendEvent } from '../contract.js';
-import { type Handle, addon } from '../native/addon.js';
-import { type Grid, block } from '../native/command-block.js';
-import { NativeEvent, releaseLeftovers } from '../native/event.js';
-import { NativeMemory } from '../native/memory.js';
+import { type Handle, addon } from './addon.js';
+import { type Grid, block } from './command-block.js';
+import { NativeEvent, releaseLeftovers } from './event.js';
+import { NativeMemory, type PinnedMemory, pin } from './memory.js';
 import { type KernelOperation, type Operation, type Parameter, Span } from '../operations.js';
-import { CoarseMemory, EmulatedMemory } from './memory.js';
-import type { OpenClKernel } from './program.js';
-import type { OpenClQueue } from './queue.js';
+import { CoarseMemory, EmulatedMemory } from './shared-memory.js';
+import type { NativeKernel } from './program.js';
+import type { NativeQueue } from './queue.js';
 
 /** A kernel's pointer arguments that start at one place in one memory. */
 interface Pointer {
@@ -21,6 +21,16 @@ interface Pointer {
   readonly written: Region[];
   /** What the kernel is given. */
   given: Span;
+}
+
+const seedBytes = 2 ** 16;
+
+/** The pattern without its halves' repeating, so that zeros are one byte whatever the element. */
+function shortestUnit(pattern: Uint8Array): Uint8Array {
+  const half = pattern.length / 2;
+  if (pattern.every((byte) => byte === pattern[0])) return pattern.subarray(0, 1);
+  const repeats = Number.isInteger(half) && pattern.every((byte, i) => byte === pattern[i % half]);
+  return repeats ? shortestUnit(pattern.subarray(0, half)) : pattern;
 }
 
 function spansOf(operation: Operation): Span[] {
@@ -70,7 +80,7 @@ export class Sequence {
   #last: Handle | undefined;
 
   constructor(
-    private readonly queue: OpenClQueue,
+    private readonly queue: NativeQueue,
     waits: readonly BackendEvent[],
   ) {
     this.#waits = [...waits];
@@ -99,17 +109,40 @@ export class Sequence {
       this.#launch(operation, grids);
     } else if (operation.kind === 'prefetch') {
       this.#step(() => block.prefetch(operation.target.memory as NativeMemory, operation.target.region));
+    } else if (operation.kind === 'advise') {
+      const { target, advice } = operation;
+      this.#step(() => block.advise(target.memory as NativeMemory, target.region, advice));
     } else if (operation.kind !== 'marker') {
       const { region } = operation.to;
       const to = operation.to.memory as NativeMemory;
       if (operation.kind === 'fill') {
-        for (const row of rowsOf(region)) this.#step(() => block.fill(to, row, operation.pattern));
+        this.#fill(to, region, operation.pattern);
       } else {
         const from = operation.from.memory as NativeMemory;
         this.#upload(from, operation.from.region);
         this.#copy(to, region, from, operation.from.region);
       }
       this.#download(to, region);
+    }
+  }
+
+  #fill(to: NativeMemory, region: Region, given: Uint8Array): void {
+    const pattern = shortestUnit(given);
+    const { length } = pattern;
+    if (length <= this.queue.device.widestFill && (length & (length - 1)) === 0) {
+      for (const row of rowsOf(region)) this.#step(() => block.fill(to, row, pattern));
+      return;
+    }
+    // Any other pattern is uploaded for the start of each row, and doubled from there.
+    const seed = new Uint8Array(Math.min(region.rowBytes, length * Math.ceil(seedBytes / length)));
+    for (let at = 0; at < seed.length; at += length) seed.set(pattern, at);
+    const source = this.#keep(pin(seed) as PinnedMemory);
+    for (const { offset, rowBytes } of rowsOf(region)) {
+      this.#copy(to, contiguous(offset, seed.length), source, contiguous(0, seed.length));
+      for (let done = seed.length; done < rowBytes; done *= 2) {
+        const bytes = Math.min(done, rowBytes - done);
+        this.#copy(to, contiguous(offset + done, bytes), to, contiguous(offset, bytes));
+      }
     }
   }
 
@@ -125,15 +158,19 @@ export class Sequence {
     const { kernel } = operation;
     const args = operation.args.map((argument) => bySpan.get(argument as Span)?.given ?? argument);
     for (const grid of grids) {
-      this.#step(() => block.launch((kernel.backend as OpenClKernel).handle, grid, kernel.parameters, args));
+      this.#step(() => block.launch((kernel.backend as NativeKernel).handle, grid, kernel.parameters, args));
     }
     for (const pointer of bounced) this.#bounce(pointer, 'out');
     for (const pointer of pointers)
       for (const region of pointer.written) this.#download(pointer.memory, region);
   }
 
+  get #alignment(): number {
+    return (this.queue.device.info('mem_base_addr_align') ?? 8) / 8;
+  }
+
   #isMisaligned({ memory, offset }: Pointer): boolean {
-    return !memory.hasAddress && offset % (this.queue.device.info('mem_base_addr_align') / 8) !== 0;
+    return !memory.hasAddress && offset % this.#alignment !== 0;
   }
 
   /** A kernel gets a cl_mem from its start, so an offset needs a sub-buffer or, if misaligned, a copy. */
@@ -162,7 +199,7 @@ export class Sequence {
     for (const other of pointers) {
       if (other === bounced || other.memory !== bounced.memory) continue;
       if (!bounced.written.some((mine) => other.written.some((theirs) => overlap(mine, theirs)))) continue;
-      const alignment = this.queue.device.info('mem_base_addr_align') / 8;
+      const alignment = this.#alignment;
       throw new SyclError(
         'feature_not_supported',
         `Parameters '${bounced.names[0]}' and '${other.names[0]}' of kernel '${kernel.name}' are writable views ` +
@@ -183,11 +220,18 @@ export class Sequence {
   #copy(to: NativeMemory, toRegion: Region, from: NativeMemory, fromRegion: Region): void {
     const target = this.#reachableFrom(from, to);
     const source = this.#reachableFrom(to, from);
-    // Rectangles need a buffer at one end, and within one buffer they need equal pitches.
-    const inRuns = (target.hasAddress && source.hasAddress) || target === source;
+    const inRuns = !this.#copiesRectangles(target, toRegion, source, fromRegion);
     for (const [targetPart, sourcePart] of (inRuns ? pairRuns : pairUp)(toRegion, fromRegion)) {
       if (sourcePart.rowBytes > 0) this.#step(() => block.copy(target, targetPart, source, sourcePart));
     }
+  }
+
+  #copiesRectangles(to: NativeMemory, toRegion: Region, from: NativeMemory, fromRegion: Region): boolean {
+    // Within one buffer, rectangles need equal pitches and bounds that do not overlap.
+    if (to === from) return false;
+    if (!to.hasAddress || !from.hasAddress) return true;
+    const isSmall = (region: Region): boolean => endOf(region) - region.offset < 2 ** 32;
+    return this.queue.context.buffersHaveAddresses && isSmall(toRegion) && isSmall(fromRegion);
   }
 
   #reachableFrom(peer: NativeMemory, memory: NativeMemory): NativeMemory {

@@ -1,14 +1,12 @@
-import type { BackendEvent, BackendQueue } from '../contract.js';
-import { type Handle, addon, translate } from '../native/addon.js';
-import { block } from '../native/command-block.js';
-import { NativeEvent } from '../native/event.js';
-import type { NativeMemory } from '../native/memory.js';
-import { GridPlanner } from '../native/grids.js';
+import type { BackendContext, BackendEvent, BackendQueue } from '../contract.js';
+import { type Handle, addon, translate } from './addon.js';
+import { block } from './command-block.js';
+import { NativeEvent } from './event.js';
+import type { NativeMemory } from './memory.js';
+import { GridPlanner } from './grids.js';
 import { type KernelOperation, type Operation, Span } from '../operations.js';
-import type { OpenClContext } from './context.js';
-import type { OpenClDevice } from './device.js';
-import { EmulatedMemory } from './memory.js';
-import type { OpenClKernel } from './program.js';
+import type { NativeContext, NativeDevice } from './context.js';
+import type { NativeKernel } from './program.js';
 import { Sequence } from './sequence.js';
 
 /** Whether every pointer can be handed to the driver as it is. */
@@ -16,18 +14,19 @@ function hasDirectArguments({ args }: KernelOperation): boolean {
   for (const argument of args) {
     if (!(argument instanceof Span)) continue;
     const memory = argument.memory as NativeMemory;
-    if (!memory.hasAddress && (argument.offset !== 0 || memory instanceof EmulatedMemory)) return false;
+    if (memory.isStandIn || (!memory.hasAddress && argument.offset !== 0)) return false;
   }
   return true;
 }
 
-export class OpenClQueue implements BackendQueue {
+export class NativeQueue implements BackendQueue {
   readonly #planner: GridPlanner;
 
   constructor(
     readonly handle: Handle,
-    readonly context: OpenClContext,
-    readonly device: OpenClDevice,
+    readonly context: NativeContext & BackendContext,
+    readonly device: NativeDevice,
+    /** Whether the driver keeps the order by itself. */
     private readonly isInOrder: boolean,
     readonly isProfiling: boolean,
   ) {
@@ -44,7 +43,7 @@ export class OpenClQueue implements BackendQueue {
       }
       const { kernel, args } = operation;
       this.begin(waits);
-      block.launch((kernel.backend as OpenClKernel).handle, grid, kernel.parameters, args);
+      block.launch((kernel.backend as NativeKernel).handle, grid, kernel.parameters, args);
       return new NativeEvent(addon().enqueue(), this);
     } catch (error) {
       throw translate(error);

@@ -1,12 +1,13 @@
 // The rungs of the USM ladder that are more than a plain driver allocation.
 import { allocateArrayBuffer, isDetached } from '../../support/typed-arrays.js';
 import type { SharedMemory } from '../contract.js';
-import { type Handle, addon } from '../native/addon.js';
-import type { NativeEvent } from '../native/event.js';
-import { NativeMemory, PinnedMemory, pinsOutliveBuffers } from '../native/memory.js';
+import { type Handle, addon } from './addon.js';
+import type { NativeEvent } from './event.js';
+import { NativeMemory, PinnedMemory, pinsOutliveBuffers } from './memory.js';
 
-/** A cl_mem that stands in for USM. */
+/** A driver's buffer that stands in for USM. */
 export class EmulatedMemory extends NativeMemory {
+  override readonly isStandIn = true;
   /**
    * The latest command that used it. Its commands run in turn, because the copies around one would
    * overwrite what another writes to other elements at the same time.
@@ -15,11 +16,12 @@ export class EmulatedMemory extends NativeMemory {
 
   constructor(
     handle: Handle,
+    hasAddress: boolean,
     bytes: number,
     /** For host and shared USM: the JavaScript memory that holds the data between commands. */
     readonly host?: PinnedMemory,
   ) {
-    super(handle, false, bytes);
+    super(handle, hasAddress, bytes);
   }
 
   override release(): void {
@@ -59,14 +61,14 @@ export function expose(handle: Handle, bytes: number): SharedMemory | undefined 
   return { memory, buffer: exposed[0], needsBuffer: false, detach: memory.detach };
 }
 
-/** An ordinary ArrayBuffer, mirrored in the cl_mem that `allocate` makes. */
-export function mirror(allocate: () => Handle, bytes: number): SharedMemory {
+/** An ordinary ArrayBuffer, mirrored in the buffer that `allocate` makes. */
+export function mirror(allocate: () => Handle, hasAddress: boolean, bytes: number): SharedMemory {
   const buffer = allocateArrayBuffer(bytes);
   const handle = allocate();
   // A typed array of wide elements reaches further than Node 20's limit for a Uint8Array.
   const host = new PinnedMemory(bytes % 4 === 0 ? new Uint32Array(buffer) : new Uint8Array(buffer));
   return {
-    memory: new EmulatedMemory(handle, bytes, host),
+    memory: new EmulatedMemory(handle, hasAddress, bytes, host),
     buffer,
     needsBuffer: !pinsOutliveBuffers(),
     detach: detacherFor(host),

@@ -1,0 +1,186 @@
+#include "backend.h"
+
+#ifdef SYCL_NODE_HAS_LEVEL_ZERO
+
+#include <limits>
+
+#include "memory.h"
+#include "program.h"
+#include "queue.h"
+
+namespace sycl_node::level_zero {
+namespace {
+
+uint32_t narrow(size_t size, const char* call) {
+  if (size > std::numeric_limits<uint32_t>::max())
+    check(ZE_RESULT_ERROR_INVALID_GLOBAL_WIDTH_DIMENSION, call);
+  return static_cast<uint32_t>(size);
+}
+
+void setArgument(ze_kernel_handle_t kernel, uint32_t index, const Argument& argument) {
+  const void* address = argument.memory ? argument.memory->address + argument.size : nullptr;
+  const bool isPointer = argument.type == Argument::Type::memory || argument.type == Argument::Type::null;
+  const void* value = !isPointer ? argument.value : address ? &address : nullptr;
+  check(ze.KernelSetArgumentValue(kernel, index, isPointer ? sizeof address : argument.size, value),
+        "zeKernelSetArgumentValue");
+}
+
+// Hints are for memory that migrates.
+bool takesHints(const Memory& memory) {
+  const auto* own = dynamic_cast<const ZeMemory*>(&memory);
+  return own && own->isShared;
+}
+
+}  // namespace
+
+Ref<Queue> ZeContext::createQueue(Ref<Device> device, bool, bool profiling) {
+  return std::make_shared<ZeQueue>(self<ZeContext>(), std::move(device), profiling);
+}
+
+ZeQueue::ZeQueue(Ref<ZeContext> context, Ref<Device> device, bool profiling)
+    : context_(std::move(context)),
+      device_(std::static_pointer_cast<ZeDevice>(std::move(device))),
+      profiling_(profiling),
+      usesCopyEngine_(device_->copyOnlyGroup.has_value()),
+      main_(createList(device_->computeGroup)) {}
+
+ZeQueue::ZeQueue(Ref<ZeContext> context, Ref<Device> device, OwnedList foreign)
+    : context_(std::move(context)),
+      device_(std::static_pointer_cast<ZeDevice>(std::move(device))),
+      main_(std::move(foreign)) {}
+
+OwnedList ZeQueue::createList(const std::optional<QueueGroup>& group) const {
+  if (!group) check(ZE_RESULT_ERROR_UNSUPPORTED_FEATURE, "zeCommandListCreateImmediate");
+  auto description = blank<ze_command_queue_desc_t>(ZE_STRUCTURE_TYPE_COMMAND_QUEUE_DESC);
+  description.ordinal = group->ordinal;
+  description.mode = ZE_COMMAND_QUEUE_MODE_ASYNCHRONOUS;
+  description.priority = ZE_COMMAND_QUEUE_PRIORITY_NORMAL;
+  OwnedList list;
+  check(ze.CommandListCreateImmediate(context_->id(), device_->id, &description, list.out()),
+        "zeCommandListCreateImmediate");
+  return list;
+}
+
+template <class Append>
+Event ZeQueue::append(const char* call, const WaitList& waits, Append function) {
+  EventStore& events = context_->events();
+  const uint64_t now = profiling_ ? device_->readTimer() : 0;
+  Completion& completion = events.begin(device_.get(), profiling_, waits, waitIds_);
+  if (completion.hasFailedAtOnce) return &completion;
+  completion.submittedAt = now;
+  const ze_result_t result =
+      function(completion, completion.event.get(), static_cast<uint32_t>(waitIds_.size()),
+               waitIds_.empty() ? nullptr : waitIds_.data());
+  if (result == ZE_RESULT_SUCCESS) return &completion;
+  events.fail(completion, result);
+  // Whether a loss is noticed here or later is chance, so it is always reported through the event.
+  if (result == ZE_RESULT_ERROR_DEVICE_LOST) return &completion;
+  events.release(completion);
+  throw DriverError(call, errorName(result));
+}
+
+// Only a barrier without waits is sure to follow a command that signals nothing.
+template <class Append>
+Event ZeQueue::appendHint(const char* call, const WaitList& waits, Append function) {
+  return append(call, waits, [&](Completion&, ze_event_handle_t signal, uint32_t count, auto* ids) {
+    const ze_result_t waited =
+        count ? ze.CommandListAppendWaitOnEvents(main_.get(), count, ids) : ZE_RESULT_SUCCESS;
+    if (waited != ZE_RESULT_SUCCESS) return waited;
+    // A driver may refuse a hint, and then the command only keeps its place.
+    static_cast<void>(function());
+    return ze.CommandListAppendBarrier(main_.get(), signal, 0, nullptr);
+  });
+}
+
+Event ZeQueue::launch(const Launch& launch, const WaitList& waits) {
+  constexpr const char* call = "zeCommandListAppendLaunchKernel";
+  auto& owner = static_cast<ZeKernel&>(*launch.kernel);
+  const ze_kernel_handle_t kernel = owner.on(*device_);
+  std::array<uint32_t, 3> local{}, groups{}, offset{};
+  for (size_t i = 0; i < 3; i++) {
+    if (launch.local[i] == 0) throw std::logic_error("Level Zero needs a group size");
+    local[i] = narrow(launch.local[i], call);
+    groups[i] = narrow(launch.global[i] / local[i], call);
+    offset[i] = narrow(launch.offset[i], call);
+    if (groups[i] > device_->mostGroups[i]) check(ZE_RESULT_ERROR_INVALID_GLOBAL_WIDTH_DIMENSION, call);
+  }
+  for (uint32_t i = 0; i < launch.arguments.size(); i++) setArgument(kernel, i, launch.arguments[i]);
+  check(ze.KernelSetGroupSize(kernel, local[0], local[1], local[2]), "zeKernelSetGroupSize");
+  owner.hasHadOffset |= offset != std::array<uint32_t, 3>{};
+  if (owner.hasHadOffset) {
+    check(ze.KernelSetGlobalOffsetExp(kernel, offset[0], offset[1], offset[2]), "zeKernelSetGlobalOffsetExp");
+  }
+  const ze_group_count_t count{groups[0], groups[1], groups[2]};
+  return append(call, waits, [&](Completion&, auto... events) {
+    return ze.CommandListAppendLaunchKernel(main_.get(), kernel, &count, events...);
+  });
+}
+
+// A copy engine leaves the compute engines free, but is the slower one within a device's memory.
+ze_command_list_handle_t ZeQueue::listFor(const Copy& copy) {
+  const bool crossesBus = copy.to.memory->hostCanAccess != copy.from.memory->hostCanAccess;
+  if (!usesCopyEngine_ || !crossesBus) return main_.get();
+  if (!copies_) copies_.emplace(createList(device_->copyOnlyGroup));
+  return copies_->get();
+}
+
+Event ZeQueue::copy(const Copy& copy, const WaitList& waits) {
+  uint8_t* to = copy.to.memory->address + copy.to.offset;
+  const uint8_t* from = copy.from.memory->address + copy.from.offset;
+  if (copy.rows * copy.slices == 1) {
+    const ze_command_list_handle_t list = listFor(copy);
+    return append("zeCommandListAppendMemoryCopy", waits, [&](Completion&, auto... events) {
+      return ze.CommandListAppendMemoryCopy(list, to, from, copy.rowBytes, events...);
+    });
+  }
+  constexpr const char* call = "zeCommandListAppendMemoryCopyRegion";
+  // A depth of 0 means two dimensions.
+  const bool isFlat = copy.slices == 1;
+  const ze_copy_region_t region{
+      0, 0, 0, narrow(copy.rowBytes, call), narrow(copy.rows, call), isFlat ? 0 : narrow(copy.slices, call)};
+  auto pitchesOf = [&](const Place& place) {
+    return std::pair(narrow(place.rowPitch, call), isFlat ? 0 : narrow(place.slicePitch, call));
+  };
+  const auto toPitches = pitchesOf(copy.to);
+  const auto fromPitches = pitchesOf(copy.from);
+  return append(call, waits, [&](Completion&, auto... events) {
+    return ze.CommandListAppendMemoryCopyRegion(main_.get(), to, &region, toPitches.first, toPitches.second,
+                                                from, &region, fromPitches.first, fromPitches.second,
+                                                events...);
+  });
+}
+
+Event ZeQueue::fill(const Fill& fill, const WaitList& waits) {
+  return append("zeCommandListAppendMemoryFill", waits, [&](Completion& completion, auto... events) {
+    const auto* pattern = static_cast<const uint8_t*>(fill.pattern);
+    completion.pattern.assign(pattern, pattern + fill.patternSize);
+    return ze.CommandListAppendMemoryFill(main_.get(), fill.memory->address + fill.offset,
+                                          completion.pattern.data(), fill.patternSize, fill.size, events...);
+  });
+}
+
+Event ZeQueue::prefetch(const Memory& memory, size_t offset, size_t size, const WaitList& waits) {
+  if (!takesHints(memory)) return marker(waits);
+  return appendHint("zeCommandListAppendMemoryPrefetch", waits, [&] {
+    return ze.CommandListAppendMemoryPrefetch(main_.get(), memory.address + offset, size);
+  });
+}
+
+Event ZeQueue::advise(const Memory& memory, size_t offset, size_t size, uint32_t advice,
+                      const WaitList& waits) {
+  if (!takesHints(memory)) return marker(waits);
+  return appendHint("zeCommandListAppendMemAdvise", waits, [&] {
+    return ze.CommandListAppendMemAdvise(main_.get(), device_->id, memory.address + offset, size,
+                                         static_cast<ze_memory_advice_t>(advice));
+  });
+}
+
+Event ZeQueue::marker(const WaitList& waits) {
+  return append("zeCommandListAppendBarrier", waits, [&](Completion&, auto... events) {
+    return ze.CommandListAppendBarrier(main_.get(), events...);
+  });
+}
+
+}  // namespace sycl_node::level_zero
+
+#endif

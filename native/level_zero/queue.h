@@ -1,0 +1,48 @@
+#pragma once
+
+#include "context.h"
+
+namespace sycl_node::level_zero {
+
+using OwnedList = Owned<ze_command_list_handle_t, &Functions::CommandListDestroy>;
+
+// Immediate command lists. A list promises no order, so every command signals an event and names its waits.
+class ZeQueue final : public Queue {
+ public:
+  ZeQueue(Ref<ZeContext>, Ref<Device>, bool profiling);
+  // All commands go to that list.
+  ZeQueue(Ref<ZeContext>, Ref<Device>, OwnedList foreign);
+
+  void* native() const override { return main_.get(); }
+  void takeOwnership() override { main_.takeOwnership(); }
+  Context& context() const override { return *context_; }
+
+  Event launch(const Launch&, const WaitList&) override;
+  Event copy(const Copy&, const WaitList&) override;
+  Event fill(const Fill&, const WaitList&) override;
+  Event prefetch(const Memory&, size_t offset, size_t size, const WaitList&) override;
+  Event advise(const Memory&, size_t offset, size_t size, uint32_t advice, const WaitList&) override;
+  Event marker(const WaitList&) override;
+
+ private:
+  OwnedList createList(const std::optional<QueueGroup>&) const;
+  ze_command_list_handle_t listFor(const Copy&);
+
+  // `function` gets the completion, then the signal event and the wait list as every append takes them.
+  template <class Append>
+  Event append(const char* call, const WaitList&, Append function);
+  // For appends that take no events.
+  template <class Append>
+  Event appendHint(const char* call, const WaitList&, Append function);
+
+  Ref<ZeContext> context_;
+  Ref<ZeDevice> device_;
+  bool profiling_ = false;
+  bool usesCopyEngine_ = false;
+  OwnedList main_;
+  // Made for the first copy that goes to a copy engine.
+  std::optional<OwnedList> copies_;
+  std::vector<ze_event_handle_t> waitIds_;
+};
+
+}  // namespace sycl_node::level_zero
