@@ -1,4 +1,6 @@
 // Immediate command lists, and the commands that can be appended to them.
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <cstring>
 
@@ -50,6 +52,16 @@ bool overlap(const Box& a, const Box& b) {
   return false;
 }
 
+// Faulting gigabytes in a page at a time takes far longer than writing them. These are only hints.
+void prepareToWrite([[maybe_unused]] char* start, size_t size) {
+  constexpr size_t page = 4096;
+  if (size < (64 << 20)) return;
+#ifdef MADV_POPULATE_WRITE
+  char* firstPage = start + -reinterpret_cast<uintptr_t>(start) % page;
+  for (int advice : {MADV_HUGEPAGE, MADV_POPULATE_WRITE}) madvise(firstPage, size - 2 * page, advice);
+#endif
+}
+
 Allocation* useRange(Command& command, const List& list, const void* pointer, size_t size) {
   Allocation* allocation = allocationOfRange(list.context(), pointer, size);
   if (allocation) command.uses.push_back(allocation);
@@ -67,6 +79,7 @@ void appendCopy(ze_command_list_handle_t handle, const void* targetBase, const B
   command.run = [target, source] {
     const Arena& arena = immortal<Arena>();
     for (size_t i = 0; i < source.rows(); i++) {
+      prepareToWrite(arena.reachable(target.row(i)), source.width);
       memcpy(arena.reachable(target.row(i)), arena.reachable(source.row(i)), source.width);
     }
   };
@@ -152,6 +165,7 @@ void zeCommandListAppendMemoryFill(ze_command_list_handle_t handle, void* target
   require(useRange(command, list, target, size), "the memory is not USM");
   command.run = [target, size, bytes = std::string(static_cast<const char*>(pattern), patternSize)] {
     char* start = immortal<Arena>().reachable(target);
+    prepareToWrite(start, size);
     memcpy(start, bytes.data(), std::min(size, bytes.size()));
     for (size_t done = bytes.size(); done < size; done *= 2) {
       memcpy(start + done, start, std::min(done, size - done));
