@@ -131,7 +131,10 @@ std::vector<Ref<Device>> ZeDevice::partition(const std::vector<intptr_t>&) {
 
 uint64_t ZeDevice::readTimer() {
   uint64_t host = 0, device = 0;
-  check(ze.DeviceGetGlobalTimestamps(id, &host, &device), "zeDeviceGetGlobalTimestamps");
+  const ze_result_t result = ze.DeviceGetGlobalTimestamps(id, &host, &device);
+  // A loss is reported through the command's event.
+  if (result == ZE_RESULT_ERROR_DEVICE_LOST) return ticks_;
+  check(result, "zeDeviceGetGlobalTimestamps");
   ticks_ += (device - ticks_) & maskOf(properties_.timestampValidBits);
   return ticks_;
 }

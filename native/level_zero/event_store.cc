@@ -142,18 +142,29 @@ int32_t EventStore::poll(Completion& completion) {
 void EventStore::end(Completion& completion, int32_t status) {
   if (hasEnded(completion)) return;
   completion.status = status;
-  ending_.insert(ending_.end(), completion.waits.begin(), completion.waits.end());
-  completion.waits.clear();
-  while (!ending_.empty()) {
-    Completion& earlier = *ending_.back();
-    ending_.pop_back();
-    if (status == Status::complete && !hasEnded(earlier)) {
-      earlier.status = status;
-      ending_.insert(ending_.end(), earlier.waits.begin(), earlier.waits.end());
-      earlier.waits.clear();
+  ending_.push_back(&completion);
+  for (size_t i = 0; i < ending_.size(); i++) {
+    for (Completion* earlier : ending_[i]->waits) {
+      if (status != Status::complete || hasEnded(*earlier)) continue;
+      earlier->status = status;
+      ending_.push_back(earlier);
     }
-    drop(earlier);
   }
+  // Intel's driver writes a kernel's printf only when its own event is waited for; a query is not enough.
+  // That also unpins a copy's host memory, which may be freed next. The oldest go first.
+  if (status == Status::complete) {
+    for (size_t i = ending_.size(); i-- > 0;) {
+      static_cast<void>(ze.EventHostSynchronize(ending_[i]->event.get(), 0));
+    }
+  }
+  // Gathered first, since a drop can delete.
+  for (Completion* ended : ending_) {
+    unheld_.insert(unheld_.end(), ended->waits.begin(), ended->waits.end());
+    ended->waits.clear();
+  }
+  for (Completion* earlier : unheld_) drop(*earlier);
+  ending_.clear();
+  unheld_.clear();
 }
 
 void EventStore::drop(Completion& completion) {

@@ -78,7 +78,8 @@ class EventStore {
   std::array<std::vector<Completion*>, 2> idle_;
   // Nobody holds these, but their commands have not been seen to end.
   std::vector<Completion*> abandoned_;
-  std::vector<Completion*> ending_;
+  // Scratch space of end().
+  std::vector<Completion*> ending_, unheld_;
   Health health_;
 };
 

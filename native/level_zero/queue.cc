@@ -31,6 +31,17 @@ bool takesHints(const Memory& memory) {
   return own && own->isShared;
 }
 
+// On a discrete GPU, Intel's driver makes a small copy between device memory and an ordinary array with the
+// CPU, and sits out its waits inside the append. It never does so with a region. That is a kernel which moves
+// single bytes, so larger uploads are left alone.
+bool wouldBlock(const Copy& copy, const WaitList& waits) {
+  constexpr size_t largestDownloadByCpu = 64 << 10;
+  const Memory &to = *copy.to.memory, &from = *copy.from.memory;
+  if (waits.empty() || copy.rowBytes > largestDownloadByCpu) return false;
+  return to.hostCanAccess != from.hostCanAccess &&
+         !dynamic_cast<const ZeMemory*>(to.hostCanAccess ? &to : &from);
+}
+
 }  // namespace
 
 Ref<Queue> ZeContext::createQueue(Ref<Device> device, bool, bool profiling) {
@@ -127,7 +138,8 @@ ze_command_list_handle_t ZeQueue::listFor(const Copy& copy) {
 Event ZeQueue::copy(const Copy& copy, const WaitList& waits) {
   uint8_t* to = copy.to.memory->address + copy.to.offset;
   const uint8_t* from = copy.from.memory->address + copy.from.offset;
-  if (copy.rows * copy.slices == 1) {
+  const bool isOneRow = copy.rows * copy.slices == 1;
+  if (isOneRow && !wouldBlock(copy, waits)) {
     const ze_command_list_handle_t list = listFor(copy);
     return append("zeCommandListAppendMemoryCopy", waits, [&](Completion&, auto... events) {
       return ze.CommandListAppendMemoryCopy(list, to, from, copy.rowBytes, events...);
@@ -139,7 +151,8 @@ Event ZeQueue::copy(const Copy& copy, const WaitList& waits) {
   const ze_copy_region_t region{
       0, 0, 0, narrow(copy.rowBytes, call), narrow(copy.rows, call), isFlat ? 0 : narrow(copy.slices, call)};
   auto pitchesOf = [&](const Place& place) {
-    return std::pair(narrow(place.rowPitch, call), isFlat ? 0 : narrow(place.slicePitch, call));
+    return std::pair(isOneRow ? region.width : narrow(place.rowPitch, call),
+                     isFlat ? 0 : narrow(place.slicePitch, call));
   };
   const auto toPitches = pitchesOf(copy.to);
   const auto fromPitches = pitchesOf(copy.from);

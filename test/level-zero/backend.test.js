@@ -78,6 +78,33 @@ test('dependent work on two queues, and on their copy engines, is ordered', asyn
   );
 });
 
+testCounted("each kernel's own event is waited for, which is what writes its printf", async (t) => {
+  const program = async (sycl, { commonKernels }) => {
+    const { driver } = await import('./test/level-zero/native.js');
+    const queue = new sycl.Queue({ inOrder: true });
+    const { add } = await commonKernels(queue);
+    const value = sycl.mallocShared(Int32Array, 1, queue);
+    for (let i = 0; i < 50; i++) queue.singleTask(add, [value, 1]);
+    await queue.wait();
+    return Number(driver.calls('zeEventHostSynchronize'));
+  };
+  t.true((await valueOf(t, program)) >= 50);
+});
+
+testCounted('a small copy behind pending work is a region, whose append never blocks', async (t) => {
+  const program = async (sycl) => {
+    const { driver } = await import('./test/level-zero/native.js');
+    const queue = new sycl.Queue({ inOrder: true });
+    const memory = sycl.mallocDevice(Uint8Array, 2 ** 26, queue);
+    const result = new Uint8Array(3);
+    queue.fill(memory, 7);
+    await queue.memcpy(result, memory.subarray(1, 4)).wait();
+    const appends = ['Copy', 'CopyRegion'].map((name) => driver.calls(`zeCommandListAppendMemory${name}`));
+    return [...result, ...appends.map(Number)];
+  };
+  t.deepEqual(await valueOf(t, program), [7, 7, 7, 0, 1]);
+});
+
 test('a kernel follows pointers that are stored in USM', async (t) => {
   const { gather } = await kernelsOf(`kernel void gather(global int* out, global const ulong* addresses) {
     out[get_global_id(0)] = *(global const int*)addresses[get_global_id(0)];
@@ -164,7 +191,7 @@ for (const wait of ['wait', 'waitSync']) {
     const program = async (sycl, { commonKernels }, wait) => {
       const { driver } = await import('./test/level-zero/native.js');
       const [lost, other] = sycl.Device.getDevices().map(
-        (device) => new sycl.Queue(device, { inOrder: true }),
+        (device) => new sycl.Queue(device, { inOrder: true, enableProfiling: wait === 'waitSync' }),
       );
       const { add } = await commonKernels(lost);
       const [mine, theirs] = [lost, other].map((queue) => sycl.mallocShared(Int32Array, 1, queue));
@@ -218,7 +245,8 @@ test('OpenCL C with no compiler says what to install, unless it is in the cache'
 
 test('ocloc comes first, and clang serves where it does not know the device', async (t) => {
   const folder = temporaryFolder(t);
-  for (const { path } of [...findTools('clang'), ...findTools('llvm-spirv')]) {
+  // PoCL, under the test driver, runs ld for a kernel that it has not cached.
+  for (const { path } of ['clang', 'llvm-spirv', 'ld'].flatMap((name) => findTools(name))) {
     try {
       symlinkSync(path, join(folder, path.split('/').at(-1)));
     } catch ({ code }) {

@@ -164,7 +164,8 @@ ze_result_t zeDeviceGetStatus(ze_device_handle_t device) {
 }
 
 void zeDeviceGetGlobalTimestamps(ze_device_handle_t device, uint64_t* host, uint64_t* ticks) {
-  getDevice(device);
+  const Lock lock = lockDriver();
+  if (isLost(getDevice(device))) refuse(ZE_RESULT_ERROR_DEVICE_LOST);
   *host = hostNanoseconds();
   *ticks = deviceTicks() % (uint64_t{1} << timestampBits);
 }
