@@ -1,5 +1,12 @@
+// The other tests build OpenCL C, which the host device cannot run.
+const isOnHost = process.env.ONEAPI_DEVICE_SELECTOR === 'host:*';
+
+// These come out the same on every driver, so one run of them is enough.
+const sameEverywhere = ['kernels/{host,refusals,toolchains,types}', 'graph/invented-machines'];
+const leftOut = process.env.DRIVER_TESTS_ONLY ? sameEverywhere.map((name) => `!test/${name}.test.js`) : [];
+
 export default {
-  files: ['test/**/*.test.js'],
+  files: [isOnHost ? 'test/kernels/*.test.js' : 'test/**/*.test.js', ...leftOut],
   // Each file gets a process, and its tests take turns: traces and the collector are shared by a thread.
   workerThreads: false,
   serial: true,

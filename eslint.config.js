@@ -4,7 +4,7 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 // Imports point one way: a folder may import only from those in later rows.
-const layers = [['cli'], ['api'], ['graph', 'program'], ['backend'], ['support']];
+const layers = [['cli'], ['api'], ['graph', 'program', 'compiler'], ['backend'], ['support']];
 
 const oneWayImports = layers.flatMap((row, index) =>
   row.map((folder) => {

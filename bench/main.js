@@ -11,6 +11,7 @@ const environments = {
   overhead: () => ({ SYCL_NODE_OPENCL_LIBRARY: compile('idle-driver.c', '-shared', '-fPIC') }),
   'level-zero': () => ({ ...environments.overhead(), ZE_TEST_IDLE: '1' }),
   bandwidth: () => ({}),
+  lambdas: () => ({}),
   scaling: () => ({}),
   startup: () => ({}),
   spirv: () => ({}),

@@ -28,6 +28,9 @@ const times = await race(
   {
     USM: each(inOrder, () => inOrder.parallelFor(1, bump, [counter, 1])),
     spirv: each(inOrder, () => inOrder.parallelFor(1, fromSpirv.bump, [counter, 1])),
+    lambda: each(inOrder, () =>
+      inOrder.parallelFor(1, { counter, by: 1 }, (i, { counter, by }) => void (counter[i] += by)),
+    ),
     'an accessor': each(outOfOrder, () =>
       outOfOrder.submit((h) => h.parallelFor(1, bump, [buffer.getAccess(h), 1])),
     ),
@@ -50,4 +53,11 @@ report(
   `from source ${microseconds(times.USM)}`,
   times.spirv / times.USM,
   { atMost: 1.05 },
+);
+report(
+  'The same, for a TypeScript kernel made anew each time',
+  microseconds(times.lambda),
+  `from source ${microseconds(times.USM)}`,
+  (times.lambda - times.USM) * 1e6,
+  { atMost: 1, unit: 'µs more' },
 );

@@ -18,6 +18,25 @@ export { DevicePointer, type UsmPointer } from './api/allocation.js';
 export { Buffer, type BufferOptions } from './api/buffer.js';
 export { type AsyncHandler, Context, type ContextOptions } from './api/context.js';
 export { Device, type DeviceInfo, Platform } from './api/device.js';
+export {
+  type AtomicOptions,
+  type AtomicRef,
+  allOfGroup,
+  anyOfGroup,
+  atomicFence,
+  atomicRef,
+  deviceFunction,
+  exclusiveScanOverGroup,
+  groupBarrier,
+  groupBroadcast,
+  inclusiveScanOverGroup,
+  noneOfGroup,
+  permuteGroupByXor,
+  reduceOverGroup,
+  selectFromGroup,
+  shiftGroupLeft,
+  shiftGroupRight,
+} from './api/device-functions.js';
 export { Event, type Events, type ProfilingDescriptor } from './api/event.js';
 export { filterSelector } from './api/filter-selector.js';
 export { Handler, type MemoryOperand } from './api/handler.js';
@@ -28,6 +47,18 @@ export { getNative } from './api/get-native.js';
 export { Kernel, type KernelParameter } from './api/kernel.js';
 export type { KernelArgument } from './api/kernel-arguments.js';
 export { type BuildOptions, type BundleState, KernelBundle } from './api/kernel-bundle.js';
+export { kernelSource } from './api/kernel-source.js';
+export type {
+  Captured,
+  DeviceArray,
+  Group,
+  NdItem,
+  Operator,
+  ReadonlyDeviceArray,
+  Reducer,
+  SubGroup,
+} from './api/kernel-types.js';
+export { type Reduction, type ReductionOptions, reduction } from './api/reduction.js';
 export { Queue, type QueueOptions } from './api/queue.js';
 export { Id, type IdLike, NdRange, Range, type RangeLike } from './api/range.js';
 export type { AccessMode, AccessOptions } from './api/requirement.js';
@@ -46,4 +77,5 @@ export { free, getPointerDevice, getPointerType, mallocDevice, mallocHost, mallo
 export type { EventStatus, Partition } from './backend/contract.js';
 export type { Aspect, BackendName, DeviceType, KernelInfo, PlatformInfo } from './backend/info.js';
 export { type ErrorCode, SyclError } from './support/errors.js';
+export { math } from './support/math.js';
 export type { TypedArray, TypedArrayClass } from './support/typed-arrays.js';

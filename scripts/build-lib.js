@@ -8,6 +8,42 @@ import { resolve } from 'node:path';
 import { rollup } from 'rollup';
 import typescript from 'typescript';
 
+const entries = { index: 'out/index.js', cli: 'out/cli/main.js' };
+/** What lib/support/lazy.ts loads. */
+const lazyParts = ['api/lambda/launch', 'backend/host/platform', 'backend/level-zero/platform'];
+
+/** V8 reads a file faster if it has no comments and is all ASCII. Outside comments, only strings are not. */
+function quickToParse(code, module) {
+  const compilerOptions = { removeComments: true, target: 'es2022', module };
+  const { outputText } = typescript.transpileModule(code, { compilerOptions });
+  const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return outputText.replace(/[\u0080-\uffff]/g, escape);
+}
+
+function asFunctionOfCore(code, { name, imports }) {
+  const stray = imports.find((id) => id.startsWith('shared/') && id !== 'shared/core.js');
+  if (stray) throw new Error(`${name} shares ${stray} with another part. Import that from the core too.`);
+  const body = quickToParse(code, 'commonjs').replace(/require\("[./]*\/shared\/core\.js"\)/, 'bundledCore');
+  return `module.exports = (bundledCore, exports = {}) => (() => {\n${body}\nreturn exports;\n})();\n`;
+}
+
+function render(code, chunk) {
+  if (lazyParts.includes(chunk.name)) return asFunctionOfCore(code, chunk);
+  const ownExports = chunk.name === 'core' ? "import * as bundledCore from './core.js';\n" : '';
+  return quickToParse(ownExports + code, 'esnext');
+}
+
+let core;
+
+/** All that importing the package needs is one file, whichever other parts share it. */
+function chunkFor(id, { getModuleInfo }) {
+  if (!core) {
+    core = new Set(getModuleInfo(resolve(entries.index)).importedIds);
+    for (const each of core) for (const next of getModuleInfo(each).importedIds) core.add(next);
+  }
+  return core.has(id) ? 'core' : undefined;
+}
+
 for (const folder of ['out', 'dist']) rmSync(folder, { recursive: true, force: true });
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
@@ -17,47 +53,21 @@ try {
   process.exit(1);
 }
 
-/** V8 reads a file faster if it has no comments and is all ASCII. Outside comments, only strings are not. */
-function quickToParse(code) {
-  const compilerOptions = { removeComments: true, target: 'es2022', module: 'esnext' };
-  const { outputText } = typescript.transpileModule(code, { compilerOptions });
-  const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return outputText.replace(/[\u0080-\uffff]/g, escape);
-}
-
-// lib/support/lazy.ts loads these by their paths, from a file that is one folder deep.
-const lazyParts = ['backend/level-zero/platform'];
-
 const bundle = await rollup({
-  input: {
-    index: 'out/index.js',
-    cli: 'out/cli/main.js',
-    ...Object.fromEntries(lazyParts.map((path) => [path, `out/${path}.js`])),
-  },
-  external: (id) => id.startsWith('node:'),
+  input: { ...entries, ...Object.fromEntries(lazyParts.map((path) => [path, `out/${path}.js`])) },
+  external: (id) => id.startsWith('node:') || id === 'acorn',
   // That includes a cycle of imports.
   onwarn(warning) {
     throw new Error(warning.message);
   },
 });
-
-/** All that importing the package needs is one file, whichever other parts share it. */
-function importedBy(id, { getModuleInfo }, found = new Set()) {
-  found.add(id);
-  for (const next of getModuleInfo(id).importedIds)
-    if (!found.has(next)) importedBy(next, { getModuleInfo }, found);
-  return found;
-}
-
-const entry = resolve('out/index.js');
-let core;
 await bundle.write({
   dir: 'dist',
   format: 'es',
+  entryFileNames: ({ name }) => (lazyParts.includes(name) ? '[name].cjs' : '[name].js'),
   chunkFileNames: 'shared/[name].js',
   hoistTransitiveImports: false,
-  manualChunks: (id, graph) =>
-    id !== entry && (core ??= importedBy(entry, graph)).has(id) ? 'core' : undefined,
-  plugins: [{ name: 'quick', renderChunk: quickToParse }],
+  manualChunks: chunkFor,
+  plugins: [{ name: 'finish', renderChunk: render }],
 });
 chmodSync('dist/cli.js', 0o755);

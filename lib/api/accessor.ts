@@ -12,7 +12,8 @@ import type { BufferView } from './buffer-view.js';
 import type { CommandGroup } from './command-group.js';
 import type { Handler } from './handler.js';
 import { showAs } from './inspect.js';
-import { Id, Range, type RangeLike, productOf, sizesOf } from './range.js';
+import type { Shape } from './kernel-types.js';
+import { Id, Range, productOf, sizesOf } from './range.js';
 import { type AccessMode, type AccessOptions, Requirement } from './requirement.js';
 
 /** Filled in by the classes that import this file, so that it need not import them. */
@@ -92,11 +93,12 @@ export abstract class BufferAccessor<T extends TypedArray, Mode extends AccessMo
 export class Accessor<
   T extends TypedArray = TypedArray,
   Mode extends AccessMode = AccessMode,
+  S extends Shape = number,
 > extends BufferAccessor<T, Mode> {
   readonly #requirement: Requirement;
   readonly #group: CommandGroup;
 
-  constructor(buffer: Buffer<T>, handler: Handler, mode?: Mode, options?: AccessOptions) {
+  constructor(buffer: Buffer<T, S>, handler: Handler, mode?: Mode, options?: AccessOptions) {
     const view = unwrap.buffer(buffer);
     const group = unwrap.handler(handler);
     const requirement = new Requirement(view, mode, options);
@@ -116,13 +118,13 @@ export class Accessor<
 }
 
 /** Memory that the work-items of one work-group share, for an ND-range kernel's `local` pointer. */
-export class LocalAccessor<T extends TypedArray = TypedArray> {
+export class LocalAccessor<T extends TypedArray = TypedArray, S extends Shape = number> {
   readonly #state: LocalState;
   readonly #group: CommandGroup;
   /** Only tells the compiler the element type. */
   declare protected readonly elements?: T;
 
-  constructor(type: TypedArrayClass<T>, range: RangeLike, handler: Handler) {
+  constructor(type: TypedArrayClass<T>, range: S, handler: Handler) {
     const element = checkArrayClass(type, 'The first argument of LocalAccessor');
     const sizes = sizesOf(range, "A local accessor's range");
     this.#group = unwrap.handler(handler);

@@ -20,6 +20,7 @@ import { contentsError } from './delivery.js';
 import type { Handler } from './handler.js';
 import { type HostAccessor, requestHostAccess } from './host-accessor.js';
 import { showAs } from './inspect.js';
+import type { Shape } from './kernel-types.js';
 import { type IdLike, Range, type RangeLike, formatSizes, productOf, sizesOf } from './range.js';
 import { type AccessMode, type AccessOptions, Requirement } from './requirement.js';
 import { submitWriteBack } from './write-back.js';
@@ -60,7 +61,7 @@ function createView(source: unknown, range: unknown, name: unknown): BufferView 
 }
 
 /** Elements that belong to no device: they move to wherever an accessor asks for them. */
-export class Buffer<T extends TypedArray = TypedArray> {
+export class Buffer<T extends TypedArray = TypedArray, S extends Shape = number> {
   readonly #view: BufferView;
   /** A view keeps its root from being collected. */
   readonly #root: Buffer;
@@ -69,10 +70,10 @@ export class Buffer<T extends TypedArray = TypedArray> {
   #disposal: Command | undefined;
 
   /** Over a host array, which belongs to the buffer until it is disposed. */
-  constructor(data: T, range?: RangeLike, options?: BufferOptions);
+  constructor(data: T, range?: S, options?: BufferOptions);
   constructor(data: T, options: BufferOptions);
   /** With storage of its own, which starts as zeros. */
-  constructor(type: TypedArrayClass<T>, range: RangeLike, options?: BufferOptions);
+  constructor(type: TypedArrayClass<T>, range: S, options?: BufferOptions);
   /** @internal */
   constructor(key: typeof internal, view: BufferView, root?: Buffer);
   constructor(source: unknown, second?: unknown, third?: unknown) {
@@ -115,7 +116,7 @@ export class Buffer<T extends TypedArray = TypedArray> {
   }
 
   /** A view of some contiguous elements. A kernel gets a pointer to the first of them. */
-  subBuffer(offset: IdLike, range: RangeLike): Buffer<T> {
+  subBuffer(offset: IdLike, range: RangeLike): Buffer<T, S> {
     const view = unwrap.buffer(this);
     const selection = view.select(sizesOf(offset, 'The offset'), sizesOf(range, 'The range'));
     if (!isContiguous(selection.region)) {
@@ -126,11 +127,11 @@ export class Buffer<T extends TypedArray = TypedArray> {
       );
     }
     const part = new BufferView(view.storage, view.element, selection.range, selection.region.offset);
-    return new Buffer<T>(internal, part, this.#root);
+    return new Buffer<T, S>(internal, part, this.#root);
   }
 
   /** A view of the same bytes as other elements, or in another shape. */
-  reinterpret<U extends TypedArray>(type: TypedArrayClass<U>, range?: RangeLike): Buffer<U> {
+  reinterpret<U extends TypedArray, R extends Shape = S>(type: TypedArrayClass<U>, range?: R): Buffer<U, R> {
     const { storage, byteOffset, byteSize, ...view } = unwrap.buffer(this);
     const element = checkArrayClass(type, 'The first argument of reinterpret');
     const natural =
@@ -143,7 +144,7 @@ export class Buffer<T extends TypedArray = TypedArray> {
           `${element.name} of range ${formatSizes(sizes)}.`,
       );
     }
-    return new Buffer<U>(internal, new BufferView(storage, element, sizes, byteOffset), this.#root);
+    return new Buffer<U, R>(internal, new BufferView(storage, element, sizes, byteOffset), this.#root);
   }
 
   /** Names the array that `dispose` writes to; with null, it writes nothing. */
@@ -171,8 +172,8 @@ export class Buffer<T extends TypedArray = TypedArray> {
     handler: Handler,
     mode?: Mode,
     options?: AccessOptions,
-  ): Accessor<T, Mode> {
-    return new Accessor(this, handler, mode, options);
+  ): Accessor<T, Mode, S> {
+    return new Accessor<T, Mode, S>(this, handler, mode, options);
   }
 
   /** Resolves when the commands that conflict have ended and the elements are on the host. */

@@ -12,8 +12,16 @@ import { checkChoice, checkFunction, checkInternal, internal } from '../support/
 import { SyclError, describe } from '../support/errors.js';
 import { showAs } from './inspect.js';
 import { checkPartition } from './partition.js';
-import { type DeviceSelector, defaultSelector, selectAmong } from './selectors.js';
-import { type FoundPlatform, explainNoDevice, topology } from './topology.js';
+import { type DeviceSelector, admitsUnlistedHost, bestAmong, defaultSelector, noMatch } from './selectors.js';
+import {
+  type FoundPlatform,
+  explainNoDevice,
+  foundHost,
+  hasDriverDevice,
+  listsHost,
+  topology,
+} from './topology.js';
+import { namesHost } from './visibility.js';
 
 /** What `device.getInfo` answers for each descriptor. */
 export interface DeviceInfo extends DriverDeviceInfo {
@@ -36,6 +44,22 @@ export let backendPlatform: (platform: Platform) => BackendPlatform;
 export let isDevice: (value: unknown) => value is Device;
 
 let platforms: Platform[] | undefined;
+let hostPlatform: Platform | undefined;
+let hasWarnedOfHost = false;
+
+/** It is there whether or not it is listed. */
+export function hostDevice(): Device {
+  return (hostPlatform ??= new Platform(internal, foundHost())).getDevices()[0] as Device;
+}
+
+function warnOfHost(): void {
+  if (hasWarnedOfHost || namesHost(process.env.ONEAPI_DEVICE_SELECTOR)) return;
+  hasWarnedOfHost = true;
+  process.emitWarning(
+    `Kernels will run slowly, as JavaScript on the host device. ${explainNoDevice()}`,
+    'SyclWarning',
+  );
+}
 
 function answer<T>(descriptor: unknown, subject: string, ask: () => T | undefined): T {
   const value = typeof descriptor === 'string' ? ask() : undefined;
@@ -78,7 +102,8 @@ export class Platform {
   /** The platforms that have a visible device. */
   static getPlatforms(): Platform[] {
     platforms ??= topology().map((found) => new Platform(internal, found));
-    return platforms.filter((platform) => platform.#devices.length > 0);
+    const drivers = platforms.filter((platform) => platform.#devices.length > 0);
+    return listsHost() ? [...drivers, hostDevice().platform] : drivers;
   }
 
   get name(): string {
@@ -137,8 +162,13 @@ export class Device {
   static select(selector: DeviceSelector = defaultSelector): Device {
     checkFunction(selector, 'A selector');
     const devices = Device.getDevices();
-    if (devices.length === 0) throw new SyclError('runtime', explainNoDevice());
-    return selectAmong(devices, selector);
+    const chosen =
+      bestAmong(devices, selector) ??
+      (admitsUnlistedHost(selector) ? bestAmong([hostDevice()], selector) : undefined);
+    if (!chosen)
+      throw hasDriverDevice() ? noMatch(devices, selector) : new SyclError('runtime', explainNoDevice());
+    if (chosen.backend === 'host' && selector === defaultSelector) warnOfHost();
+    return chosen;
   }
 
   get name(): string {

@@ -1,6 +1,6 @@
 import { checkString } from '../support/checks.js';
 import { SyclError } from '../support/errors.js';
-import { Device } from './device.js';
+import { Device, hostDevice } from './device.js';
 import { type DeviceSelector, defaultSelector } from './selectors.js';
 
 const filterPattern =
@@ -16,7 +16,7 @@ function parseFilter(filter: string): () => Device[] {
   }
   const [, backend = '*', type = '*', index] = match;
   return () => {
-    const devices = Device.getDevices().filter(
+    const devices = (backend === 'host' ? [hostDevice()] : Device.getDevices()).filter(
       (device) =>
         ['*', device.backend].includes(backend) && ['*', device.getInfo('device_type')].includes(type),
     );

@@ -8,7 +8,8 @@ import { type Events, commandsOf } from './event.js';
 import { type HostTask, type HostTaskOptions, hostTask } from './host-task.js';
 import type { Kernel } from './kernel.js';
 import type { KernelArgument } from './kernel-arguments.js';
-import { launch } from './launch.js';
+import type { CaptureList, Captured, ItemOf, Shape } from './kernel-types.js';
+import { launch, noRange } from './launch.js';
 import { copy, fill, memAdvise, prefetch, updateHost } from './memory-actions.js';
 import type { NdRange, RangeLike } from './range.js';
 
@@ -31,13 +32,23 @@ export class Handler {
   }
 
   /** Runs a kernel once for each point of a range. */
-  parallelFor(range: RangeLike | NdRange, kernel: Kernel, args?: readonly KernelArgument[]): void {
-    launch(this.#group, range, kernel, args);
+  parallelFor(range: RangeLike | NdRange, kernel: Kernel, args?: readonly KernelArgument[]): void;
+  /** Runs a function on the device, once for each point of a range. It sees nothing but what it captures. */
+  parallelFor<R extends Shape | NdRange, C extends CaptureList<C>>(
+    range: R,
+    captures: C,
+    kernel: (item: ItemOf<R>, captures: Captured<C>) => unknown,
+  ): void;
+  parallelFor(range: unknown, first: unknown, second?: unknown): void {
+    launch(this.#group, range, first, second);
   }
 
   /** Runs a kernel once. */
-  singleTask(kernel: Kernel, args?: readonly KernelArgument[]): void {
-    launch(this.#group, 1, kernel, args);
+  singleTask(kernel: Kernel, args?: readonly KernelArgument[]): void;
+  /** Runs a function on the device, once. */
+  singleTask<C extends CaptureList<C>>(captures: C, kernel: (captures: Captured<C>) => unknown): void;
+  singleTask(first: unknown, second?: unknown): void {
+    launch(this.#group, noRange, first, second);
   }
 
   /** Runs a function on the JS thread. There, each of the group's accessors has `.data`. */

@@ -15,9 +15,10 @@ import {
   isTypedArray,
 } from '../support/typed-arrays.js';
 import { type Accessor, type LocalAccessor, localStateOf, requirementOf } from './accessor.js';
-import { type DevicePointer, type UsmView, usmViewOf } from './allocation.js';
+import { type Allocation, type DevicePointer, type UsmView, usmViewOf } from './allocation.js';
 import type { CommandGroup } from './command-group.js';
 import { type Device, deviceState } from './device.js';
+import type { Target } from './target.js';
 
 /** Anything that a kernel's parameter can take. */
 export type KernelArgument =
@@ -36,6 +37,17 @@ function rootOf(device: Device): Device {
   return parent ? rootOf(parent) : device;
 }
 
+/** What was expected and what was given, if a kernel there cannot use the allocation. */
+export function whyUnreachable(
+  { target: own, kind }: Allocation,
+  target: Target,
+): [string, string] | undefined {
+  if (own === target) return undefined;
+  if (own.context !== target.context) return ["USM of the queue's context", 'USM of another context'];
+  const isElsewhere = kind === 'device' && rootOf(own.device) !== rootOf(target.device);
+  return isElsewhere ? ["USM that the queue's device can reach", "another device's memory"] : undefined;
+}
+
 function checkElement(kernel: CompiledKernel, index: number, element: ElementType, what: string): void {
   const parameter = kernel.parameters[index] as Parameter;
   if (matchesPointee(parameter, element)) return;
@@ -47,14 +59,8 @@ function usmArgument(group: CommandGroup, kernel: CompiledKernel, index: number,
   const { target } = group.queue;
   allocation.resource.requireOpen();
   checkElement(kernel, index, element, 'USM');
-  if (allocation.target !== target) {
-    if (allocation.target.context !== target.context) {
-      throw argumentError(kernel, index, "USM of the queue's context", 'USM of another context');
-    }
-    if (allocation.kind === 'device' && rootOf(allocation.target.device) !== rootOf(target.device)) {
-      throw argumentError(kernel, index, "USM that the queue's device can reach", "another device's memory");
-    }
-  }
+  const problem = whyUnreachable(allocation, target);
+  if (problem) throw argumentError(kernel, index, ...problem);
   // A CPU's vector instructions fault on a misaligned address.
   const { scalar, lanes, byteSize } = kernel.parameters[index] as Parameter;
   if (scalar && lanes > 1 && byteOffset % byteSize !== 0) {

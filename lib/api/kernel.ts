@@ -24,6 +24,19 @@ export interface LaunchLimits {
   readonly largestRange: number;
 }
 
+/** Without a kernel's own, they are the device's. */
+export function launchLimits(device: Device, info?: KernelInfo): LaunchLimits {
+  return {
+    groupSize: info?.work_group_size ?? device.getInfo('max_work_group_size'),
+    itemSizes: device.getInfo('max_work_item_sizes'),
+    requiredGroup: info?.compile_work_group_size.some((size) => size > 0)
+      ? info.compile_work_group_size
+      : undefined,
+    localBytes: device.getInfo('local_mem_size') - (info?.local_mem_size ?? 0),
+    largestRange: 2 ** device.getInfo('address_bits') - 1,
+  };
+}
+
 export class KernelState {
   isDisposed = false;
   /** Nobody else can dispose its program. */
@@ -62,16 +75,7 @@ export class KernelState {
   limitsOn(device: Device): LaunchLimits {
     let limits = this.#limits.get(device);
     if (!limits) {
-      const info = this.info(device);
-      limits = {
-        groupSize: info.work_group_size,
-        itemSizes: device.getInfo('max_work_item_sizes'),
-        requiredGroup: info.compile_work_group_size.some((size) => size > 0)
-          ? info.compile_work_group_size
-          : undefined,
-        localBytes: device.getInfo('local_mem_size') - info.local_mem_size,
-        largestRange: 2 ** device.getInfo('address_bits') - 1,
-      };
+      limits = launchLimits(device, this.info(device));
       this.#limits.set(device, limits);
     }
     return limits;
@@ -121,7 +125,12 @@ export class Kernel {
   static {
     openKernel = (value) => {
       if (typeof value !== 'object' || value === null || !(#state in value)) {
-        throw mismatch('invalid', 'The kernel', 'a Kernel, from bundle.getKernel(name)', value);
+        throw mismatch(
+          'invalid',
+          'The kernel',
+          'a Kernel, from bundle.getKernel(name), or a capture list and then a function',
+          value,
+        );
       }
       value.#state.requireOpen();
       return value.#state;

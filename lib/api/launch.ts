@@ -1,6 +1,7 @@
 // The action that runs a kernel. All that a driver could refuse is checked here first, in plain words.
 import { type Argument, LocalMemory } from '../backend/operations.js';
 import { SyclError } from '../support/errors.js';
+import { lazy } from '../support/lazy.js';
 import type { CommandGroup } from './command-group.js';
 import { type LaunchLimits, openKernel } from './kernel.js';
 import { argumentsFor } from './kernel-arguments.js';
@@ -10,7 +11,14 @@ function rangeError(name: string, problem: string): SyclError {
   return new SyclError('nd_range', `Kernel '${name}' cannot be launched: ${problem}.`);
 }
 
-function checkGroup(name: string, local: readonly number[], limits: LaunchLimits): void {
+/** Gives the number of work-items. */
+export function checkRange(name: string, global: readonly number[], limits: LaunchLimits): number {
+  const items = productOf(global);
+  if (items <= limits.largestRange) return items;
+  throw rangeError(name, `the range ${formatSizes(global)} is too large for the device's addresses`);
+}
+
+export function checkGroup(name: string, local: readonly number[], limits: LaunchLimits): void {
   const itemSizes = limits.itemSizes;
   if (productOf(local) > limits.groupSize) {
     throw rangeError(
@@ -45,7 +53,7 @@ function requiredGroup(
   throw rangeError(name, `it requires work-groups of ${formatSizes(required)}, but ${given}`);
 }
 
-function checkLocalMemory(
+export function checkLocalMemory(
   name: string,
   args: readonly Argument[],
   hasGroups: boolean,
@@ -64,7 +72,18 @@ function checkLocalMemory(
   );
 }
 
-export function launch(group: CommandGroup, range: unknown, kernel: unknown, values: unknown = []): void {
+export const lambda = lazy<typeof import('./lambda/launch.js')>('api/lambda/launch');
+
+/** Stands for the range of a single task. */
+export const noRange = Symbol('single task');
+
+/** Takes a kernel and its arguments, or a capture list and a function. */
+export function launch(group: CommandGroup, range: unknown, first: unknown, second: unknown): void {
+  if (typeof second === 'function') lambda().launchFunction(group, range, first, second);
+  else launchCompiled(group, range === noRange ? 1 : range, first, second);
+}
+
+function launchCompiled(group: CommandGroup, range: unknown, kernel: unknown, values: unknown = []): void {
   group.requireNoAction();
   const shape = range instanceof NdRange ? shapeOf(range) : undefined;
   const global = shape?.global ?? sizesOf(range, 'The range', 'nd_range');
@@ -80,10 +99,7 @@ export function launch(group: CommandGroup, range: unknown, kernel: unknown, val
   }
 
   const limits = state.limitsOn(target.device);
-  const items = productOf(global);
-  if (items > limits.largestRange) {
-    throw rangeError(name, `the range ${formatSizes(global)} is too large for the device's addresses`);
-  }
+  const items = checkRange(name, global, limits);
   const local = limits.requiredGroup
     ? requiredGroup(name, global, shape?.local, limits.requiredGroup)
     : shape?.local;

@@ -18,6 +18,7 @@ export class QueueState {
   constructor(
     readonly natives: NativeQueues,
     asyncHandler: AsyncHandler | undefined,
+    readonly checksBounds = false,
   ) {
     const target = (this.target = natives.target);
     this.lane = new Lane(target.device.name, natives.inOrder, natives.profiling, asyncHandler);

@@ -22,7 +22,8 @@ import { type HostTask, hostTask } from './host-task.js';
 import { showAs } from './inspect.js';
 import type { Kernel } from './kernel.js';
 import type { KernelArgument } from './kernel-arguments.js';
-import { launch } from './launch.js';
+import type { CaptureList, Captured, ItemOf, Shape } from './kernel-types.js';
+import { launch, noRange } from './launch.js';
 import { copy, fill, memAdvise, prefetch } from './memory-actions.js';
 import { QueueState } from './queue-state.js';
 import type { NdRange, RangeLike } from './range.js';
@@ -38,9 +39,11 @@ export interface QueueOptions {
   enableProfiling?: boolean;
   /** Takes the asynchronous errors, which waits would otherwise throw. */
   asyncHandler?: AsyncHandler;
+  /** TypeScript kernels check every index, and a miss is an asynchronous `'accessor'` error. */
+  checkBounds?: boolean;
 }
 
-const optionNames = ['context', 'inOrder', 'enableProfiling', 'asyncHandler'] as const;
+const optionNames = ['context', 'inOrder', 'enableProfiling', 'asyncHandler', 'checkBounds'] as const;
 
 function chooseDevice(choice: unknown, context: Context | undefined): Device {
   if (isDevice(choice)) return choice;
@@ -58,6 +61,7 @@ function create(first: unknown, second: unknown): [QueueState, Context] {
   const options = checkOptions(given as QueueOptions | undefined, optionNames, 'Queue');
   const inOrder = checkFlag(options.inOrder, 'inOrder');
   const profiling = checkFlag(options.enableProfiling, 'enableProfiling');
+  const checksBounds = checkFlag(options.checkBounds, 'checkBounds');
   const ownHandler = checkAsyncHandler(options.asyncHandler);
   const device = chooseDevice(choice, options.context);
   if (profiling && !device.has('queue_profiling')) {
@@ -69,7 +73,7 @@ function create(first: unknown, second: unknown): [QueueState, Context] {
   const context = options.context === undefined ? defaultContext(device) : options.context;
   const state = openContext(context);
   const natives = new NativeQueues(state.targetFor(device), inOrder, profiling);
-  return [new QueueState(natives, ownHandler ?? state.asyncHandler), context];
+  return [new QueueState(natives, ownHandler ?? state.asyncHandler, checksBounds), context];
 }
 
 /** Throws unless `value` is a queue that has not been disposed. */
@@ -127,13 +131,28 @@ export class Queue {
     kernel: Kernel,
     args?: readonly KernelArgument[],
     dependsOn?: Events,
-  ): Event {
-    return this.#submit(dependsOn, (group) => launch(group, range, kernel, args));
+  ): Event;
+  /** Runs a function on the device, once for each point of a range. It sees nothing but what it captures. */
+  parallelFor<R extends Shape | NdRange, C extends CaptureList<C>>(
+    range: R,
+    captures: C,
+    kernel: (item: ItemOf<R>, captures: Captured<C>) => unknown,
+    dependsOn?: Events,
+  ): Event;
+  parallelFor(range: unknown, first: unknown, second?: unknown, dependsOn?: Events): Event {
+    return this.#submit(dependsOn, (group) => launch(group, range, first, second));
   }
 
   /** Runs a kernel once. */
-  singleTask(kernel: Kernel, args?: readonly KernelArgument[], dependsOn?: Events): Event {
-    return this.#submit(dependsOn, (group) => launch(group, 1, kernel, args));
+  singleTask(kernel: Kernel, args?: readonly KernelArgument[], dependsOn?: Events): Event;
+  /** Runs a function on the device, once. */
+  singleTask<C extends CaptureList<C>>(
+    captures: C,
+    kernel: (captures: Captured<C>) => unknown,
+    dependsOn?: Events,
+  ): Event;
+  singleTask(first: unknown, second?: unknown, dependsOn?: Events): Event {
+    return this.#submit(dependsOn, (group) => launch(group, noRange, first, second));
   }
 
   /** Runs a function on the JS thread. */

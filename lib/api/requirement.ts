@@ -48,6 +48,7 @@ export class Requirement implements Access {
   data: TypedArray | undefined = undefined;
   #memory: Memory | undefined = undefined;
   #span: Span | undefined = undefined;
+  #wholeSpan: Span | undefined = undefined;
 
   constructor(
     readonly view: BufferView,
@@ -74,10 +75,22 @@ export class Requirement implements Access {
     return (this.#span ??= new Span(this.#memory, byteOffset, byteSize, this.region, !this.writes));
   }
 
+  /** The same from the start of the storage, for a kernel that adds the offset itself. */
+  get wholeSpan(): Span {
+    return (this.#wholeSpan ??= new Span(
+      this.#memory,
+      0,
+      this.view.storage.byteSize,
+      this.region,
+      !this.writes,
+    ));
+  }
+
   placeAt(location: BufferLocation, memory?: Memory): void {
     this.location = location;
     this.#memory = memory;
     if (this.#span) this.#span.memory = memory;
+    if (this.#wholeSpan) this.#wholeSpan.memory = memory;
   }
 
   /** Gives the host its elements: in place if they lie together, or else packed into a new array. */

@@ -68,14 +68,29 @@ export function aspectSelector(
 ): DeviceSelector {
   const wanted = checkAspects(required, 'The required aspects');
   const unwanted = checkAspects(denied, 'The denied aspects');
-  return function aspectSelector(device) {
+  const selector: DeviceSelector = function aspectSelector(device) {
     const matches =
       wanted.every((aspect) => device.has(aspect)) && !unwanted.some((aspect) => device.has(aspect));
     return matches ? defaultSelector(device) : rejected;
   };
+  if (!wanted.includes('host_debuggable')) forListedDevices.add(selector);
+  return selector;
+}
+
+const forListedDevices = new WeakSet<DeviceSelector>([defaultSelector]);
+
+/** A selector that matches no listed device may be asking for the host device, unless any would do for it. */
+export function admitsUnlistedHost(selector: DeviceSelector): boolean {
+  return !forListedDevices.has(selector);
 }
 
 export function selectAmong(devices: readonly Device[], selector: DeviceSelector): Device {
+  const best = bestAmong(devices, selector);
+  if (best) return best;
+  throw noMatch(devices, selector);
+}
+
+export function bestAmong(devices: readonly Device[], selector: DeviceSelector): Device | undefined {
   let best: { device: Device; score: number } | undefined;
   for (const device of devices) {
     const score: unknown = selector(device);
@@ -84,11 +99,14 @@ export function selectAmong(devices: readonly Device[], selector: DeviceSelector
     }
     if (score >= 0 && (!best || score > best.score)) best = { device, score };
   }
-  if (best) return best.device;
+  return best?.device;
+}
+
+export function noMatch(devices: readonly Device[], selector: DeviceSelector): SyclError {
   const list = devices.map(
     (device) => `\n  ${device.backend}:${device.getInfo('device_type')} ${device.name}`,
   );
-  throw new SyclError(
+  return new SyclError(
     'runtime',
     `No device matches ${selector.name || 'the selector'}. Found:${list.join('')}`,
   );

@@ -45,6 +45,8 @@ export class NativeQueues {
 /** One device in one context: somewhere that commands run and memory lives. */
 export class Target {
   readonly backend: BackendDevice;
+  /** What TypeScript kernels keep here, once there are any. */
+  workshop: { release(): void } | undefined = undefined;
   #transfers: NativeQueues | undefined;
 
   constructor(
@@ -71,6 +73,7 @@ export class Target {
   }
 
   release(): void {
+    this.workshop?.release();
     this.#transfers?.release();
   }
 }

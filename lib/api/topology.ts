@@ -1,8 +1,8 @@
 // The platforms and devices of this machine, found once.
 import type { BackendDevice, BackendPlatform } from '../backend/contract.js';
-import { discoverBackends } from '../backend/index.js';
+import { discoverBackends, hostPlatform } from '../backend/index.js';
 import { messageOf } from '../support/errors.js';
-import { parseVisibility } from './visibility.js';
+import { namesHost, parseVisibility } from './visibility.js';
 
 export interface FoundDevice {
   readonly backend: BackendDevice;
@@ -19,6 +19,7 @@ export interface FoundPlatform {
 }
 
 let found: FoundPlatform[] | undefined;
+let isHostListed: boolean | undefined;
 
 export function topology(): readonly FoundPlatform[] {
   if (found) return found;
@@ -44,7 +45,27 @@ export function topology(): readonly FoundPlatform[] {
   return found;
 }
 
-/** What to do about having no device. */
+/** The host device runs only TypeScript kernels, so it is listed only if it is asked for, or is all there is. */
+export function listsHost(): boolean {
+  const setting = process.env.ONEAPI_DEVICE_SELECTOR;
+  return (isHostListed ??=
+    parseVisibility(setting)('host', 'cpu', 0) && (namesHost(setting) || !hasDriverDevice()));
+}
+
+export function hasDriverDevice(): boolean {
+  return topology().some(({ devices }) => devices.some(({ isVisible }) => isVisible));
+}
+
+export function foundHost(): FoundPlatform {
+  const backend = hostPlatform();
+  return {
+    backend,
+    devices: backend.devices().map((device) => ({ backend: device, number: 0, isVisible: true })),
+    problem: undefined,
+  };
+}
+
+/** What to do about having no driver's device. */
 export function explainNoDevice(): string {
   if (topology().some(({ devices }) => devices.length > 0)) {
     return `ONEAPI_DEVICE_SELECTOR="${process.env.ONEAPI_DEVICE_SELECTOR}" hides every device.`;

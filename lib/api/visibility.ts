@@ -39,6 +39,11 @@ function parseTerm(term: string): Visibility {
     items.some((item) => item === '*' || types.get(item) === type || Number(item) === number);
 }
 
+/** Whether a term asks for the host device by name. */
+export function namesHost(setting = ''): boolean {
+  return /(^|;)\s*host\s*:/i.test(setting);
+}
+
 export function parseVisibility(setting: string | undefined): Visibility {
   const terms = (setting ?? '')
     .toLowerCase()

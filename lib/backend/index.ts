@@ -9,7 +9,13 @@ export { runOnHost } from './native/host-copy.js';
 export { pin, pinNew } from './native/memory.js';
 export { sha256 } from './native/sha256.js';
 
-const levelZero = lazy<typeof import('./level-zero/platform.js')>('backend/level-zero/platform.js');
+const levelZero = lazy<typeof import('./level-zero/platform.js')>('backend/level-zero/platform');
+
+const host = lazy<typeof import('./host/platform.js')>('backend/host/platform');
+
+export function hostPlatform(): BackendPlatform {
+  return host().hostPlatform;
+}
 
 function discover(
   backend: Discovery['backend'],

@@ -1,4 +1,5 @@
 // SYCL's info descriptors and aspects, with the type of each answer.
+import type { memoryOrders, memoryScopes } from '../support/device-names.js';
 
 /** The API through which a device is driven. */
 export type BackendName = 'opencl' | 'level_zero' | 'host';
@@ -47,13 +48,24 @@ export type FloatConfig =
   | 'soft_float'
   | 'correctly_rounded_divide_sqrt';
 
-export type MemoryOrder = 'relaxed' | 'acquire' | 'release' | 'acq_rel' | 'seq_cst';
-export type MemoryScope = 'work_item' | 'sub_group' | 'work_group' | 'device' | 'system';
+export type MemoryOrder = (typeof memoryOrders)[number];
+export type MemoryScope = (typeof memoryScopes)[number];
 
-type VectorWidths = Record<
-  `${'preferred' | 'native'}_vector_width_${'char' | 'short' | 'int' | 'long' | 'float' | 'double' | 'half'}`,
-  number
->;
+const laneTypes = ['char', 'short', 'int', 'long', 'float', 'double', 'half'] as const;
+
+type VectorWidths = Record<`${'preferred' | 'native'}_vector_width_${(typeof laneTypes)[number]}`, number>;
+
+export function vectorWidths(widthOf: (type: (typeof laneTypes)[number]) => number): VectorWidths {
+  const entries = laneTypes.flatMap((type) =>
+    ['preferred', 'native'].map((kind) => [`${kind}_vector_width_${type}`, widthOf(type)]),
+  );
+  return Object.fromEntries(entries) as VectorWidths;
+}
+
+/** Undefined for an unknown descriptor. */
+export function answerFrom<T extends object, K extends keyof T>(answers: T, descriptor: K): T[K] | undefined {
+  return Object.hasOwn(answers, descriptor) ? answers[descriptor] : undefined;
+}
 
 /** What `platform.getInfo` answers for each descriptor. */
 export interface PlatformInfo {

@@ -99,7 +99,22 @@ export interface FillOperation {
   readonly pattern: Uint8Array;
 }
 
+/** Where the host device's memory is. There is no buffer once it has been collected. */
+export type BytesOf = (memory: Memory) => {
+  readonly buffer: ArrayBuffer | undefined;
+  readonly byteOffset: number;
+};
+
+/** For the host device alone. */
+export interface FunctionOperation {
+  readonly kind: 'function';
+  run(bytesOf: BytesOf): void;
+}
+
 export type Operation =
+  | FunctionOperation
+  /** One after another. */
+  | { readonly kind: 'sequence'; readonly steps: readonly Operation[] }
   | KernelOperation
   | CopyOperation
   | FillOperation

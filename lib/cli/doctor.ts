@@ -93,7 +93,7 @@ export async function doctor(): Promise<boolean> {
     console.log(`${name}: ${findTools(name).at(-1)?.path ?? 'not found (optional, for SPIR-V)'}`);
   }
   console.log(`program cache: ${cacheFolder() ?? 'off'}`);
-  const devices = Device.getDevices();
+  const devices = Device.getDevices().filter(({ backend }) => backend !== 'host');
   if (devices.length === 0) {
     const isHidden = topology().some((platform) => platform.devices.length > 0);
     console.log(`\n${isHidden ? explainNoDevice() : `No device was found. ${installAdvice}`}`);

@@ -1,6 +1,7 @@
 import { Device, deviceState } from '../api/device.js';
 import { filterFor } from '../api/filter-selector.js';
-import { explainNoDevice, topology } from '../api/topology.js';
+import { explainNoDevice, hasDriverDevice, topology } from '../api/topology.js';
+import { namesHost } from '../api/visibility.js';
 
 function table(rows: string[][]): string {
   const widths = rows[0]?.map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0))) ?? [];
@@ -16,7 +17,7 @@ function table(rows: string[][]): string {
 
 export function listDevices(): boolean {
   const devices = Device.getDevices();
-  if (devices.length === 0) {
+  if (!hasDriverDevice() && !namesHost(process.env.ONEAPI_DEVICE_SELECTOR)) {
     console.error(explainNoDevice());
     return false;
   }
@@ -24,7 +25,7 @@ export function listDevices(): boolean {
   const preferred = Device.select();
   const rows = devices.map((device) => [
     filterFor(device),
-    `${device.backend}:${found.find(({ backend }) => backend === deviceState(device).backend)?.number}`,
+    `${device.backend}:${found.find(({ backend }) => backend === deviceState(device).backend)?.number ?? 0}`,
     device.name + (device === preferred ? ' (default)' : ''),
     `${device.platform.name} ${device.getInfo('driver_version')}`,
   ]);

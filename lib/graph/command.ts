@@ -59,6 +59,11 @@ export class Command {
   /** JavaScript objects that must not be collected before its end. */
   keepsAlive: object[] | undefined = undefined;
 
+  /** Something of the runtime's own that it must follow, which a trace does not show. */
+  prerequisite: Command | undefined = undefined;
+  /** Asked when the driver is done with it: whether it failed after all. */
+  verify: (() => SyclError | undefined) | undefined = undefined;
+
   dependencies: Command[] = none;
   /** The failure of one of this many first dependencies stops it even once the error has been delivered. */
   neededCount = 0;

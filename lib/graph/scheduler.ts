@@ -76,9 +76,10 @@ export function poll(command: Command): void {
   if (event?.poll() !== 'complete') return;
   command.event = undefined;
   inFlight.remove();
-  if (event.error) {
+  const error = event.error ?? command.verify?.();
+  if (error) {
     // Whether the error is its own is known only when all its dependencies have ended.
-    command.driverError = event.error;
+    command.driverError = error;
     command.state = 'held';
     command.cursor = 0;
     wake([command]);
@@ -97,9 +98,8 @@ export function refresh(command: Command): void {
 
 function canFollowNatively(command: Command, dependency: Command): boolean {
   const context = command.queue?.context;
-  return (
-    context !== undefined && dependency.event?.context === context && !command.failure && !command.driverError
-  );
+  const isFollowable = context !== undefined && dependency.event?.context === context && !dependency.verify;
+  return isFollowable && !command.failure && !command.driverError;
 }
 
 /** Moves the cursor on. If it stops, the command is left for that dependency to wake. */
@@ -209,7 +209,7 @@ function finish(command: Command): void {
   if (command.host?.blocker) blockers.delete(command);
   // A finished command may be kept for a long time, and must keep nothing else.
   command.dependencies = command.resources = none;
-  command.listeners = command.keepsAlive = undefined;
+  command.listeners = command.keepsAlive = command.prerequisite = command.verify = undefined;
   command.queue = command.operation = command.host = command.origin = undefined;
   for (const resource of resources) resource.release();
   if (listeners) for (const listener of listeners) listener();

@@ -58,7 +58,8 @@ export function submit(
   const edges = new Edges(command);
   for (const event of events) edges.follow(event, 'event');
   for (const access of accesses) access.tracker.findEdges(access, edges);
-  const { lane } = command;
+  const { lane, prerequisite } = command;
+  if (prerequisite) edges.add(prerequisite, false);
   if (lane?.previous) edges.follow(lane.previous, 'in_order');
   if (isBlocking) waitSync(command.dependencies);
 

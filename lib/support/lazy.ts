@@ -1,9 +1,21 @@
-// Parts that load on first use, so that importing the library does not pay for them.
-// scripts/build-lib.js gives each a file of its own, at the same path as here.
+// Parts that load on first use, so that importing the library does not pay for them. They load synchronously,
+// since constructors and submits cannot wait.
 import { createRequire } from 'node:module';
 
-/** `path` is from the root of the library. It loads synchronously, since constructors and submits cannot wait. */
+/**
+ * scripts/build-lib.js defines this as the bundle's own exports, and makes each part a function of them. A part
+ * that imported the bundle would get a second copy of it under loaders such as tsx.
+ */
+declare const bundledCore: object | undefined;
+
+function load(path: string): unknown {
+  const require = createRequire(import.meta.url);
+  if (typeof bundledCore === 'undefined') return require(`../${path}.js`);
+  return (require(`../${path}.cjs`) as (core: object) => unknown)(bundledCore);
+}
+
+/** `path` is from the root of the library, with no extension. */
 export function lazy<T>(path: string): () => T {
   let loaded: T | undefined;
-  return () => (loaded ??= createRequire(import.meta.url)(`../${path}`) as T);
+  return () => (loaded ??= load(path) as T);
 }

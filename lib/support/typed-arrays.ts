@@ -116,6 +116,11 @@ export function allocateArrayBuffer(byteLength: number): ArrayBuffer {
   }
 }
 
+/** A typed array of wide elements reaches further than Node 20's limit for a Uint8Array. */
+export function arrayOver(buffer: ArrayBuffer): TypedArray {
+  return buffer.byteLength % 4 === 0 ? new Uint32Array(buffer) : new Uint8Array(buffer);
+}
+
 export function viewOf(
   type: ElementType,
   buffer: ArrayBufferLike,

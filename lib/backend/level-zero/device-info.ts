@@ -1,7 +1,9 @@
 // Each SYCL device descriptor, from a device's properties. Where Level Zero has none, it is what the
 // specification's SPIR-V environment promises of every device.
+import { memoryOrders, memoryScopes } from '../../support/device-names.js';
 import { bitNames } from '../../support/lists.js';
-import type { DeviceType, DriverDeviceInfo, FloatConfig, MemoryOrder, MemoryScope } from '../info.js';
+import { scalars } from '../../support/scalars.js';
+import { type DeviceType, type DriverDeviceInfo, type FloatConfig, vectorWidths } from '../info.js';
 import {
   type DeviceFacts,
   type DriverFacts,
@@ -15,8 +17,6 @@ import {
 const largestAllocation = 2 ** 32;
 
 const types: Record<number, DeviceType> = { 1: 'gpu', 2: 'cpu', 3: 'accelerator' };
-const orders: MemoryOrder[] = ['relaxed', 'acquire', 'release', 'acq_rel', 'seq_cst'];
-const scopes: MemoryScope[] = ['work_item', 'sub_group', 'work_group', 'device', 'system'];
 
 export function vendorName(id: number): string {
   return id === 0x8086 ? 'Intel(R) Corporation' : `Vendor 0x${id.toString(16)}`;
@@ -52,24 +52,11 @@ function extensionsOf(device: DeviceFacts): string[] {
   ].map((name) => `cl_khr_${name}`);
 }
 
-type WidthName = Extract<keyof DriverDeviceInfo, `${string}_vector_width_${string}`>;
-
 /** As many lanes as an execution unit's SIMD width has bytes for. */
-function vectorWidths({ simdWidth, moduleFlags: has }: DeviceFacts): Record<WidthName, number> {
-  const bytes = {
-    char: 1,
-    short: 2,
-    int: 4,
-    long: 8,
-    float: 4,
-    double: has & moduleFlags.fp64 ? 8 : 0,
-    half: has & moduleFlags.fp16 ? 2 : 0,
-  };
-  const entries = Object.entries(bytes).flatMap(([type, size]) => {
-    const width = size && Math.max(1, Math.floor(simdWidth / size));
-    return ['preferred', 'native'].map((kind) => [`${kind}_vector_width_${type}`, width]);
-  });
-  return Object.fromEntries(entries) as Record<WidthName, number>;
+function lanesFor({ simdWidth, moduleFlags: has }: DeviceFacts, type: keyof typeof scalars): number {
+  const isLacking =
+    (type === 'double' && !(has & moduleFlags.fp64)) || (type === 'half' && !(has & moduleFlags.fp16));
+  return isLacking ? 0 : Math.max(1, Math.floor(simdWidth / scalars[type].bytes));
 }
 
 export function describeDevice(device: DeviceFacts, driver: DriverFacts): DriverDeviceInfo {
@@ -77,7 +64,7 @@ export function describeDevice(device: DeviceFacts, driver: DriverFacts): Driver
   const isPart = (device.flags & deviceFlags.subDevice) !== 0;
   const allocationLimit = Math.min(device.largestAllocation, largestAllocation);
   return {
-    ...vectorWidths(device),
+    ...vectorWidths((type) => lanesFor(device, type)),
     name: device.name.trim(),
     vendor: vendorName(device.vendorId),
     vendor_id: device.vendorId,
@@ -122,10 +109,10 @@ export function describeDevice(device: DeviceFacts, driver: DriverFacts): Driver
     half_fp_config: floatConfig(device.moduleFlags & moduleFlags.fp16 && device.halfFlags),
     single_fp_config: floatConfig(device.singleFlags),
     double_fp_config: floatConfig(device.moduleFlags & moduleFlags.fp64 && device.doubleFlags),
-    atomic_memory_order_capabilities: orders,
-    atomic_fence_order_capabilities: orders,
-    atomic_memory_scope_capabilities: scopes,
-    atomic_fence_scope_capabilities: scopes,
+    atomic_memory_order_capabilities: [...memoryOrders],
+    atomic_fence_order_capabilities: [...memoryOrders],
+    atomic_memory_scope_capabilities: [...memoryScopes],
+    atomic_fence_scope_capabilities: [...memoryScopes],
     profiling_timer_resolution: device.timerPeriod,
     queue_profiling: true,
     is_endian_little: true,

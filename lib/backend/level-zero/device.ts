@@ -1,6 +1,6 @@
 import { commonAspect } from '../aspects.js';
 import type { Origin } from '../contract.js';
-import type { Aspect, DriverDeviceInfo } from '../info.js';
+import { type Aspect, type DriverDeviceInfo, answerFrom } from '../info.js';
 import { type Handle, addon, callDriver } from '../native/addon.js';
 import type { NativeDevice } from '../native/context.js';
 import { describeDevice } from './device-info.js';
@@ -49,7 +49,7 @@ export class LevelZeroDevice implements NativeDevice {
   }
 
   info<K extends keyof DriverDeviceInfo>(descriptor: K): DriverDeviceInfo[K] | undefined {
-    return Object.hasOwn(this.#info, descriptor) ? this.#info[descriptor] : undefined;
+    return answerFrom(this.#info, descriptor);
   }
 
   has(aspect: Aspect): boolean {

@@ -1,5 +1,5 @@
 import type { BackendContext, BackendPlatform } from '../contract.js';
-import type { PlatformInfo } from '../info.js';
+import { type PlatformInfo, answerFrom } from '../info.js';
 import type { Foreign, PlatformInterop } from '../interop.js';
 import { type Handle, addon, callDriver } from '../native/addon.js';
 import { adopt } from '../native/interop.js';
@@ -35,7 +35,7 @@ export class LevelZeroPlatform implements BackendPlatform, PlatformInterop {
       profile: 'FULL_PROFILE',
       extensions: this.#facts.extensions,
     };
-    return Object.hasOwn(info, descriptor) ? info[descriptor] : undefined;
+    return answerFrom(info, descriptor);
   }
 
   devices(): LevelZeroDevice[] {

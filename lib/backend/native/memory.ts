@@ -40,6 +40,8 @@ export function pinsOutliveBuffers(): boolean {
 export class PinnedMemory extends NativeMemory implements HostMemory {
   /** Where a pin holds only the address: the buffer that owns the bytes. */
   owner: ArrayBuffer | undefined;
+  /** Set by `pin`, for the host device. */
+  array: TypedArray | undefined;
 
   constructor(
     array: TypedArray,
@@ -65,6 +67,7 @@ export class PinnedMemory extends NativeMemory implements HostMemory {
 /** Keeps an array's bytes in place until the release, whatever happens to the array. */
 export function pin(array: TypedArray, onRelease?: () => void): HostMemory {
   const memory = new PinnedMemory(array, onRelease);
+  memory.array = array;
   if (!pinsOutliveBuffers()) {
     memory.owner = bufferOf(array);
     process.getBuiltinModule('node:worker_threads').markAsUntransferable(memory.owner);

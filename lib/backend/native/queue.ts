@@ -20,7 +20,7 @@ function hasDirectArguments({ args }: KernelOperation): boolean {
 }
 
 export class NativeQueue implements BackendQueue {
-  readonly #planner: GridPlanner;
+  readonly planner: GridPlanner;
 
   constructor(
     readonly handle: Handle,
@@ -30,16 +30,16 @@ export class NativeQueue implements BackendQueue {
     private readonly isInOrder: boolean,
     readonly isProfiling: boolean,
   ) {
-    this.#planner = new GridPlanner(device);
+    this.planner = new GridPlanner(device);
   }
 
   enqueue(operation: Operation, waits: readonly BackendEvent[]): BackendEvent {
     try {
-      if (operation.kind !== 'kernel') return new Sequence(this, waits).run(operation, []);
-      const grids = this.#planner.plan(operation);
+      if (operation.kind !== 'kernel') return new Sequence(this, waits).run(operation);
+      const grids = this.planner.plan(operation);
       const [grid] = grids;
       if (!grid || grids.length > 1 || !hasDirectArguments(operation)) {
-        return new Sequence(this, waits).run(operation, grids);
+        return new Sequence(this, waits).run(operation);
       }
       const { kernel, args } = operation;
       this.begin(waits);

@@ -3,7 +3,7 @@ import { SyclError } from '../../support/errors.js';
 import { type Region, contiguous, endOf, overlap, pairRuns, pairUp, rowsOf } from '../../support/region.js';
 import type { BackendEvent } from '../contract.js';
 import { type Handle, addon } from './addon.js';
-import { type Grid, block } from './command-block.js';
+import { block } from './command-block.js';
 import { NativeEvent, releaseLeftovers } from './event.js';
 import { NativeMemory, type PinnedMemory, pin } from './memory.js';
 import { type KernelOperation, type Operation, type Parameter, Span } from '../operations.js';
@@ -37,6 +37,8 @@ function spansOf(operation: Operation): Span[] {
   switch (operation.kind) {
     case 'kernel':
       return operation.args.filter((argument) => argument instanceof Span);
+    case 'sequence':
+      return operation.steps.flatMap(spansOf);
     case 'copy':
       return [operation.to, operation.from];
     case 'fill':
@@ -86,13 +88,13 @@ export class Sequence {
     this.#waits = [...waits];
   }
 
-  run(operation: Operation, grids: readonly Grid[]): NativeEvent {
+  run(operation: Operation): NativeEvent {
     const emulated = spansOf(operation)
       .map((span) => span.memory)
       .filter((memory) => memory instanceof EmulatedMemory);
     for (const { lastUse } of emulated) if (lastUse) this.#waits.push(lastUse);
     try {
-      this.#expand(operation, grids);
+      this.#expand(operation);
       if (this.#last === undefined) this.#step(() => block.marker());
     } catch (error) {
       this.#abandon();
@@ -104,15 +106,17 @@ export class Sequence {
     return event;
   }
 
-  #expand(operation: Operation, grids: readonly Grid[]): void {
+  #expand(operation: Operation): void {
     if (operation.kind === 'kernel') {
-      this.#launch(operation, grids);
+      this.#launch(operation);
+    } else if (operation.kind === 'sequence') {
+      for (const step of operation.steps) this.#expand(step);
     } else if (operation.kind === 'prefetch') {
       this.#step(() => block.prefetch(operation.target.memory as NativeMemory, operation.target.region));
     } else if (operation.kind === 'advise') {
       const { target, advice } = operation;
       this.#step(() => block.advise(target.memory as NativeMemory, target.region, advice));
-    } else if (operation.kind !== 'marker') {
+    } else if (operation.kind === 'copy' || operation.kind === 'fill') {
       const { region } = operation.to;
       const to = operation.to.memory as NativeMemory;
       if (operation.kind === 'fill') {
@@ -146,7 +150,8 @@ export class Sequence {
     }
   }
 
-  #launch(operation: KernelOperation, grids: readonly Grid[]): void {
+  #launch(operation: KernelOperation): void {
+    const grids = this.queue.planner.plan(operation);
     const bySpan = pointersOf(operation);
     const pointers = [...new Set(bySpan.values())];
     const bounced = pointers.filter((pointer) => this.#isMisaligned(pointer));

@@ -1,5 +1,5 @@
 // The rungs of the USM ladder that are more than a plain driver allocation.
-import { allocateArrayBuffer, isDetached } from '../../support/typed-arrays.js';
+import { allocateArrayBuffer, arrayOver, isDetached } from '../../support/typed-arrays.js';
 import type { SharedMemory } from '../contract.js';
 import { type Handle, addon } from './addon.js';
 import type { NativeEvent } from './event.js';
@@ -65,8 +65,7 @@ export function expose(handle: Handle, bytes: number): SharedMemory | undefined 
 export function mirror(allocate: () => Handle, hasAddress: boolean, bytes: number): SharedMemory {
   const buffer = allocateArrayBuffer(bytes);
   const handle = allocate();
-  // A typed array of wide elements reaches further than Node 20's limit for a Uint8Array.
-  const host = new PinnedMemory(bytes % 4 === 0 ? new Uint32Array(buffer) : new Uint8Array(buffer));
+  const host = new PinnedMemory(arrayOver(buffer));
   return {
     memory: new EmulatedMemory(handle, hasAddress, bytes, host),
     buffer,

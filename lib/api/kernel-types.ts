@@ -1,0 +1,129 @@
+// The types that a TypeScript kernel sees.
+import type { OperatorName } from '../support/device-names.js';
+import type { TypedArray } from '../support/typed-arrays.js';
+import type { Accessor, LocalAccessor } from './accessor.js';
+import type { DevicePointer } from './allocation.js';
+import type { NdRange, RangeLike } from './range.js';
+import type { Reduction } from './reduction.js';
+
+/** A range whose number of dimensions the editor keeps track of. */
+export type Shape = RangeLike | readonly [number, number] | readonly [number, number, number];
+
+/** What one element of a typed array is. */
+export type ElementOf<T extends TypedArray> = T extends BigInt64Array | BigUint64Array ? bigint : number;
+
+/** An array that a kernel can only read. */
+export interface ReadonlyDeviceArray<T = number> extends Iterable<T> {
+  readonly [index: number]: T;
+  readonly length: number;
+}
+
+/** An array as a kernel sees it. */
+export interface DeviceArray<T = number> extends Iterable<T> {
+  [index: number]: T;
+  readonly length: number;
+  fill(value: T, start?: number, end?: number): this;
+}
+
+/** What a kernel gets for a `reduction`. */
+export interface Reducer<T = number> {
+  combine(value: T): void;
+}
+
+/** One of SYCL's operators by name, or an associative function. */
+export type Operator<T = number> = OperatorName | ((a: T, b: T) => T);
+
+/** The work-items that run together, and can share local memory and wait for each other. */
+export interface Group {
+  readonly groupId: readonly number[];
+  readonly localId: readonly number[];
+  readonly groupRange: readonly number[];
+  readonly localRange: readonly number[];
+  readonly groupLinearId: number;
+  readonly localLinearId: number;
+  readonly groupLinearRange: number;
+  readonly localLinearRange: number;
+  getGroupId(dimension?: number): number;
+  getLocalId(dimension?: number): number;
+  getGroupRange(dimension?: number): number;
+  getLocalRange(dimension?: number): number;
+  /** True for exactly one of its work-items. */
+  leader(): boolean;
+}
+
+/** Some work-items of a group that run in step. It has one dimension. */
+export type SubGroup = Group;
+
+/** One work-item of an `NdRange`. */
+export interface NdItem extends Pick<
+  Group,
+  | 'localId'
+  | 'localRange'
+  | 'groupRange'
+  | 'localLinearId'
+  | 'groupLinearId'
+  | 'getLocalId'
+  | 'getLocalRange'
+  | 'getGroupRange'
+> {
+  readonly group: Group;
+  readonly subGroup: SubGroup;
+  readonly globalId: readonly number[];
+  readonly globalRange: readonly number[];
+  readonly globalLinearId: number;
+  getGlobalId(dimension?: number): number;
+  getGlobalRange(dimension?: number): number;
+  /** The id of its group. */
+  getGroup(dimension?: number): number;
+}
+
+/** A kernel's first parameter. Where the editor cannot tell the range's dimensions, it serves for any. */
+export type ItemOf<R> = R extends NdRange
+  ? NdItem
+  : R extends number | readonly [number]
+    ? number
+    : R extends readonly [number, number]
+      ? [number, number]
+      : R extends readonly [number, number, number]
+        ? [number, number, number]
+        : number & [number, number, number];
+
+type Rows<Row, S> = S extends readonly [number, number]
+  ? ReadonlyDeviceArray<Row>
+  : S extends readonly [number, number, number]
+    ? ReadonlyDeviceArray<ReadonlyDeviceArray<Row>>
+    : Row;
+
+type SeenAs<V> = V extends TypedArray
+  ? DeviceArray<ElementOf<V>>
+  : V extends DevicePointer<infer T>
+    ? DeviceArray<ElementOf<T>>
+    : V extends Accessor<infer T, infer Mode, infer S>
+      ? Rows<[Mode] extends ['read'] ? ReadonlyDeviceArray<ElementOf<T>> : DeviceArray<ElementOf<T>>, S>
+      : V extends LocalAccessor<infer T, infer S>
+        ? Rows<DeviceArray<ElementOf<T>>, S>
+        : V extends Reduction<infer T>
+          ? Reducer<T>
+          : V;
+
+/** A kernel's last parameter: its capture list, as the device has it. */
+export type Captured<C> = { readonly [Name in keyof C]: SeenAs<C[Name]> };
+
+/** What can be in a capture list. */
+export type Capturable =
+  | number
+  | bigint
+  | boolean
+  | TypedArray
+  | DevicePointer
+  | Accessor
+  | LocalAccessor
+  | Reduction<number>
+  | Reduction<bigint>
+  | ((...args: never[]) => unknown)
+  /** This library's namespace, or its `math`. */
+  | { readonly atomicRef: unknown }
+  | { readonly rsqrt: unknown };
+
+/** Constrains each entry of a capture list, also one that has an interface type. */
+export type CaptureList<C> = { readonly [Name in keyof C]: Capturable };

@@ -1,0 +1,18 @@
+// A launch of a TypeScript kernel, once its arguments have been read.
+import { SyclError } from '../../support/errors.js';
+import type { Capture } from './captures.js';
+import type { Variant } from './variant.js';
+
+export interface Request {
+  readonly variant: Variant;
+  readonly captures: readonly Capture[];
+  readonly global: readonly number[];
+  readonly local: readonly number[] | undefined;
+}
+
+export function missError(array: string, index: number, extent: number): SyclError {
+  return new SyclError(
+    'accessor',
+    `The index ${index} is outside ${array}, whose length there is ${extent}.`,
+  );
+}

@@ -1,0 +1,147 @@
+// What one device in one context keeps for TypeScript kernels: their variants, and memory to use again.
+import type { Memory } from '../../backend/operations.js';
+import type { CaptureType, DeviceTraits, LaunchType, Signature } from '../../compiler/signature.js';
+import { translate } from '../../compiler/translate.js';
+import { SyclError } from '../../support/errors.js';
+import { Resource } from '../../support/resource.js';
+import type { CommandGroup } from '../command-group.js';
+import type { Target } from '../target.js';
+import { textOf } from './captures.js';
+import { traitsOf } from './device-traits.js';
+import { Variant } from './variant.js';
+
+const mostVariants = 1024;
+const idleScratch = { blocks: 64, largestBytes: 2 ** 20 };
+
+function isAlike(a: CaptureType, b: CaptureType): boolean {
+  return (
+    a.name === b.name &&
+    a.kind === b.kind &&
+    a.parent === b.parent &&
+    a.detail === b.detail &&
+    a.dimensions === b.dimensions &&
+    a.isReadOnly === b.isReadOnly
+  );
+}
+
+/** `'narrower'` if it is for the same, but for smaller numbers or arrays. */
+function fitOf(
+  known: Signature,
+  text: string,
+  launch: LaunchType,
+  captures: readonly CaptureType[],
+): 'fits' | 'narrower' | undefined {
+  const isSameLaunch =
+    known.shape === launch.shape &&
+    known.dimensions === launch.dimensions &&
+    known.checksBounds === launch.checksBounds;
+  if (!isSameLaunch || known.captures.length !== captures.length || known.text !== text) return undefined;
+  let fits = known.isLarge || !launch.isLarge;
+  for (let i = 0; i < captures.length; i++) {
+    const [own, given] = [known.captures[i] as CaptureType, captures[i] as CaptureType];
+    if (!isAlike(own, given)) return undefined;
+    fits &&= given.width <= own.width;
+  }
+  return fits ? 'fits' : 'narrower';
+}
+
+export class Workshop {
+  readonly traits: DeviceTraits;
+  readonly isHost: boolean;
+  /** By the length of their text: comparing a new closure's text is much quicker than hashing it. */
+  readonly #byLength = new Map<number, Variant[]>();
+  readonly #byAge = new Set<Variant>();
+  #idle: { memory: Memory; bytes: number }[] = [];
+  #isReleased = false;
+
+  constructor(private readonly target: Target) {
+    this.traits = traitsOf(target.device);
+    this.isHost = target.device.backend === 'host';
+  }
+
+  /** A new variant also serves all that the one it replaces did, so changing values soon stop causing builds. */
+  variantFor(
+    kernel: { readonly name: unknown },
+    launch: LaunchType,
+    captures: readonly CaptureType[],
+  ): Variant {
+    const text = textOf(kernel);
+    let narrower: Variant | undefined;
+    for (const variant of this.#byLength.get(text.length) ?? []) {
+      const fit = fitOf(variant.signature, text, launch, captures);
+      if (fit === 'fits') return variant;
+      if (fit) narrower = variant;
+    }
+    const signature: Signature = {
+      ...launch,
+      isLarge: launch.isLarge || narrower?.signature.isLarge === true,
+      name: (typeof kernel.name === 'string' && kernel.name) || 'anonymous',
+      text,
+      device: this.traits,
+      captures: captures.map(({ name, parent, kind, detail, width, dimensions, isReadOnly }, i) => ({
+        ...{ name, parent, kind, detail, dimensions, isReadOnly },
+        width: Math.max(width, narrower?.signature.captures[i]?.width ?? 0),
+      })),
+    };
+    const variant = this.#translate(signature);
+    const [oldest] = this.#byAge;
+    if (narrower) this.#forget(narrower);
+    else if (oldest && this.#byAge.size >= mostVariants) this.#forget(oldest);
+    this.#byLength.set(text.length, [...(this.#byLength.get(text.length) ?? []), variant]);
+    this.#byAge.add(variant);
+    return variant;
+  }
+
+  /** Device memory for one command. */
+  lend(group: CommandGroup, wanted: number): Memory {
+    const bytes = 2 ** Math.ceil(Math.log2(Math.max(wanted, 1024)));
+    const index = this.#idle.findLastIndex((block) => block.bytes === bytes);
+    const { context, backend } = this.target;
+    const [block = { memory: context.allocateBuffer(backend, bytes), bytes }] =
+      index < 0 ? [] : this.#idle.splice(index, 1);
+    const giveBack = (): void => {
+      const isKept =
+        !this.#isReleased && bytes <= idleScratch.largestBytes && this.#idle.length < idleScratch.blocks;
+      if (isKept) this.#idle.push(block);
+      else block.memory.release();
+    };
+    group.useTemporary(new Resource('', giveBack));
+    return block.memory;
+  }
+
+  release(): void {
+    this.#isReleased = true;
+    for (const variant of this.#byAge) this.#forget(variant);
+    for (const { memory } of this.#idle.splice(0)) memory.release();
+  }
+
+  #translate(signature: Signature): Variant {
+    const translation = translate(signature);
+    const limit = this.target.device.getInfo('max_parameter_size');
+    const bytes = translation.main.parameters.reduce(
+      (sum, { space, scalar }) => sum + (space === 'private' ? scalar.bytes : 8),
+      0,
+    );
+    if (bytes > limit) {
+      throw new SyclError(
+        'kernel_argument',
+        `The captures of kernel '${signature.name}' take ${bytes} bytes, and the device's limit is ${limit}. Put its numbers in an array.`,
+      );
+    }
+    if (process.env.SYCL_NODE_SHOW_KERNELS === '1') {
+      console.error(
+        `// Kernel '${JSON.stringify(signature.name).slice(1, -1)}', for ${this.traits.name}\n${translation.source}`,
+      );
+    }
+    return new Variant(signature, translation, this.target);
+  }
+
+  #forget(variant: Variant): void {
+    const { length } = variant.signature.text;
+    const others = this.#byLength.get(length)?.filter((each) => each !== variant) ?? [];
+    if (others.length > 0) this.#byLength.set(length, others);
+    else this.#byLength.delete(length);
+    this.#byAge.delete(variant);
+    variant.resource.close();
+  }
+}

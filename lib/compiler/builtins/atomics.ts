@@ -1,0 +1,140 @@
+// `atomicRef` and `atomicFence`, on the atomics that OpenCL 1.2 has: relaxed ones, and fences around them.
+import { memoryOrders, memoryScopes } from '../../support/device-names.js';
+import {
+  type Expression,
+  type Space,
+  type ValueType,
+  action,
+  binary,
+  call,
+  cast,
+  isFloating,
+  literal,
+  pointeeOf,
+  word,
+} from '../ir/nodes.js';
+import { addressOf, decode, noteWrite } from '../lower/arrays.js';
+import { choice, unconditional } from '../lower/choice.js';
+import type { Context } from '../lower/context.js';
+import { booleanType } from '../lower/types.js';
+import { type Value, type View, builtin, expected, nothing, scalar, scalarOf } from '../lower/values.js';
+import { refuse } from '../source.js';
+import { choiceFrom, optionsFrom } from './options.js';
+
+export const allMemory = word('CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE');
+
+const integerFor: Partial<Record<ValueType, ValueType>> = {
+  int: 'int',
+  uint: 'uint',
+  long: 'long',
+  ulong: 'ulong',
+  float: 'int',
+  double: 'long',
+};
+
+function fence({ flow }: Context, order: string): void {
+  if (order !== 'relaxed') flow.emit({ op: 'evaluate', value: action('void', 'mem_fence', allMemory) });
+}
+
+function orderFrom(order: Value | undefined, scope: Value | undefined): string {
+  if (scope) choiceFrom(scope, memoryScopes, 'The scope');
+  return order ? choiceFrom(order, memoryOrders, 'The order') : 'relaxed';
+}
+
+export function atomicFence(context: Context, [order = nothing, scope]: readonly Value[]): Value {
+  fence(context, orderFrom(order, scope));
+  return nothing;
+}
+
+function bitsTypeOf({ signature }: Context, view: View): ValueType {
+  const bits = integerFor[pointeeOf(view.pointer)];
+  if (!bits || view.pointer.type.startsWith('private')) {
+    refuse(
+      'atomicRef needs global or local memory with elements of 32 or 64 bits',
+      'Use an Int32Array, or a plain variable',
+    );
+  }
+  if (bits.endsWith('long') && !signature.device.hasAtomic64) {
+    refuse(
+      "Atomics of 64 bits need the aspect 'atomic64', which the device lacks",
+      'Use 32 bits',
+      'kernel_not_supported',
+    );
+  }
+  return bits;
+}
+
+export function atomicRef(context: Context, [view, index = nothing, options]: readonly Value[]): Value {
+  const { flow } = context;
+  if (view?.kind !== 'view' || view.strides.length > 0)
+    return expected('an array of one dimension, or a row', view);
+  const { order: givenOrder, scope } = optionsFrom(options, ['order', 'scope']);
+  const order = orderFrom(givenOrder, scope);
+  const [type, bits] = [pointeeOf(view.pointer), bitsTypeOf(context, view)];
+  const space = view.pointer.type.split(' ')[0] as Space;
+  const address = addressOf(context, view, index);
+  const exists = flow.saveCode(address.exists);
+  const pointer = flow.saveCode(
+    cast(`volatile ${space} ${bits}*`, binary('+', view.pointer, address.index)),
+    'atomic',
+  );
+
+  const reinterpret = (to: ValueType, code: Expression): Expression =>
+    code.type === to ? code : call(to, `as_${to}`, code);
+  const encode = (value: Value | undefined): Expression => view.element.encode(scalarOf(value));
+  const native = (name: string, ...operands: Expression[]): Expression =>
+    action(
+      bits,
+      `${bits.endsWith('long') ? 'atom' : 'atomic'}_${name}`,
+      pointer,
+      ...operands.map((each) => reinterpret(bits, each)),
+    );
+  /** Gives what the element held before. */
+  const run = (operation: Expression): Value => {
+    noteWrite(context, view);
+    const old = (code: Expression): Value => decode(context, view.element, reinterpret(type, code));
+    const perform = (): Value => {
+      fence(context, order);
+      const result = flow.saveCode(operation, 'old');
+      fence(context, order);
+      return old(result);
+    };
+    return choice(flow, unconditional(exists), perform, () => old(literal(type, 0)));
+  };
+  const fetch =
+    (name: string) =>
+    ([value]: readonly Value[]): Value => {
+      if (!isFloating(type)) return run(native(name, encode(value)));
+      if (/^(and|or|xor)$/.test(name))
+        refuse('Only integers have atomic bit operations', 'Use an integer array');
+      return run(action(type, `js_atomic_${name}_${type}_${space}`, pointer, encode(value)));
+    };
+  const compareExchange = ([wanted, desired]: readonly Value[]): Value => {
+    const before = flow.saveCode(encode(wanted), 'expected');
+    const old = encode(run(native('cmpxchg', before, encode(desired))));
+    return scalar(booleanType, binary('==', reinterpret(bits, old), reinterpret(bits, before)));
+  };
+  const methods: Record<string, (args: readonly Value[]) => Value> = {
+    load: () =>
+      view.isReadOnly
+        ? refuse("atomicRef cannot take a 'read' accessor", 'Read it as any array')
+        : run(native('or', literal(bits, 0))),
+    store([value]) {
+      run(native('xchg', encode(value)));
+      return nothing;
+    },
+    exchange: ([value]) => run(native('xchg', encode(value))),
+    compareExchangeStrong: compareExchange,
+    compareExchangeWeak: compareExchange,
+    ...Object.fromEntries(
+      ['Add', 'Sub', 'Min', 'Max', 'And', 'Or', 'Xor'].map((name) => [
+        `fetch${name}`,
+        fetch(name.toLowerCase()),
+      ]),
+    ),
+  };
+  const members = Object.entries(methods).map(
+    ([name, method]) => [name, () => builtin(name, method)] as const,
+  );
+  return { kind: 'builtin', name: 'an atomicRef', members: Object.fromEntries(members) };
+}

@@ -1,0 +1,175 @@
+// A work-item's ids: `NdItem`, its `Group` and its `SubGroup`.
+import { call, cast, literal } from '../ir/nodes.js';
+import { arithmetic } from '../lower/arithmetic.js';
+import { elementAt } from '../lower/arrays.js';
+import { compare } from '../lower/compare.js';
+import type { Context } from '../lower/context.js';
+import { int32, largestExact, whole } from '../lower/types.js';
+import {
+  type Builtin,
+  type Scalar,
+  type Tuple,
+  type Value,
+  builtin,
+  constant,
+  countOf,
+  scalar,
+  scalarOf,
+} from '../lower/values.js';
+
+export interface GroupValue extends Builtin {
+  readonly scope: 'work_group' | 'sub_group';
+  localLinearId(): Scalar;
+  localLinearRange(): Scalar;
+}
+
+/** Far above that of any device. */
+export const largestGroup = 2 ** 16;
+
+export function largestRange({ signature }: Context): number {
+  return signature.isLarge ? largestExact : int32.high;
+}
+
+/** One of OpenCL C's functions on the launch, for each of SYCL's dimensions. A size is at least 1. */
+export function coordinates(
+  context: Context,
+  name: string,
+  dimensions = context.signature.dimensions,
+): Scalar[] {
+  const most = name.includes('local') ? largestGroup : largestRange(context);
+  const type = name.endsWith('_id') ? whole(0, most - 1) : whole(1, most);
+  // On a CPU an id that stays wide spares the compiler proving that an index does not wrap.
+  const held = most > int32.high || context.signature.device.likesLongRuns ? 'long' : 'int';
+  const id = name === 'get_global_id' ? 'global' : name === 'get_local_id' ? 'local' : undefined;
+  return Array.from({ length: dimensions }, (_, dimension) => ({
+    ...scalar(type, cast(held, call('ulong', name, literal('int', dimensions - 1 - dimension)))),
+    position: id && { id, dimension, shift: 0 },
+  }));
+}
+
+/** A whole number that is known to lie in a range, whatever its arithmetic might allow. */
+export function assumeRange(value: Value, low: number, high: number): Scalar {
+  const { code } = scalarOf(value);
+  return scalar(whole(low, high), code.type === 'int' ? code : cast('long', code));
+}
+
+function linearId({ flow }: Context, ids: readonly Scalar[], sizes: readonly Scalar[], most: number): Scalar {
+  return ids.reduce((sum, id, i) =>
+    assumeRange(arithmetic(flow, '+', arithmetic(flow, '*', sum, sizes[i] as Scalar), id), 0, most - 1),
+  );
+}
+
+function product({ flow }: Context, sizes: readonly Scalar[], most: number): Scalar {
+  return sizes.reduce((all, size) => assumeRange(arithmetic(flow, '*', all, size), 1, most));
+}
+
+/** Its elements keep what is known of them, until they are assigned. */
+export function tupleOfIds({ flow }: Context, values: readonly Scalar[]): Tuple {
+  const tuple = flow.tupleOf(values.map(() => constant(0)));
+  tuple.slots.forEach((slot, i) => flow.environment.set(slot, flow.save(values[i] as Scalar, 'id')));
+  return tuple;
+}
+
+/** For each list, a property and a method that takes a dimension. */
+function listMembers(
+  context: Context,
+  lists: Record<string, readonly Scalar[]>,
+): Record<string, () => Value> {
+  const members: Record<string, () => Value> = {};
+  for (const [name, list] of Object.entries(lists)) {
+    const method = `get${name[0]?.toUpperCase()}${name.slice(1)}`;
+    const pick = ([dimension = constant(0)]: readonly Value[]): Value =>
+      scalarOf(dimension).type.constant === undefined
+        ? elementAt(context, tupleOfIds(context, list), dimension).read()
+        : (list[countOf(dimension, list.length - 1, 'The dimension')] as Scalar);
+    members[name] = () => tupleOfIds(context, list);
+    members[method] = () => builtin(method, pick);
+  }
+  return members;
+}
+
+type Geometry = Record<'groupId' | 'localId' | 'groupRange' | 'localRange', readonly Scalar[]>;
+
+function groupOver(context: Context, scope: GroupValue['scope'], geometry: Geometry): GroupValue {
+  const { groupId, localId, groupRange, localRange } = geometry;
+  const localLinearId = (): Scalar => linearId(context, localId, localRange, largestGroup);
+  const localLinearRange = (): Scalar => product(context, localRange, largestGroup);
+  const members = {
+    ...listMembers(context, geometry),
+    localLinearId,
+    localLinearRange,
+    groupLinearId: () => linearId(context, groupId, groupRange, largestRange(context)),
+    groupLinearRange: () => product(context, groupRange, largestRange(context)),
+    leader: () => builtin('leader', () => compare(context.flow, '===', localLinearId(), constant(0))),
+  };
+  return {
+    kind: 'builtin',
+    name: scope === 'work_group' ? 'a group' : 'a sub-group',
+    scope,
+    members,
+    localLinearId,
+    localLinearRange,
+  };
+}
+
+export function workGroup(context: Context, dimensions?: number): GroupValue {
+  const [groupId, localId, groupRange, localRange] = [
+    'get_group_id',
+    'get_local_id',
+    'get_num_groups',
+    'get_local_size',
+  ].map((name) => coordinates(context, name, dimensions)) as [Scalar[], Scalar[], Scalar[], Scalar[]];
+  return groupOver(context, 'work_group', { groupId, localId, groupRange, localRange });
+}
+
+export function subGroupQuery(name: string): Scalar {
+  return scalar(whole(name.endsWith('_id') ? 0 : 1, largestGroup), cast('int', call('uint', name)));
+}
+
+/** Where the driver has none, each work-item is a sub-group. That stays right when they branch apart. */
+function subGroup(context: Context, group: GroupValue): GroupValue {
+  if (!context.signature.device.hasSubGroups) {
+    const [groupId, groupRange] = [[group.localLinearId()], [group.localLinearRange()]];
+    return groupOver(context, 'sub_group', {
+      groupId,
+      groupRange,
+      localId: [constant(0)],
+      localRange: [constant(1)],
+    });
+  }
+  context.findings.usesSubGroups = true;
+  return groupOver(context, 'sub_group', {
+    groupId: [subGroupQuery('get_sub_group_id')],
+    groupRange: [subGroupQuery('get_num_sub_groups')],
+    localId: [subGroupQuery('get_sub_group_local_id')],
+    localRange: [subGroupQuery('get_sub_group_size')],
+  });
+}
+
+export function ndItem(context: Context): Builtin {
+  const group = workGroup(context);
+  const shared = group.members as Record<string, () => Value>;
+  const [globalId, globalRange] = [
+    coordinates(context, 'get_global_id'),
+    coordinates(context, 'get_global_size'),
+  ];
+  const inherited = [
+    'localId',
+    'localRange',
+    'groupRange',
+    'getLocalId',
+    'getLocalRange',
+    'getGroupRange',
+    'localLinearId',
+    'groupLinearId',
+  ];
+  const members = {
+    ...listMembers(context, { globalId, globalRange }),
+    ...Object.fromEntries(inherited.map((name) => [name, shared[name] as () => Value])),
+    getGroup: shared.getGroupId as () => Value,
+    globalLinearId: () => linearId(context, globalId, globalRange, largestRange(context)),
+    group: () => group,
+    subGroup: () => subGroup(context, group),
+  };
+  return { kind: 'builtin', name: 'an NdItem', members };
+}

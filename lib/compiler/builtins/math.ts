@@ -1,0 +1,171 @@
+// `Math`, and the functions of `sycl.math`.
+import { math } from '../../support/math.js';
+import { type Expression, binary, call, cast, literal } from '../ir/nodes.js';
+import { arithmetic, onFractions, plainConstants } from '../lower/arithmetic.js';
+import type { Context } from '../lower/context.js';
+import { isExtended, toFloating, toNumber } from '../lower/convert.js';
+import type { Flow } from '../lower/flow.js';
+import { booleanType, hasNoFraction, int32Type, largestUint32, magnitudeOf, whole } from '../lower/types.js';
+import { type Builtin, type Scalar, type Value, builtin, constant, scalar } from '../lower/values.js';
+import {
+  type Rounding,
+  lifted,
+  rangeOf,
+  roundExactly,
+  toInt32,
+  typeCovering,
+} from '../lower/whole-arithmetic.js';
+import { refuse } from '../source.js';
+
+type Operands = readonly [Scalar, Scalar, ...Scalar[]];
+type Definition = (flow: Flow, operands: Operands) => Scalar;
+type HostFunction = (...operands: number[]) => number | boolean;
+
+const areWhole = (operands: readonly Scalar[]): boolean =>
+  operands.every(({ type }) => type.kind === 'whole');
+
+/** One of OpenCL C's, or with `js_` one of ours for each precision. */
+function floating(name: string, givesWhole = false): Definition {
+  return (flow, operands) =>
+    onFractions(flow, operands, givesWhole, (codes, type) =>
+      call(type, name.startsWith('js_') ? `${name}_${type}` : name, ...codes),
+    );
+}
+
+/** `onWholes` serves where every operand is a whole number. */
+function either(onWholes: Definition, name: string): Definition {
+  const definition: Definition = (flow, operands) => {
+    if (!areWhole(operands))
+      return floating(
+        name,
+        operands.every(({ type }) => hasNoFraction(type)),
+      )(flow, operands);
+    if (!operands.some(isExtended)) return onWholes(flow, operands);
+    return lifted(flow, operands, (each) => definition(flow, each as unknown as Operands));
+  };
+  return definition;
+}
+
+function rounding(name: string, exact?: Rounding): Definition {
+  return (flow, operands) => {
+    const [x] = operands;
+    if (x.quotient && exact) return roundExactly(flow, x.quotient, exact);
+    return hasNoFraction(x.type) ? x : floating(name, true)(flow, operands);
+  };
+}
+
+function extreme(name: 'min' | 'max', onFloats: string): Definition {
+  return either((_, [a, b]) => {
+    const type = typeCovering(rangeOf(a), rangeOf(b));
+    const range = whole(
+      Math[name](rangeOf(a).low, rangeOf(b).low),
+      Math[name](rangeOf(a).high, rangeOf(b).high),
+    );
+    return scalar(range, call(type, name, cast(type, a.code), cast(type, b.code)));
+  }, onFloats);
+}
+
+const abs = either((_, [x]) => {
+  if (rangeOf(x).low >= 0) return x;
+  const range = whole(0, magnitudeOf(rangeOf(x)));
+  return scalar(
+    range,
+    cast(typeCovering(range), call(x.code.type === 'int' ? 'uint' : 'ulong', 'abs', x.code)),
+  );
+}, 'fabs');
+
+const sign = either((_, [x]) => {
+  const [low, high] = [-1, 1].map((bound) => literal('long', bound)) as [Expression, Expression];
+  return scalar(whole(-1, 1), cast('int', call('long', 'clamp', cast('long', x.code), low, high)));
+}, 'js_sign');
+
+function onBits(result: Scalar['type'], operate: (bits: [Expression, Expression]) => Expression): Definition {
+  return (flow, operands) => {
+    const bits = operands.map((operand) => cast('uint', toInt32(flow, operand).code)) as [
+      Expression,
+      Expression,
+    ];
+    return scalar(result, cast(typeCovering(result as ReturnType<typeof whole>), operate(bits)));
+  };
+}
+
+const uint32 = whole(0, largestUint32);
+const bitCount = whole(0, 32);
+const clz = onBits(bitCount, ([x]) => call('uint', 'clz', x));
+
+function predicate(name: string): Definition {
+  return (flow, operands) =>
+    scalar(
+      booleanType,
+      binary('!=', { ...floating(name)(flow, operands).code, type: 'int' }, literal('int', 0)),
+    );
+}
+
+const [min, max] = [extreme('min', 'js_min'), extreme('max', 'js_max')];
+const [fmin, fmax] = [extreme('min', 'fmin'), extreme('max', 'fmax')];
+
+/** Any other function of `Math` or `sycl.math` is OpenCL C's of the same name. */
+const definitions: Record<string, Definition> = {
+  abs,
+  fabs: abs,
+  sign,
+  min,
+  max,
+  fmin,
+  fmax,
+  floor: rounding('floor', 'floor'),
+  ceil: rounding('ceil', 'ceil'),
+  trunc: rounding('trunc', 'trunc'),
+  round: rounding('js_round'),
+  rint: rounding('rint'),
+  f16round: floating('js_round_half'),
+  fround: (_, [x]) => scalar({ kind: 'single', isWhole: hasNoFraction(x.type) }, toFloating(x, 'float')),
+  pow: (flow, [x, y]) => arithmetic(flow, '**', x, y),
+  fmod: (flow, [x, y]) => arithmetic(flow, '%', x, y),
+  clamp: (flow, [x, low, high]) => fmin(flow, [fmax(flow, [x, low]), high as Scalar]),
+  ldexp: (flow, [x, k]) =>
+    onFractions(flow, [x], false, ([code], type) => call(type, 'ldexp', code, toInt32(flow, k).code)),
+  imul: onBits(int32Type, ([a, b]) => binary('*', a, b)),
+  clz32: clz,
+  clz,
+  ctz: onBits(bitCount, ([x]) => call('uint', 'js_trailing_zeros', x)),
+  popcount: onBits(bitCount, ([x]) => call('uint', 'popcount', x)),
+  mulHi: onBits(uint32, (bits) => call('uint', 'mul_hi', ...bits)),
+  rotate: onBits(uint32, (bits) => call('uint', 'rotate', ...bits)),
+  isnan: predicate('isnan'),
+  isinf: predicate('isinf'),
+  isfinite: predicate('isfinite'),
+};
+
+/** These take any number of operands. */
+const folded = ['min', 'max', 'hypot'];
+
+export function mathFunction({ flow }: Context, name: string, onHost: HostFunction): Builtin {
+  const definition = onHost === math.round ? rounding('round') : (definitions[name] ?? floating(name));
+  return builtin(name, (args) => {
+    const isFolded = folded.includes(name);
+    if (args.length < onHost.length && !isFolded)
+      refuse(`${name} takes ${onHost.length} arguments`, 'Pass them all');
+    const operands = (isFolded ? args : args.slice(0, onHost.length)).map(toNumber);
+    const known = name === 'fround' ? undefined : plainConstants(operands);
+    if (known) return constant(onHost(...known));
+    if (!isFolded) return definition(flow, operands as unknown as Operands);
+    const [first, ...rest] = operands as [Scalar, ...Scalar[]];
+    if (name === 'hypot' && rest.length === 0) return abs(flow, operands as unknown as Operands);
+    return rest.reduce((result, next) => definition(flow, [result, next]), first);
+  });
+}
+
+/** An object of numbers and of functions on numbers. */
+function namespace(context: Context, name: string, object: object): Builtin {
+  const members = Object.getOwnPropertyNames(object).map((key): [string, () => Value] => {
+    const member = Reflect.get(object, key) as number | HostFunction;
+    if (key === 'random')
+      return [key, () => refuse('A kernel has no Math.random', 'Hash its index, or capture random numbers')];
+    return [key, () => (typeof member === 'number' ? constant(member) : mathFunction(context, key, member))];
+  });
+  return { kind: 'builtin', name, members: Object.fromEntries(members) };
+}
+
+export const mathObject = (context: Context): Builtin => namespace(context, 'Math', Math);
+export const syclMath = (context: Context): Builtin => namespace(context, 'sycl.math', math);

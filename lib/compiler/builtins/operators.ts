@@ -1,0 +1,44 @@
+// The operators of reductions and group functions.
+import { type OperatorName, identityOf, operatorNames } from '../../support/device-names.js';
+import type { Context } from '../lower/context.js';
+import { type Scalar, type Value, builtin, constant, scalarOf } from '../lower/values.js';
+import { choiceFrom } from './options.js';
+
+/** For numbers, and where it differs for bigints and for booleans. */
+const texts: Record<OperatorName, { number: string; bigint?: string; boolean?: string }> = {
+  plus: { number: 'a + b' },
+  multiplies: { number: 'a * b' },
+  minimum: { number: 'Math.min(a, b)', bigint: 'b < a ? b : a' },
+  maximum: { number: 'Math.max(a, b)', bigint: 'b > a ? b : a' },
+  bit_and: { number: 'a & b' },
+  bit_or: { number: 'a | b' },
+  bit_xor: { number: 'a ^ b' },
+  logical_and: { number: '+(!!a && !!b)', bigint: 'a && b ? 1n : 0n', boolean: 'a && !!b' },
+  logical_or: { number: '+(!!a || !!b)', bigint: 'a || b ? 1n : 0n', boolean: 'a || !!b' },
+};
+
+export interface Operator {
+  readonly name: OperatorName | undefined;
+  readonly combine: Value;
+  identityFor(value: Scalar): Value | undefined;
+}
+
+export function namedOperator(context: Context, name: OperatorName): Operator {
+  const combine = builtin(name, (args) => {
+    const { kind } = scalarOf(args[0]).type;
+    const text =
+      (kind === 'bigint' || kind === 'boolean' ? texts[name][kind] : undefined) ?? texts[name].number;
+    return context.call(context.prelude(`(a, b) => ${text}`), args);
+  });
+  const identityFor = ({ type: { kind } }: Scalar): Value =>
+    constant(identityOf(name, kind === 'bigint' || kind === 'boolean' ? kind : 'number'));
+  return { name, combine, identityFor };
+}
+
+export function operatorFrom(context: Context, value: Value | undefined): Operator {
+  if (value?.kind === 'closure')
+    return { name: undefined, combine: value, identityFor: () => value.identity };
+  if (value?.kind === 'builtin' && value.call)
+    return { name: undefined, combine: value, identityFor: () => undefined };
+  return namedOperator(context, choiceFrom(value, operatorNames, 'An operator that is not a function'));
+}

@@ -1,0 +1,176 @@
+// What each entry of a capture list stands for in the kernel.
+import { deviceFunctionNames } from '../support/device-names.js';
+import { math } from '../support/math.js';
+import { atomicFence, atomicRef } from './builtins/atomics.js';
+import { GroupFunctions } from './builtins/groups.js';
+import { largestRange } from './builtins/items.js';
+import { mathFunction, syclMath } from './builtins/math.js';
+import { binary, literal } from './ir/nodes.js';
+import { arrayId } from './lower/arrays.js';
+import type { Context } from './lower/context.js';
+import { elementOf, storageTypes } from './lower/elements.js';
+import { closureOf } from './lower/lowering.js';
+import {
+  type ScalarType,
+  booleanType,
+  int32,
+  int32Type,
+  largestExact,
+  representationOf,
+  whole,
+} from './lower/types.js';
+import {
+  type Builtin,
+  type Scalar,
+  type Value,
+  type View,
+  builtin,
+  constant,
+  scalar,
+} from './lower/values.js';
+import type { Parameters } from './parameters.js';
+import { type CaptureType, type ParameterPlan, partNames } from './signature.js';
+import { parseFunction, refuse } from './source.js';
+
+/** By `numberWidths`. */
+const numberTypes: readonly ScalarType[] = [
+  whole(1, int32.high),
+  int32Type,
+  whole(-largestExact, largestExact),
+  { kind: 'plain', isWhole: false },
+];
+
+export class Captures {
+  readonly groups: GroupFunctions;
+  /** Set for each reduction before the kernel is lowered. */
+  readonly reducers = new Map<number, Value>();
+  readonly #values = new Map<number, Value>();
+  readonly #closures = new Map<number, Value>();
+
+  constructor(
+    private readonly context: Context,
+    private readonly parameters: Parameters,
+  ) {
+    this.groups = new GroupFunctions(context, (type, axis) =>
+      parameters.get('scratch', 'scratch', type, { space: 'local', axis }),
+    );
+  }
+
+  /** The indices of a capture's parts, or with -1 of the kernel's own, by name. */
+  partsOf(parent: number): Map<string, number> {
+    return new Map(
+      this.context.signature.captures.flatMap((each, index) =>
+        each.parent === parent ? [[each.name, index]] : [],
+      ),
+    );
+  }
+
+  /** The object that a kernel or a factory takes. */
+  objectFor(parent: number): Builtin {
+    const members = Array.from(
+      this.partsOf(parent),
+      ([name, index]) => [name, () => this.valueOf(index)] as const,
+    );
+    return {
+      kind: 'builtin',
+      name: 'the capture list',
+      members: Object.fromEntries(members.filter(([name]) => !name.startsWith('#'))),
+    };
+  }
+
+  valueOf(index: number): Value {
+    const type = this.context.signature.captures[index] as CaptureType;
+    // What a factory returns may refer to variables, which exist only on the path that called it.
+    if (type.kind === 'factory') return this.#function(index, type);
+    let value = this.reducers.get(index) ?? this.#values.get(index);
+    if (!value) this.#values.set(index, (value = this.#make(index, type)));
+    return value;
+  }
+
+  #make(capture: number, type: CaptureType): Value {
+    const { name, kind, detail, width } = type;
+    const passed = (held: ScalarType): Scalar =>
+      scalar(
+        held,
+        this.parameters.get(name, 'value', representationOf(held, this.context.flow.hasDouble), { capture }),
+      );
+    switch (kind) {
+      case 'number':
+        return passed(numberTypes[width] as ScalarType);
+      case 'bigint':
+        return passed({ kind, isUnsigned: detail === 'unsigned' });
+      case 'boolean':
+        return scalar(booleanType, binary('!=', passed(int32Type).code, literal('int', 0)));
+      case 'global':
+      case 'local':
+        return this.#array(capture, type, kind);
+      case 'builtin':
+        return this.#builtin(detail);
+      default:
+        return this.#function(capture, type);
+    }
+  }
+
+  #array(
+    capture: number,
+    { name, detail, dimensions, width, isReadOnly }: CaptureType,
+    space: 'global' | 'local',
+  ): View {
+    const { context, parameters } = this;
+    const range = whole(0, largestRange(context));
+    const size = (source: ParameterPlan['source'], axis = 0): Scalar =>
+      scalar(
+        range,
+        parameters.get(`${name}_${source}`, source, representationOf(range, false), { capture, axis }),
+      );
+    return {
+      kind: 'view',
+      element: elementOf(context.flow, detail),
+      pointer: parameters.get(name, 'memory', storageTypes[detail] ?? 'int', { space, capture }),
+      id: arrayId(context, `'${name}'`),
+      isValid: constant(true),
+      offset: width > 0 ? size('offset') : constant(0),
+      extents: Array.from({ length: dimensions }, (_, axis) => size('extent', axis)),
+      strides: Array.from({ length: dimensions - 1 }, (_, axis) => size('stride', axis)),
+      isReadOnly,
+      captures: [capture],
+      axis: 0,
+    };
+  }
+
+  #function(index: number, { name, kind, detail }: CaptureType): Value {
+    let closure = this.#closures.get(index);
+    if (!closure)
+      this.#closures.set(
+        index,
+        (closure = closureOf(parseFunction(detail, `helper '${name.replace('#', '')}'`))),
+      );
+    const made = kind === 'factory' ? this.context.call(closure, [this.objectFor(index)]) : closure;
+    if (made.kind !== 'closure')
+      refuse(
+        `The factory of '${name}' returns no function`,
+        'Write deviceFunction({ f }, ({ f }) => (x) => f(x))',
+      );
+    const identity = this.partsOf(index).get(partNames.identity);
+    return identity === undefined ? made : { ...made, identity: this.valueOf(identity) };
+  }
+
+  #builtin(name: string): Value {
+    const { context } = this;
+    const [owner, member] = name.split('.') as [string, string?];
+    if (member)
+      return mathFunction(
+        context,
+        member,
+        Reflect.get(owner === 'Math' ? Math : math, member) as () => number,
+      );
+    if (name === 'math') return syclMath(context);
+    if (name === 'atomicRef') return builtin(name, (args) => atomicRef(context, args));
+    if (name === 'atomicFence') return builtin(name, (args) => atomicFence(context, args));
+    if (name !== 'sycl') return this.groups.named(name);
+    const members = [...deviceFunctionNames, 'math'].map(
+      (each) => [each, () => this.#builtin(each)] as const,
+    );
+    return { kind: 'builtin', name, members: Object.fromEntries(members) };
+  }
+}

@@ -1,0 +1,135 @@
+// JavaScript's arithmetic operators, on any kind of number.
+import { type Expression, binary, call, cast, unary } from '../ir/nodes.js';
+import { bigintConstant, bigintOperation } from './bigints.js';
+import { isExtended, toFloating, toNumeric } from './convert.js';
+import type { Flow } from './flow.js';
+import { fractionKindOf, hasNoFraction, largestLong, magnitudeOf, representationOf, whole } from './types.js';
+import { type Scalar, type Value, constant, scalar } from './values.js';
+import { bitOperation, lifted, rangeOf, remainder, ringOperation } from './whole-arithmetic.js';
+
+/** The engine itself works out constants. The casts only quiet the types: bigints take the same operators. */
+const evaluators: Record<string, (a: number, b: number) => number> = {
+  '+': (a, b) => a + b,
+  '-': (a, b) => a - b,
+  '*': (a, b) => a * b,
+  '/': (a, b) => a / b,
+  '%': (a, b) => a % b,
+  '**': (a, b) => a ** b,
+  '&': (a, b) => a & b,
+  '|': (a, b) => a | b,
+  '^': (a, b) => a ^ b,
+  '<<': (a, b) => a << b,
+  '>>': (a, b) => a >> b,
+  '>>>': (a, b) => a >>> b,
+};
+
+export const isArithmetic = (operator: string): boolean => Object.hasOwn(evaluators, operator);
+
+/** The operands' values, if all are constants that no array's precision has touched. */
+export function plainConstants(operands: readonly Scalar[]): number[] | undefined {
+  const areKnown = operands.every(
+    ({ type }) => typeof type.constant === 'number' && (type.kind === 'whole' || type.kind === 'plain'),
+  );
+  return areKnown ? operands.map(({ type }) => type.constant as number) : undefined;
+}
+
+/** An operation in the precision that its operands call for. */
+export function onFractions(
+  flow: Flow,
+  operands: readonly Scalar[],
+  isWhole: boolean,
+  operate: (codes: [Expression, Expression, ...Expression[]], type: 'float' | 'double') => Expression,
+): Scalar {
+  const type = { kind: fractionKindOf(...operands.map((operand) => operand.type)), isWhole };
+  const floating = representationOf(type, flow.hasDouble) as 'float' | 'double';
+  const codes = operands.map((operand) => toFloating(operand, floating));
+  return scalar(type, operate(codes as [Expression, Expression], floating));
+}
+
+/** A double product must be rounded before it is added, as JavaScript's is. */
+function unfused(code: Expression): Expression {
+  const isProduct = (node: Expression | undefined): boolean =>
+    (node?.op === 'binary' && node.operator === '*') || (node?.op === 'unary' && isProduct(node.args[0]));
+  return code.type === 'double' && isProduct(code) ? call('double', 'js_unfused', code) : code;
+}
+
+const longestProduct = 4;
+
+function power(flow: Flow, base: Scalar, exponent: Scalar): Scalar {
+  const known = exponent.type.constant;
+  const areWhole = base.type.kind === 'whole' && exponent.type.kind === 'whole';
+  if (exponent.type.kind === 'whole' && typeof known === 'number' && known >= 1 && known <= longestProduct) {
+    const factor = flow.reusable(base);
+    return Array.from({ length: known }, () => factor).reduce((product) =>
+      arithmetic(flow, '*', product, factor),
+    );
+  }
+  if (!areWhole || isExtended(base) || isExtended(exponent)) {
+    return onFractions(flow, [base, exponent], false, (codes, type) =>
+      call(type, `js_pow_${type}`, ...codes),
+    );
+  }
+  const count = cast('long', exponent.code);
+  const isWhole = rangeOf(exponent).low >= 0;
+  const most = Math.max(1, magnitudeOf(rangeOf(base)) ** rangeOf(exponent).high || 1);
+  if (isWhole && (most <= largestLong || !flow.hasDouble)) {
+    const high = Math.min(most, largestLong);
+    const code = cast('long', call('ulong', 'js_power_ulong', cast('ulong', base.code), count));
+    return scalar(whole(rangeOf(base).low < 0 ? -high : 0, high), code);
+  }
+  return onFractions(flow, [base], isWhole, ([code], type) => call(type, `js_power_${type}`, code, count));
+}
+
+function foldBigints(operator: string, a: Scalar, b: Scalar): Scalar | undefined {
+  const [x, y] = [a.type.constant, b.type.constant];
+  if (typeof x !== 'bigint' || typeof y !== 'bigint' || operator === '>>>') return undefined;
+  const isHarmless = /^(\*\*|<<|>>)$/.test(operator)
+    ? y >= 0n && y <= 64n
+    : !'/%'.includes(operator) || y !== 0n;
+  if (!isHarmless) return undefined;
+  const exact = (evaluators[operator] as unknown as (a: bigint, b: bigint) => bigint)(x, y);
+  return bigintConstant(exact < 0n ? BigInt.asIntN(64, exact) : BigInt.asUintN(64, exact));
+}
+
+export function arithmetic(flow: Flow, operator: string, left: Value, right: Value): Scalar {
+  const [a, b] = [toNumeric(left), toNumeric(right)];
+  if (a.type.kind === 'bigint' || b.type.kind === 'bigint')
+    return foldBigints(operator, a, b) ?? bigintOperation(operator, a, b);
+  const known = plainConstants([a, b]);
+  if (known) return constant((evaluators[operator] as (...operands: number[]) => number)(...known));
+  if (operator === '**') return power(flow, a, b);
+  if (!'+-*/%'.includes(operator)) return bitOperation(flow, operator, a, b);
+
+  const areWhole = a.type.kind === 'whole' && b.type.kind === 'whole';
+  if (operator === '/') {
+    const result = onFractions(flow, [a, b], false, (codes) => binary('/', codes[0], codes[1]));
+    return areWhole ? { ...result, quotient: [a, b] } : result;
+  }
+  if (areWhole && (isExtended(a) || isExtended(b))) {
+    return lifted(flow, [a, b], ([x, y]) => arithmetic(flow, operator, x as Scalar, y as Scalar));
+  }
+  const exact = !areWhole
+    ? undefined
+    : operator === '%'
+      ? remainder(flow, a, b)
+      : ringOperation(flow, operator, a, b);
+  return (
+    exact ??
+    onFractions(flow, [a, b], hasNoFraction(a.type) && hasNoFraction(b.type), ([x, y], type) => {
+      if (operator === '%') return call(type, 'fmod', x, y);
+      return operator === '*' ? binary('*', x, y) : binary(operator, unfused(x), unfused(y));
+    })
+  );
+}
+
+export function negate(flow: Flow, operand: Value): Scalar {
+  const value = toNumeric(operand);
+  const [known] = plainConstants([value]) ?? [];
+  if (known !== undefined) return constant(-known);
+  if (value.type.kind === 'bigint') return arithmetic(flow, '-', constant(0n), value);
+  if (value.type.kind === 'whole') return arithmetic(flow, '-', constant(0), value);
+  const result = onFractions(flow, [value], hasNoFraction(value.type), ([code]) => unary('-', code));
+  return value.quotient
+    ? { ...result, quotient: [negate(flow, value.quotient[0]), value.quotient[1]] }
+    : result;
+}

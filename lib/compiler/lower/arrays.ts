@@ -1,0 +1,286 @@
+// Indexing: arrays in memory, their rows, and tuples.
+import {
+  type Expression,
+  type ValueType,
+  action,
+  binary,
+  call,
+  cast,
+  isFloating,
+  literal,
+  load,
+  select,
+  variable,
+} from '../ir/nodes.js';
+import { ownArrayName } from '../signature.js';
+import { refuse } from '../source.js';
+import { choice, unconditional } from './choice.js';
+import type { Context } from './context.js';
+import { toFloating, toNumeric, truthOf } from './convert.js';
+import type { Condition } from './flow.js';
+import { booleanType, hasNoFraction, largestExact, representationOf, whole } from './types.js';
+import {
+  type ArrayValue,
+  type Element,
+  type Scalar,
+  type Slot,
+  type Tuple,
+  type Value,
+  type View,
+  constant,
+  isArray,
+  nothing,
+  scalar,
+  scalarOf,
+} from './values.js';
+
+/** Something that can be read and assigned to. */
+export interface Place {
+  read(): Value;
+  write(value: Value): void;
+}
+
+export function arrayId({ findings }: Context, name: string): Scalar {
+  const known = findings.arrayNames.indexOf(name);
+  return constant(known >= 0 ? known : findings.arrayNames.push(name) - 1);
+}
+
+/** A one-dimensional array. Without a name it is the library's own, and is never checked. */
+export function viewOver(
+  context: Context,
+  element: Element,
+  pointer: Expression,
+  length: Scalar,
+  name?: string,
+): View {
+  const id = name === undefined ? constant(-1) : arrayId(context, name);
+  const [isValid, offset] = [constant(true), constant(0)];
+  return {
+    kind: 'view',
+    element,
+    pointer,
+    id,
+    isValid,
+    offset,
+    extents: [length],
+    strides: [],
+    isReadOnly: false,
+    captures: [],
+    axis: 0,
+  };
+}
+
+export function privateArray(
+  context: Context,
+  element: Element,
+  storage: ValueType,
+  length: number,
+  name?: string,
+): View {
+  const pointer = {
+    ...variable(name ? 'array' : 'lanes', `private ${storage}*`, true),
+    length: Math.max(1, length),
+  };
+  return viewOver(context, element, pointer, constant(length), name);
+}
+
+function both(a: Expression, b: Expression): Expression {
+  return a.op === 'literal' && a.value ? b : b.op === 'literal' && b.value ? a : binary('&&', a, b);
+}
+
+interface Index {
+  readonly code: Expression;
+  /** Whether it has nothing after the point. */
+  readonly isWhole: Expression;
+  /** Whether it is within bounds, as far as that is checked. */
+  readonly isInside: Expression;
+}
+
+function indexFrom(context: Context, given: Value, id: Scalar, extent: Scalar): Index {
+  const { flow, misses } = context;
+  const isChecked = misses !== undefined && id.type.constant !== -1;
+  const numeric = toNumeric(given);
+  const index = isChecked || !hasNoFraction(numeric.type) ? flow.save(numeric) : numeric;
+  let [code, isWhole] = [index.code, literal('bool', true)];
+  if (isFloating(code.type)) {
+    const floating = toFloating(index, representationOf(index.type, flow.hasDouble));
+    code = isChecked ? call('long', `js_extended_from_${floating.type}`, floating) : cast('long', floating);
+    if (!hasNoFraction(index.type)) isWhole = binary('==', call(floating.type, 'floor', floating), floating);
+  }
+  if (!isChecked) return { code, isWhole, isInside: literal('bool', true) };
+  const check = action('bool', 'js_check', misses, id.code, cast('long', code), cast('long', extent.code));
+  return { code, isWhole, isInside: flow.saveCode(check, 'inside') };
+}
+
+function noteIndex({ flow, findings }: Context, { captures, axis }: View, index: Value): void {
+  const position = index.kind === 'scalar' ? index.position : undefined;
+  if (!position || !flow.isCertain || captures.length !== 1) return;
+  findings.indexChecks.push({ ...position, capture: captures[0] as number, axis });
+}
+
+function offsetBy({ offset }: View, code: Expression): Expression {
+  return offset.type.constant === 0 ? code : binary('+', cast('long', offset.code), cast('long', code));
+}
+
+export function noteWrite({ findings }: Context, view: View): void {
+  if (view.isReadOnly) refuse("This writes to a 'read' accessor", "Give it the mode 'write' or 'read_write'");
+  for (const capture of view.captures) findings.writtenCaptures.add(capture);
+}
+
+export interface Address {
+  readonly index: Expression;
+  readonly isWhole: Expression;
+  /** Whether the element may be touched. */
+  readonly exists: Expression;
+}
+
+export function addressOf(context: Context, view: View, given: Value): Address {
+  noteIndex(context, view, given);
+  const { code, isWhole, isInside } = indexFrom(context, given, view.id, view.extents[0] as Scalar);
+  return {
+    index: offsetBy(view, code),
+    isWhole,
+    exists: both(both(truthOf(view.isValid), isInside), isWhole),
+  };
+}
+
+function rowOf(context: Context, view: View, given: Value): View {
+  if (!hasNoFraction(scalarOf(given).type))
+    refuse("A row's index may be a fraction here", 'Round it with Math.floor');
+  noteIndex(context, view, given);
+  const [stride, ...strides] = view.strides as [Scalar, ...Scalar[]];
+  const [extent, ...extents] = view.extents as [Scalar, ...Scalar[]];
+  const { code, isInside } = indexFrom(context, given, view.id, extent);
+  const start = offsetBy(view, binary('*', cast('long', code), cast('long', stride.code)));
+  const isValid = context.misses ? scalar(booleanType, both(truthOf(view.isValid), isInside)) : view.isValid;
+  return {
+    ...view,
+    offset: scalar(whole(0, largestExact), start),
+    isValid,
+    extents,
+    strides,
+    axis: view.axis + 1,
+  };
+}
+
+/** What is in memory, as the kernel computes with it. */
+export function decode({ flow }: Context, { type }: Element, stored: Expression): Scalar {
+  return scalar(type, cast(representationOf(type, flow.hasDouble), stored));
+}
+
+function elementOfView(context: Context, view: View, given: Value): Place {
+  const { flow } = context;
+  if (view.strides.length > 0) {
+    const row = rowOf(context, view, given);
+    return { read: () => row, write: () => refuse('A whole row cannot be assigned', 'Assign each m[r][c]') };
+  }
+  const { index, exists, isWhole } = addressOf(context, view, given);
+  const place = load(view.pointer, index);
+  return {
+    read() {
+      const value = decode(
+        context,
+        view.element,
+        exists.op === 'literal' && exists.value ? place : select(exists, place, literal(place.type, 0)),
+      );
+      // JavaScript reads `undefined` there, which counts as NaN.
+      return value.type.kind === 'bigint'
+        ? value
+        : choice(
+            flow,
+            unconditional(isWhole),
+            () => value,
+            () => constant(NaN),
+          );
+    },
+    write(value) {
+      noteWrite(context, view);
+      const code = view.element.encode(scalarOf(value));
+      flow.branch(unconditional(exists), () => flow.emit({ op: 'store', place, value: code }));
+    },
+  };
+}
+
+/** One of some places, by an index that is known only when the kernel runs. */
+function pickedPlace({ flow }: Context, index: Expression, places: readonly Place[]): Place {
+  const against = (operator: string, i: number): Condition =>
+    unconditional(binary(operator, cast('long', index), literal('long', i)));
+  const search = (values: readonly Value[], first: number, end: number): Value => {
+    if (end - first <= 1) return values[first] ?? nothing;
+    const middle = (first + end) >> 1;
+    return choice(
+      flow,
+      against('<', middle),
+      () => search(values, first, middle),
+      () => search(values, middle, end),
+    );
+  };
+  return {
+    read() {
+      const values = places.map((place) => place.read());
+      const rows = values.filter((value) => value.kind === 'tuple' || value.kind === 'row');
+      const areRows =
+        rows.length === values.length && new Set(rows.map((row) => lengthOf(row).type.constant)).size === 1;
+      return areRows
+        ? { kind: 'row', index: flow.saveCode(index, 'row'), rows }
+        : search(values, 0, values.length);
+    },
+    write(value) {
+      const saved = flow.save(value);
+      places.forEach((place, i) => flow.branch(against('==', i), () => place.write(saved)));
+    },
+  };
+}
+
+function slotPlace({ flow }: Context, tuple: Tuple, slot: Slot): Place {
+  return {
+    read: () => flow.environment.get(slot) as Value,
+    write(value) {
+      if (tuple.isFrozen)
+        refuse(
+          'This array is one of several that a variable may hold, so it cannot be changed',
+          'Change a copy: [...array]',
+        );
+      flow.assign(slot, value);
+    },
+  };
+}
+
+function elementOfTuple(context: Context, tuple: Tuple, given: Value): Place {
+  const known = scalarOf(given).type.constant;
+  const slot = typeof known === 'number' ? tuple.slots[known] : undefined;
+  if (slot) return slotPlace(context, tuple, slot);
+  const index = context.flow.save(toNumeric(given));
+  if (!hasNoFraction(index.type))
+    refuse("An array literal's index may be a fraction here", 'Round it with Math.floor');
+  const { code } = indexFrom(context, index, arrayId(context, ownArrayName), lengthOf(tuple));
+  return pickedPlace(
+    context,
+    code,
+    tuple.slots.map((each) => slotPlace(context, tuple, each)),
+  );
+}
+
+export function elementAt(context: Context, array: ArrayValue, index: Value): Place {
+  if (array.kind === 'view') return elementOfView(context, array, index);
+  if (array.kind === 'tuple') return elementOfTuple(context, array, index);
+  const saved = context.flow.save(index);
+  return pickedPlace(
+    context,
+    array.index,
+    array.rows.map((row) => elementAt(context, row, saved)),
+  );
+}
+
+export function lengthOf(array: ArrayValue): Scalar {
+  if (array.kind === 'row') return lengthOf(array.rows[0] as ArrayValue);
+  return array.kind === 'view' ? (array.extents[0] as Scalar) : constant(array.slots.length);
+}
+
+/** All elements of an array whose length is a constant. */
+export function elementsOf(context: Context, array: Value): Value[] {
+  const length = isArray(array) ? lengthOf(array).type.constant : undefined;
+  if (!isArray(array) || typeof length !== 'number')
+    refuse('Only an array of a fixed length can be spread', 'Use a loop');
+  return Array.from({ length }, (_, i) => elementAt(context, array, constant(i)).read());
+}

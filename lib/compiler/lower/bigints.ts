@@ -1,0 +1,55 @@
+// Bigints are 64 bits wide and wrap. One is unsigned if an unsigned one has gone into it.
+import { type Expression, binary, call, cast, literal, unary } from '../ir/nodes.js';
+import { refuse } from '../source.js';
+import { type Scalar, constant, scalar } from './values.js';
+
+export const isUnsigned = ({ type }: Scalar): boolean => type.kind === 'bigint' && type.isUnsigned;
+
+export function bigint(code: Expression): Scalar {
+  return scalar({ kind: 'bigint', isUnsigned: code.type === 'ulong' }, code);
+}
+
+export function bigintConstant(value: bigint): Scalar {
+  if (value >= -(2n ** 63n) && value < 2n ** 64n) return constant(value);
+  refuse(
+    `${value}n does not fit in 64 bits`,
+    'A kernel wraps its bigints by itself, so use a mask such as 0xffffffffffffffffn',
+  );
+}
+
+export function bigintOperation(operator: string, a: Scalar, b: Scalar): Scalar {
+  if (a.type.kind !== b.type.kind)
+    refuse('A bigint and a number cannot be mixed', 'Convert one with BigInt() or Number()');
+  const isShift = operator === '<<' || operator === '>>';
+  const type = isUnsigned(a) || (isUnsigned(b) && !isShift) ? 'ulong' : 'long';
+  const [x, y] = [cast(type, a.code), cast(type, b.code)];
+  switch (operator) {
+    case '/':
+    case '%':
+      if (typeof b.type.constant === 'bigint' && b.type.constant > 0n) return bigint(binary(operator, x, y));
+      return bigint(call(type, `js_big_${operator === '/' ? 'divide' : 'remainder'}_${type}`, x, y));
+    case '<<':
+    case '>>': {
+      const count = cast('long', b.code);
+      return bigint(call(type, `js_big_shift_${type}`, x, operator === '<<' ? count : unary('-', count)));
+    }
+    case '**':
+      return bigint(cast(type, call('ulong', 'js_power_ulong', cast('ulong', x), cast('long', y))));
+    case '>>>':
+      return refuse('Bigints have no >>>', 'Use BigInt.asUintN(64, x) >> n');
+    default:
+      // C leaves the overflow of signed integers undefined.
+      return bigint(cast(type, binary(operator, cast('ulong', x), cast('ulong', y))));
+  }
+}
+
+/** `BigInt.asIntN` or `BigInt.asUintN`. */
+export function wrapBigint(bits: number, { code }: Scalar, isSigned: boolean): Scalar {
+  if (bits === 0) return constant(0n);
+  const spare = literal('int', 64 - bits);
+  const top = cast(
+    isSigned ? 'long' : 'ulong',
+    bits === 64 ? code : binary('<<', cast('ulong', code), spare),
+  );
+  return bigint(bits === 64 ? top : cast('long', binary('>>', top, spare)));
+}

@@ -1,0 +1,107 @@
+// Comparisons, and what their outcome tells of the operands.
+import { type Expression, binary, cast, literal, select } from '../ir/nodes.js';
+import { isUnsigned } from './bigints.js';
+import { isExtended, toFloating, toNumeric } from './convert.js';
+import type { Flow } from './flow.js';
+import { type ScalarType, type Whole, booleanType, magnitudeOf, whole } from './types.js';
+import { type Scalar, type Value, constant, expected, scalar } from './values.js';
+import { lifted, rangeOf, typeCovering } from './whole-arithmetic.js';
+
+type Known = number | bigint;
+
+/** In C's spelling. */
+const comparisons: Record<string, { test(a: Known, b: Known): boolean; opposite: string; mirror: string }> = {
+  '<': { test: (a, b) => a < b, opposite: '>=', mirror: '>' },
+  '<=': { test: (a, b) => a <= b, opposite: '>', mirror: '>=' },
+  '>': { test: (a, b) => a > b, opposite: '<=', mirror: '<' },
+  '>=': { test: (a, b) => a >= b, opposite: '<', mirror: '<=' },
+  '==': { test: (a, b) => a >= b && a <= b, opposite: '!=', mirror: '==' },
+  '!=': { test: (a, b) => !(a >= b && a <= b), opposite: '==', mirror: '!=' },
+};
+
+const comparisonFor = (operator: string): (typeof comparisons)[string] =>
+  comparisons[operator.slice(0, 2)] as (typeof comparisons)[string];
+
+export const isComparison = (operator: string): boolean => /^([<>]=?|[=!]==?)$/.test(operator);
+
+function typeofOf({ kind }: ScalarType): string {
+  return kind === 'boolean' || kind === 'bigint' ? kind : 'number';
+}
+
+/** Whether a float holds every value of the type. */
+function fitsFloat(type: ScalarType): boolean {
+  if (typeof type.constant === 'number') return Object.is(Math.fround(type.constant), type.constant);
+  return type.kind === 'single' || (type.kind === 'whole' && magnitudeOf(type) <= 2 ** 24);
+}
+
+function compareIntegers(flow: Flow, operator: string, a: Scalar, b: Scalar): Expression {
+  if (a.type.kind === 'whole' && b.type.kind === 'whole') {
+    const type = a.code.type === 'long' || b.code.type === 'long' ? 'long' : typeCovering(a.type, b.type);
+    return binary(operator, cast(type, a.code), cast(type, b.code));
+  }
+  if (isUnsigned(a) === isUnsigned(b)) {
+    const type = isUnsigned(a) ? 'ulong' : 'long';
+    return binary(operator, cast(type, a.code), cast(type, b.code));
+  }
+  if (isUnsigned(a)) return compareIntegers(flow, comparisonFor(operator).mirror, b, a);
+  // A negative number is below every unsigned one.
+  const signed = cast('long', flow.reusable(a).code);
+  const isNegative = binary('<', signed, literal('long', 0));
+  return select(
+    isNegative,
+    literal('bool', comparisonFor(operator).test(-1, 0)),
+    binary(operator, cast('ulong', signed), b.code),
+  );
+}
+
+export function compare(flow: Flow, given: string, left: Value, right: Value): Scalar {
+  const operator = given.slice(0, 2);
+  if (/^[=!]/.test(operator) && (left.kind === 'nothing' || right.kind === 'nothing')) {
+    for (const value of [left, right])
+      if (value.kind === 'nothing' && value.doubt) expected('a value', value);
+    return constant((left === right) === (operator === '=='));
+  }
+  const [a, b] = [toNumeric(left), toNumeric(right)];
+  if (given.length === 3 && typeofOf((left as Scalar).type) !== typeofOf((right as Scalar).type))
+    return constant(operator === '!=');
+  if (a.type.constant !== undefined && b.type.constant !== undefined) {
+    return constant(comparisonFor(operator).test(a.type.constant as Known, b.type.constant as Known));
+  }
+  if ([a, b].every(({ type }) => type.kind === 'whole' || type.kind === 'bigint')) {
+    if (!isExtended(a) && !isExtended(b)) return scalar(booleanType, compareIntegers(flow, operator, a, b));
+    return lifted(flow, [a, b], ([x, y]) => compare(flow, operator, x as Scalar, y as Scalar));
+  }
+  // A comparison rounds nothing, so a plain number does not adapt to a single here.
+  const type = flow.hasDouble && !(fitsFloat(a.type) && fitsFloat(b.type)) ? 'double' : 'float';
+  return scalar(booleanType, binary(operator, toFloating(a, type), toFloating(b, type)));
+}
+
+function rangeWhere(operator: string, { low, high }: Whole, other: Whole): Whole {
+  const isPoint = other.low === other.high;
+  const bounds: Record<string, [number, number]> = {
+    '<': [low, other.high - 1],
+    '<=': [low, other.high],
+    '>': [other.low + 1, high],
+    '>=': [other.low, high],
+    '==': [other.low, other.high],
+    '!=': [low + Number(isPoint && other.low === low), high - Number(isPoint && other.low === high)],
+  };
+  const [from, to] = bounds[operator] as [number, number];
+  const [least, most] = [Math.max(low, from), Math.min(high, to)];
+  return least <= most ? whole(least, most) : whole(low, high);
+}
+
+/** The type of one operand where a comparison has an outcome; undefined if that tells nothing. */
+export function typeWhere(
+  operator: string,
+  outcome: boolean,
+  operand: Value,
+  other: Value,
+  isLeft: boolean,
+): ScalarType | undefined {
+  const isPlainWhole = (value: Value): value is Scalar =>
+    value.kind === 'scalar' && value.type.kind === 'whole' && !value.type.isExtended;
+  if (!isPlainWhole(operand) || !isPlainWhole(other) || operand.type.constant !== undefined) return undefined;
+  const holding = outcome ? operator.slice(0, 2) : comparisonFor(operator).opposite;
+  return rangeWhere(isLeft ? holding : comparisonFor(holding).mirror, rangeOf(operand), rangeOf(other));
+}

@@ -1,0 +1,295 @@
+// Builds statements while following what each slot holds along every path.
+import { type Expression, type Label, type Statement, unary, variable } from '../ir/nodes.js';
+import { limits } from '../limits.js';
+import { refuse } from '../source.js';
+import { toFloating } from './convert.js';
+import { Meeting, type Move, type Sample, statementsFor } from './merge.js';
+import { type ScalarType, representationOf } from './types.js';
+import {
+  type Environment,
+  type Scalar,
+  Slot,
+  type Tuple,
+  type Value,
+  partsOf,
+  scalar,
+  withParts,
+} from './values.js';
+
+interface Edge {
+  readonly environment: Environment;
+  /** Runs just before the path leaves, and is filled in once all paths are known. */
+  readonly moves: Statement[];
+}
+
+/** A place further on, where paths meet. */
+export class Target implements Label {
+  readonly edges: Edge[] = [];
+
+  constructor(readonly name: string) {}
+}
+
+/** Narrower types that hold on one side of a condition. */
+export type Facts = readonly (readonly [Slot, ScalarType])[];
+
+export interface Condition {
+  readonly test: Expression;
+  readonly ifTrue: Facts;
+  readonly ifFalse: Facts;
+}
+
+export interface Path<T> {
+  readonly result: T;
+  readonly block: Statement[];
+  readonly environment: Environment;
+  readonly isReachable: boolean;
+  /** It has neither emitted nor assigned anything. */
+  readonly isPure: boolean;
+}
+
+export class Flow {
+  block: Statement[] = [];
+  environment: Environment = new Map();
+  isReachable = true;
+  /** How many conditions and loops are around this point. */
+  conditionDepth = 0;
+  /** The target of each edge that has not landed, in order. */
+  #pending: Target[] = [];
+  #assignments = 0;
+  #steps = 0;
+  /** Within a loop, the types that inner loops have reached. Starting from them saves passes at every level. */
+  #loopTypes: Map<string, ScalarType> | undefined;
+
+  constructor(readonly hasDouble: boolean) {}
+
+  /** Whether every work-item comes here. */
+  get isCertain(): boolean {
+    return this.conditionDepth === 0 && this.#pending.length === 0;
+  }
+
+  /** For a kernel that the library calls from a loop of its own, once for each point of the range. */
+  asCertain(lower: () => void): void {
+    const [depth, pending] = [this.conditionDepth, this.#pending];
+    [this.conditionDepth, this.#pending] = [0, []];
+    lower();
+    [this.conditionDepth, this.#pending] = [depth, pending];
+  }
+
+  spend(steps: number): void {
+    if ((this.#steps += steps) <= limits.steps) return;
+    refuse(
+      'The kernel is too large once its helpers are inlined',
+      'Split it, or call its helpers from loops',
+    );
+  }
+
+  emit(statement: Statement): void {
+    this.block.push(statement);
+  }
+
+  /** Evaluates now what might change, or is too costly to repeat. */
+  saveCode(code: Expression, name = 't'): Expression {
+    if (code.op === 'literal' || (code.op === 'variable' && code.isFixed)) return code;
+    const saved = variable(name, code.type, true);
+    this.emit({ op: 'assign', variable: saved, value: code });
+    return saved;
+  }
+
+  /** The same value, whatever is assigned or stored afterwards. */
+  save<T extends Value>(value: T, name?: string): T;
+  save(value: Value, name?: string): Value {
+    if (value.kind === 'view') {
+      return withParts(
+        value,
+        this.saveCode(value.pointer, name),
+        partsOf(value).map((part) => this.save(part, name)),
+      );
+    }
+    if (value.kind === 'text')
+      return {
+        ...value,
+        parts: value.parts.map((part) => (typeof part === 'string' ? part : this.save(part))),
+      };
+    if (value.kind !== 'scalar') return value;
+    const code = this.saveCode(value.code, name);
+    if (!value.quotient) return code === value.code ? value : { ...value, code };
+    return { ...value, code, quotient: [this.save(value.quotient[0]), this.save(value.quotient[1])] };
+  }
+
+  /** The same value, with code that is cheap to use several times right away. */
+  reusable(value: Scalar): Scalar {
+    return value.code.op === 'variable' ? value : this.save(value);
+  }
+
+  assign(slot: Slot, value: Value): Value {
+    this.#assignments++;
+    let held = value;
+    if (slot.isFixed || value.kind !== 'scalar') {
+      held = this.save(value, slot.name);
+    } else if (value.code.op !== 'literal' || value.type.constant === undefined) {
+      const { type } = value;
+      const code =
+        type.kind === 'plain' ? toFloating(value, representationOf(type, this.hasDouble)) : value.code;
+      const target = slot.variableFor(code.type);
+      if (target !== code) this.emit({ op: 'assign', variable: target, value: code });
+      held = scalar(type, target);
+    }
+    this.environment.set(slot, held);
+    return held;
+  }
+
+  tupleOf(values: readonly Value[], name = 'element'): Tuple {
+    if (values.length > limits.tupleLength) {
+      refuse(
+        `An array literal can have at most ${limits.tupleLength} elements`,
+        'Capture a longer one as USM',
+      );
+    }
+    const slots = values.map(() => new Slot(name, false));
+    values.forEach((value, i) => this.assign(slots[i] as Slot, value));
+    return { kind: 'tuple', slots, isFrozen: false };
+  }
+
+  learn(facts: Facts): void {
+    for (const [slot, type] of facts)
+      this.environment.set(slot, { ...(this.environment.get(slot) as Scalar), type });
+  }
+
+  /** Lowers something on the side, in a block and an environment of its own. */
+  path<T>(facts: Facts, lower: () => T): Path<T> {
+    const { block, environment, isReachable } = this;
+    const assignments = this.#assignments;
+    this.spend(environment.size >> 4);
+    this.block = [];
+    this.environment = new Map(environment);
+    this.conditionDepth++;
+    this.learn(facts);
+    const result = lower();
+    const isPure = this.block.length === 0 && assignments === this.#assignments;
+    const path = {
+      result,
+      block: this.block,
+      environment: this.environment,
+      isReachable: this.isReachable,
+      isPure,
+    };
+    this.conditionDepth--;
+    [this.block, this.environment, this.isReachable] = [block, environment, isReachable];
+    return path;
+  }
+
+  /** Runs one of two paths, and goes on from whichever ends. */
+  choose(test: Expression, then: Path<unknown>, otherwise: Path<unknown>): void {
+    this.emit({ op: 'if', value: test, then: then.block, otherwise: otherwise.block });
+    const ends = [then, otherwise].filter(({ isReachable }) => isReachable);
+    this.#meet(ends.map(({ environment, block }) => ({ environment, moves: block })));
+  }
+
+  branch({ test, ifTrue, ifFalse }: Condition, then: () => void, otherwise: () => void = () => {}): void {
+    if (test.op === 'literal') (test.value ? then : otherwise)();
+    else this.choose(test, this.path(ifTrue, then), this.path(ifFalse, otherwise));
+  }
+
+  jump(target: Target): void {
+    if (!this.isReachable) return;
+    const moves: Statement[] = [];
+    target.edges.push({ environment: this.environment, moves });
+    this.#pending.push(target);
+    this.emit({ op: 'block', body: moves });
+    this.emit({ op: 'jump', label: target });
+    this.isReachable = false;
+  }
+
+  jumpUnless({ test, ifTrue, ifFalse }: Condition, target: Target): void {
+    const inverse = test.op === 'literal' ? { ...test, value: !test.value } : unary('!', test);
+    this.branch({ test: inverse, ifTrue: ifFalse, ifFalse: ifTrue }, () => this.jump(target));
+  }
+
+  /** Goes on from all the jumps to a target, and from this point. */
+  land(target: Target): void {
+    if (target.edges.length === 0) return;
+    this.jump(target);
+    this.emit({ op: 'label', label: target });
+    this.#pending = this.#pending.filter((each) => each !== target);
+    this.#meet(target.edges);
+  }
+
+  /** Lowers a loop's body again and again, until the types at its head cover those at its end. */
+  loop(key: string, lowerBody: (exit: Target) => void): void {
+    const outerTypes = this.#loopTypes;
+    const reached = (this.#loopTypes ??= new Map<string, ScalarType>());
+    const entry = this.environment;
+    const samples = new Map<Slot, Sample[]>();
+    const addSample = (slot: Slot, sample: Sample): unknown =>
+      samples.get(slot)?.push(sample) ??
+      samples.set(slot, [{ value: entry.get(slot) as Value, environment: entry }, sample]);
+    for (const [slot, { kind }] of outerTypes ? entry : []) {
+      const type = kind === 'scalar' && !slot.isFixed ? reached.get(`${key} ${slot.key}`) : undefined;
+      if (type) addSample(slot, { value: scalar(type, variable('', 'void', true)), environment: entry });
+    }
+
+    for (;;) {
+      const head = new Meeting(new Map(entry), this.hasDouble, true);
+      for (const [slot, seen] of samples) head.environment.set(slot, head.unify(slot, seen));
+      const pendingCount = this.#pending.length;
+      const exit = new Target('after');
+      this.environment = head.environment;
+      const body = this.path([], () => lowerBody(exit));
+      const moves: Move[] = [];
+      const misfits = (body.isReachable ? [...entry.keys()] : []).filter((slot) => {
+        const sample = { value: body.environment.get(slot) as Value, environment: body.environment };
+        return !head.plan(head.environment.get(slot) as Value, sample, moves) && addSample(slot, sample);
+      });
+      if (misfits.length > 0) {
+        for (const target of this.#pending.splice(pendingCount)) target.edges.pop();
+        continue;
+      }
+      this.#enter(head, { environment: entry, moves: this.block }, samples.keys());
+      this.emit({ op: 'loop', body: [...body.block, ...statementsFor(moves)] });
+      for (const slot of samples.keys()) {
+        const value = head.environment.get(slot) as Value;
+        if (slot.key && value.kind === 'scalar') reached.set(`${key} ${slot.key}`, value.type);
+      }
+      this.#loopTypes = outerTypes;
+      this.isReachable = false;
+      return this.land(exit);
+    }
+  }
+
+  #meet(edges: readonly Edge[]): void {
+    const [first, ...others] = edges;
+    this.isReachable = first !== undefined;
+    if (first) this.environment = first.environment;
+    if (!first || others.length === 0) return;
+    const meeting = new Meeting(new Map(first.environment), this.hasDouble, false);
+    const changed: Slot[] = [];
+    this.spend((edges.length * first.environment.size) >> 4);
+    first.environment.forEach((value, slot) => {
+      if (others.every(({ environment }) => environment.get(slot) === value)) return;
+      if (others.some(({ environment }) => !environment.has(slot)))
+        return void meeting.environment.delete(slot);
+      const samples = edges.map(({ environment }) => ({
+        value: environment.get(slot) as Value,
+        environment,
+      }));
+      meeting.environment.set(slot, meeting.unify(slot, samples));
+      changed.push(slot);
+    });
+    for (const edge of edges) this.#enter(meeting, edge, changed);
+    this.environment = meeting.environment;
+  }
+
+  #enter(meeting: Meeting, { environment, moves: block }: Edge, slots: Iterable<Slot>): void {
+    const moves: Move[] = [];
+    for (const slot of slots) {
+      const sample = { value: environment.get(slot) as Value, environment };
+      if (!meeting.plan(meeting.environment.get(slot) as Value, sample, moves)) {
+        refuse(
+          `The value of '${slot.name}' depends on the path in a way that cannot be followed`,
+          'Use a variable for each path',
+        );
+      }
+    }
+    block.push(...statementsFor(moves));
+  }
+}

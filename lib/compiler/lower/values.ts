@@ -1,0 +1,221 @@
+// What a JavaScript expression stands for during translation. Only scalars and arrays exist when the kernel runs.
+import type { Function as FunctionNode } from 'acorn';
+
+import { quoteAll } from '../../support/errors.js';
+import { type Expression, type Type, type Variable, literal, variable } from '../ir/nodes.js';
+import { sentinels } from '../ir/library.js';
+import type { IndexCheck } from '../signature.js';
+import { type Source, refuse } from '../source.js';
+import { type ScalarType, representationOf, typeOfConstant } from './types.js';
+
+export interface Scalar {
+  readonly kind: 'scalar';
+  readonly type: ScalarType;
+  /** A whole number's may be wider than its range needs. */
+  readonly code: Expression;
+  /** Set if it is one whole number divided by another, so that it can be rounded exactly. */
+  readonly quotient?: readonly [Scalar, Scalar];
+  /** Set if it is a work-item's id plus a constant. */
+  readonly position?: Pick<IndexCheck, 'id' | 'dimension' | 'shift'> | undefined;
+}
+
+/** How an array's elements are read and written. */
+export interface Element {
+  readonly name: string;
+  readonly type: ScalarType;
+  /** What to store for a value. */
+  encode(value: Scalar): Expression;
+}
+
+/** An array in memory, or a row of one. */
+export interface View {
+  readonly kind: 'view';
+  readonly element: Element;
+  readonly pointer: Expression;
+  /** Its number among the names for bounds errors. */
+  readonly id: Scalar;
+  /** False for a row that a checked index has missed. */
+  readonly isValid: Scalar;
+  readonly offset: Scalar;
+  readonly extents: readonly Scalar[];
+  /** For each dimension but the last. */
+  readonly strides: readonly Scalar[];
+  readonly isReadOnly: boolean;
+  /** The captures that it may be; none for the kernel's own arrays. */
+  readonly captures: readonly number[];
+  /** How many dimensions have been indexed. */
+  readonly axis: number;
+}
+
+/** An array literal. Each element is a variable with a type of its own. */
+export interface Tuple {
+  readonly kind: 'tuple';
+  readonly slots: readonly Slot[];
+  /** It was copied where paths meet, so a change would not reach the other copy. */
+  isFrozen: boolean;
+  /** That meeting, if this is the copy. */
+  readonly madeBy?: object;
+}
+
+/** The row of a nested array literal that an index picks when the kernel runs. */
+export interface PickedRow {
+  readonly kind: 'row';
+  readonly index: Expression;
+  /** They have one length. */
+  readonly rows: readonly (Tuple | PickedRow)[];
+}
+
+export type ArrayValue = View | Tuple | PickedRow;
+
+export interface Closure {
+  readonly kind: 'closure';
+  readonly node: FunctionNode;
+  readonly source: Source;
+  readonly scope: Scope | undefined;
+  readonly identity?: Value | undefined;
+}
+
+export interface Builtin {
+  readonly kind: 'builtin';
+  readonly name: string;
+  readonly call?: (args: readonly Value[]) => Value;
+  readonly construct?: (args: readonly Value[]) => Value;
+  readonly members?: Readonly<Record<string, () => Value>>;
+}
+
+/** A string, which only a built-in can take. */
+export interface Text {
+  readonly kind: 'text';
+  readonly parts: readonly (string | Value)[];
+}
+
+/** `undefined`, or what cannot be known. It is refused when it is used. */
+export interface Nothing {
+  readonly kind: 'nothing';
+  /** Set unless it is certainly `undefined`. */
+  readonly doubt?: string;
+}
+
+export type Value = Scalar | ArrayValue | Closure | Builtin | Text | Nothing;
+
+export const nothing: Nothing = { kind: 'nothing' };
+
+export const isArray = (value: Value): value is ArrayValue =>
+  value.kind === 'view' || value.kind === 'tuple' || value.kind === 'row';
+
+export const isAbsent = (value: Value | undefined): boolean => value === undefined || value === nothing;
+
+/** A JavaScript variable or a tuple's element. It has a C variable for each representation that it takes. */
+export class Slot {
+  #variables: Map<Type, Variable> | undefined;
+
+  constructor(
+    readonly name: string,
+    /** It is given one value. */
+    readonly isFixed: boolean,
+    /** The same each time that its declaration is lowered for one call. */
+    readonly key?: string,
+    readonly isConst = false,
+  ) {}
+
+  variableFor(type: Type): Variable {
+    let known = this.#variables?.get(type);
+    if (!known) (this.#variables ??= new Map()).set(type, (known = variable(this.name, type, this.isFixed)));
+    return known;
+  }
+}
+
+export interface Scope {
+  readonly slots: Map<string, Slot>;
+  readonly parent: Scope | undefined;
+}
+
+/** What each slot holds at one point of the kernel. */
+export type Environment = Map<Slot, Value>;
+
+export function scalar(type: ScalarType, code: Expression): Scalar {
+  return { kind: 'scalar', type, code };
+}
+
+export function sentinelFor(value: number): bigint {
+  return Number.isNaN(value) ? sentinels.nan : value > 0 ? sentinels.infinity : sentinels.minusInfinity;
+}
+
+/** A fraction is a double here, and takes the device's precision when it is used. */
+export function constant(value: number | bigint | boolean): Scalar {
+  const type = typeOfConstant(value);
+  const isSentinel = type.kind === 'whole' && type.isExtended;
+  return scalar(
+    type,
+    literal(representationOf(type, true), isSentinel ? sentinelFor(value as number) : value),
+  );
+}
+
+export function builtin(name: string, call: NonNullable<Builtin['call']>): Builtin {
+  return { kind: 'builtin', name, call };
+}
+
+export function describeValue(value: Value): string {
+  switch (value.kind) {
+    case 'scalar':
+      return value.type.kind === 'boolean' || value.type.kind === 'bigint'
+        ? `a ${value.type.kind}`
+        : 'a number';
+    case 'view':
+      return value.axis > 0 ? 'a row of an array' : 'an array';
+    case 'tuple':
+    case 'row':
+      return 'an array';
+    case 'closure':
+      return 'a function';
+    case 'builtin':
+      return value.name;
+    case 'text':
+      return 'a string';
+    case 'nothing':
+      return value.doubt ?? 'undefined';
+  }
+}
+
+function remedyFor(value: Value): string {
+  if (isArray(value)) return 'Index each of its dimensions, as in m[r][c]';
+  if (value.kind === 'nothing') return 'Give it a value of one kind on every path';
+  if (value.kind === 'builtin' && value.members) return `Use one of ${quoteAll(Object.keys(value.members))}`;
+  return 'A kernel computes with numbers, bigints and booleans';
+}
+
+export function expected(what: string, value: Value | undefined = nothing): never {
+  refuse(`This needs ${what}, but gets ${describeValue(value)}`, remedyFor(value));
+}
+
+export function scalarOf(value: Value | undefined): Scalar {
+  return value?.kind === 'scalar' ? value : expected('a number', value);
+}
+
+/** A constant whole number from 0 to `most`. */
+export function countOf(value: Value | undefined, most: number, subject: string): number {
+  const known = value?.kind === 'scalar' ? value.type.constant : undefined;
+  if (typeof known === 'number' && Number.isInteger(known) && known >= 0 && known <= most) return known;
+  refuse(
+    `${subject} must be a constant from 0 to ${most}`,
+    'Write it in the kernel, since a captured number can change',
+  );
+}
+
+export function partsOf({ id, isValid, offset, extents, strides }: View): Scalar[] {
+  return [id, isValid, offset, ...extents, ...strides];
+}
+
+export function withParts(view: View, pointer: Expression, parts: readonly Scalar[]): View {
+  const [id, isValid, offset, ...rest] = parts as [Scalar, Scalar, Scalar, ...Scalar[]];
+  const dimensions = view.extents.length;
+  return {
+    ...view,
+    pointer,
+    id,
+    isValid,
+    offset,
+    extents: rest.slice(0, dimensions),
+    strides: rest.slice(dimensions),
+  };
+}

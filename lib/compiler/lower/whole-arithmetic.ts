@@ -1,0 +1,201 @@
+// Arithmetic on whole numbers, in the narrowest integer type that their ranges allow.
+import { type Expression, type ValueType, binary, call, cast, literal, select } from '../ir/nodes.js';
+import { sentinels } from '../ir/library.js';
+import { convert, isExtended, lowBitsOf, toFloating } from './convert.js';
+import type { Flow } from './flow.js';
+import {
+  type Whole,
+  int32,
+  int32Type,
+  integerTypeFor,
+  largestExact,
+  largestLong,
+  largestUint32,
+  magnitudeOf,
+  representationOf,
+  whole,
+} from './types.js';
+import { type Scalar, constant, scalar } from './values.js';
+
+export const rangeOf = ({ type }: Scalar): Whole => type as Whole;
+
+export function typeCovering(...ranges: readonly Whole[]): ValueType {
+  return integerTypeFor(
+    Math.min(...ranges.map(({ low }) => low)),
+    Math.max(...ranges.map(({ high }) => high)),
+  );
+}
+
+const mayBeZero = ({ low, high }: Whole): boolean => low <= 0 && high >= 0;
+
+/**
+ * Applies an operation to whole numbers that may be NaN or infinite: as it is where all are finite, and to
+ * fractions otherwise.
+ */
+export function lifted(
+  flow: Flow,
+  operands: readonly Scalar[],
+  operate: (operands: Scalar[]) => Scalar,
+): Scalar {
+  const held = operands.map((operand) => flow.reusable(operand));
+  const floating = representationOf({ kind: 'plain', isWhole: true }, flow.hasDouble);
+  const finite = held.map((each) =>
+    isExtended(each) ? scalar({ ...rangeOf(each), isExtended: false, constant: undefined }, each.code) : each,
+  );
+  const usual = operate(finite);
+  const rare = operate(
+    held.map((each) => scalar({ kind: 'plain', isWhole: true }, toFloating(each, floating))),
+  );
+  const test = held
+    .filter(isExtended)
+    .map(({ code }) => call('bool', 'js_is_finite', code))
+    .reduce((all, one) => binary('&&', all, one));
+  const type = {
+    ...usual.type,
+    constant: undefined,
+    ...(usual.type.kind === 'whole' && { isExtended: true }),
+  };
+  return scalar(
+    type,
+    select(test, convert(usual, type, flow.hasDouble), convert(rare, type, flow.hasDouble)),
+  );
+}
+
+function rangeOfResult(operator: string, a: Whole, b: Whole): Whole {
+  if (operator === '*') {
+    const corners = [a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high];
+    return whole(Math.min(...corners) + 0, Math.max(...corners) + 0);
+  }
+  const [low, high] = operator === '+' ? [a.low + b.low, a.high + b.high] : [a.low - b.high, a.high - b.low];
+  const [smaller, larger] = [magnitudeOf(a), magnitudeOf(b)].sort((x, y) => x - y) as [number, number];
+  // Steps of 32 bits cannot carry a counter from 2^53, where JavaScript stops being exact, to the end of a long.
+  const bound = smaller <= largestUint32 ? Math.max(largestExact, larger) : Infinity;
+  return whole(Math.min(Math.max(low, -bound), bound), Math.max(Math.min(high, bound), -bound));
+}
+
+/** +, - or *. Undefined if a long might not hold the result, and a double would. */
+export function ringOperation(flow: Flow, operator: string, a: Scalar, b: Scalar): Scalar | undefined {
+  const range = rangeOfResult(operator, rangeOf(a), rangeOf(b));
+  if (magnitudeOf(range) > largestLong) {
+    if (flow.hasDouble) return undefined;
+    const wrapped = binary(operator, cast('ulong', a.code), cast('ulong', b.code));
+    return scalar(
+      whole(Math.max(range.low, -largestLong), Math.min(range.high, largestLong)),
+      cast('long', wrapped),
+    );
+  }
+  // An index that is wide already stays so, which spares the compiler proving that it does not wrap.
+  const isWide = a.code.type === 'long' || b.code.type === 'long';
+  const type = isWide ? 'long' : typeCovering(rangeOf(a), rangeOf(b), range);
+  const result = scalar(range, binary(operator, cast(type, a.code), cast(type, b.code)));
+  const [moved, by] = operator === '+' && b.position ? [b, a] : [a, b];
+  if (operator === '*' || !moved.position || typeof by.type.constant !== 'number') return result;
+  const shift = moved.position.shift + (operator === '+' ? 1 : -1) * by.type.constant;
+  return { ...result, position: { ...moved.position, shift } };
+}
+
+/** C traps on a zero divisor, and on the one quotient that overflows. */
+function division(
+  flow: Flow,
+  [a, b]: readonly [Scalar, Scalar],
+  range: Whole,
+  divide: (a: Expression, b: Expression) => Expression,
+  overZero: (a: Expression) => Expression,
+): Scalar {
+  const size = magnitudeOf(rangeOf(a));
+  const type = typeCovering(rangeOf(a), rangeOf(b), rangeOf(b).low < 0 ? whole(0, size) : range, range);
+  if (!mayBeZero(rangeOf(b))) return scalar(range, divide(cast(type, a.code), cast(type, b.code)));
+  const [top, bottom] = [flow.reusable(a).code, flow.reusable(b).code];
+  const isZero = binary('==', bottom, literal(bottom.type, 0));
+  // Vector code works out both sides of a choice, so the divisor itself must be harmless.
+  const usual = flow.saveCode(divide(cast(type, top), binary('|', cast(type, bottom), cast(type, isZero))));
+  const code = select(isZero, overZero(cast('long', top)), cast('long', usual));
+  return scalar({ ...range, isExtended: true }, code);
+}
+
+export function remainder(flow: Flow, a: Scalar, b: Scalar): Scalar {
+  if (b.type.constant === 0) return constant(NaN);
+  const { low, high } = rangeOf(a);
+  const most = Math.max(0, magnitudeOf(rangeOf(b)) - 1);
+  const range = whole(Math.max(Math.min(low, 0), -most) + 0, Math.min(Math.max(high, 0), most));
+  return division(
+    flow,
+    [a, b],
+    range,
+    (top, bottom) => binary('%', top, bottom),
+    () => literal('long', sentinels.nan),
+  );
+}
+
+export type Rounding = 'floor' | 'ceil' | 'trunc';
+
+export function roundedQuotient(flow: Flow, a: Scalar, b: Scalar, rounding: Rounding): Scalar {
+  const [top, bottom] = [rangeOf(a), rangeOf(b)];
+  const overZero = (code: Expression): Expression => call('long', 'js_over_zero', code);
+  if (b.type.constant === 0) return scalar(whole(0, 0, true), overZero(cast('long', a.code)));
+  const isPositive = top.low >= 0 && bottom.low >= 0;
+  const most = Math.ceil(magnitudeOf(top) / Math.max(1, bottom.low, -bottom.high));
+  const isTruncation = rounding === 'trunc' || (rounding === 'floor' && isPositive);
+  const divide = (x: Expression, y: Expression): Expression => {
+    if (isTruncation) return binary('/', x, y);
+    const type = x.type === 'int' ? 'int' : 'long';
+    return call(type, `js_${rounding}_divide_${type}`, cast(type, x), cast(type, y));
+  };
+  return division(flow, [a, b], whole(isPositive ? 0 : -most, most), divide, overZero);
+}
+
+/** `Math.floor`, `ceil` or `trunc` of a quotient of whole numbers, by integer division. */
+export function roundExactly(flow: Flow, operands: readonly [Scalar, Scalar], rounding: Rounding): Scalar {
+  if (!operands.some(isExtended)) return roundedQuotient(flow, ...operands, rounding);
+  return lifted(flow, operands, (each) => {
+    const [a, b] = each as [Scalar, Scalar];
+    if (a.type.kind === 'whole') return roundedQuotient(flow, a, b, rounding);
+    return scalar(a.type, call(a.code.type, rounding, binary('/', a.code, b.code)));
+  });
+}
+
+/** JavaScript's `value | 0`. */
+export function toInt32(flow: Flow, given: Scalar): Scalar {
+  const value = given.quotient ? roundExactly(flow, given.quotient, 'trunc') : given;
+  const { type } = value;
+  if (typeof type.constant === 'number') return constant(type.constant | 0);
+  const fits = type.kind === 'whole' && type.low >= int32.low && type.high <= int32.high;
+  if (fits && !type.isExtended) return { ...value, code: cast('int', value.code) };
+  return scalar(
+    fits ? whole(Math.min(0, type.low), Math.max(0, type.high)) : int32Type,
+    cast('int', lowBitsOf(value)),
+  );
+}
+
+function rangeOfBits(operator: string, a: Whole, b: Whole): Whole {
+  const positives = [a, b].filter(({ low }) => low >= 0).map(({ high }) => high);
+  if (operator === '&') return positives.length > 0 ? whole(0, Math.min(...positives)) : int32Type;
+  return positives.length === 2 ? whole(0, 2 ** (32 - Math.clz32(Math.max(...positives))) - 1) : int32Type;
+}
+
+function shift(operator: string, a: Scalar, b: Scalar): Scalar {
+  const { low, high } = rangeOf(a);
+  const count = typeof b.type.constant === 'number' ? constant(b.type.constant & 31) : b;
+  const isMasked = rangeOf(count).low >= 0 && rangeOf(count).high <= 31;
+  const [least, most] = isMasked ? [rangeOf(count).low, rangeOf(count).high] : [0, 31];
+  // OpenCL C takes the count modulo 32 too, but not every compiler remembers.
+  const by = isMasked ? count.code : binary('&', count.code, literal('int', 31));
+  if (operator === '>>') {
+    return scalar(
+      whole(Math.min(low >> least, low >> most), Math.max(high >> least, high >> most)),
+      binary('>>', a.code, by),
+    );
+  }
+  const bits = cast('uint', a.code);
+  const code = most === 0 ? bits : binary(operator.slice(0, 2), bits, by);
+  if (operator === '>>>') return scalar(whole(0, (low >= 0 ? high : largestUint32) >>> least), code);
+  const keepsBits = low >= 0 && high * 2 ** most <= int32.high;
+  return scalar(keepsBits ? whole(low * 2 ** least, high * 2 ** most) : int32Type, cast('int', code));
+}
+
+export function bitOperation(flow: Flow, operator: string, left: Scalar, right: Scalar): Scalar {
+  const [a, b] = [toInt32(flow, left), toInt32(flow, right)];
+  if (!'&|^'.includes(operator)) return shift(operator, a, b);
+  if (operator !== '&' && b.type.constant === 0) return a;
+  return scalar(rangeOfBits(operator, rangeOf(a), rangeOf(b)), binary(operator, a.code, b.code));
+}

@@ -1,0 +1,110 @@
+// What a translation depends on, and what it gives. The API fills in the first and acts on the second.
+import type { Scalar } from '../support/scalars.js';
+
+/** Each kind of number includes those before it. A kernel that is compiled for one serves them too. */
+export const numberWidths = { positive: 0, int32: 1, whole: 2, fraction: 3 } as const;
+
+/** One entry of a capture list, or a part of one. It holds no value. */
+export interface CaptureType {
+  readonly name: string;
+  /** The index of the function or reduction that it is part of; -1 for the kernel's own. */
+  readonly parent: number;
+  readonly kind:
+    'number' | 'bigint' | 'boolean' | 'global' | 'local' | 'reduction' | 'function' | 'factory' | 'builtin';
+  /** An array's class, a function's text, a built-in's name, a bigint's sign or how a reduction starts. */
+  readonly detail: string;
+  /** For a number, one of `numberWidths`. For an array, 1 if it does not start where its memory does. */
+  readonly width: number;
+  readonly dimensions: number;
+  readonly isReadOnly: boolean;
+}
+
+/** The names of a reduction's parts, and of a function's identity. No capture can have them. */
+export const partNames = { target: '#target', operator: '#operator', identity: '#identity' } as const;
+
+/** The work-items that share a plain range with reductions between them. */
+export const mostWorkers = 2 ** 22;
+
+/** What a bounds error calls an array that the kernel itself has made. */
+export const ownArrayName = 'an array that the kernel made';
+
+export interface DeviceTraits {
+  readonly name: string;
+  readonly hasDouble: boolean;
+  readonly hasAtomic64: boolean;
+  readonly hasSubGroups: boolean;
+  /** Its compiler loses the sign of an int that is compared as a long. */
+  readonly dropsSigns: boolean;
+  /** A work-item is a thread of a CPU, which is fast on long contiguous runs. */
+  readonly likesLongRuns: boolean;
+}
+
+export interface LaunchType {
+  readonly shape: 'single' | 'plain' | 'groups';
+  readonly dimensions: number;
+  /** The range or an array has 2^31 elements or more. */
+  readonly isLarge: boolean;
+  readonly checksBounds: boolean;
+}
+
+export interface Signature extends LaunchType {
+  readonly name: string;
+  readonly text: string;
+  readonly captures: readonly CaptureType[];
+  readonly device: DeviceTraits;
+}
+
+/** What the runtime passes for a parameter. */
+export interface ParameterPlan {
+  readonly name: string;
+  readonly scalar: Scalar;
+  readonly source:
+    /** Of a capture: its number, its memory, or where its elements are. */
+    | 'value'
+    | 'memory'
+    | 'offset'
+    | 'extent'
+    | 'stride'
+    /** The size of the range in a dimension, and how much of it each work-item of a reduction takes. */
+    | 'range'
+    | 'share'
+    /** A reduction's result for each work-group, and their number. */
+    | 'partials'
+    | 'groups'
+    /** Local memory, of `axis` elements for each work-item. */
+    | 'scratch'
+    /** Where the first access that is out of bounds is recorded. */
+    | 'misses';
+  readonly capture: number;
+  readonly axis: number;
+  readonly space: 'global' | 'local' | 'private';
+  readonly isConst: boolean;
+}
+
+/** An array that every work-item indexes by its id, plus a constant. */
+export interface IndexCheck {
+  readonly capture: number;
+  readonly axis: number;
+  readonly id: 'global' | 'local';
+  readonly dimension: number;
+  readonly shift: number;
+}
+
+export interface EntryPoint {
+  readonly name: string;
+  readonly parameters: readonly ParameterPlan[];
+}
+
+export interface Translation {
+  /** OpenCL C. */
+  readonly source: string;
+  readonly main: EntryPoint;
+  /** Run as one work-group after `main`, it combines the reductions' partial results. */
+  readonly finish: EntryPoint | undefined;
+  readonly indexChecks: readonly IndexCheck[];
+  /** By the number that a miss records. */
+  readonly arrayNames: readonly string[];
+  /** Whether its own work-items wait for each other. */
+  readonly synchronizes: boolean;
+  readonly usesSubGroups: boolean;
+}

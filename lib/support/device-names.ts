@@ -1,0 +1,51 @@
+// What kernels can name: the compiler and the host device must agree on it.
+
+export const groupFunctionNames = [
+  'groupBarrier',
+  'groupBroadcast',
+  'selectFromGroup',
+  'shiftGroupLeft',
+  'shiftGroupRight',
+  'permuteGroupByXor',
+  'anyOfGroup',
+  'allOfGroup',
+  'noneOfGroup',
+  'reduceOverGroup',
+  'inclusiveScanOverGroup',
+  'exclusiveScanOverGroup',
+] as const;
+
+export const deviceFunctionNames = [...groupFunctionNames, 'atomicRef', 'atomicFence'] as const;
+
+export const memoryOrders = ['relaxed', 'acquire', 'release', 'acq_rel', 'seq_cst'] as const;
+export const memoryScopes = ['work_item', 'sub_group', 'work_group', 'device', 'system'] as const;
+
+/** For numbers, and for bigints. */
+const identities = {
+  plus: [0, 0n],
+  multiplies: [1, 1n],
+  minimum: [Infinity, 2n ** 63n - 1n],
+  maximum: [-Infinity, -(2n ** 63n)],
+  bit_and: [-1, -1n],
+  bit_or: [0, 0n],
+  bit_xor: [0, 0n],
+  logical_and: [1, 1n],
+  logical_or: [0, 0n],
+} as const;
+
+/** SYCL's function objects. */
+export type OperatorName = keyof typeof identities;
+
+export const operatorNames = Object.keys(identities) as OperatorName[];
+
+export function identityOf(
+  name: OperatorName,
+  kind: 'number' | 'bigint' | 'boolean',
+): number | bigint | boolean {
+  const [number, bigint] = identities[name];
+  return kind === 'bigint'
+    ? bigint
+    : kind === 'boolean' && name.startsWith('logical')
+      ? number === 1
+      : number;
+}
