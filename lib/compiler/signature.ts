@@ -35,6 +35,8 @@ export interface DeviceTraits {
   readonly hasSubGroups: boolean;
   /** Its compiler loses the sign of an int that is compared as a long. */
   readonly dropsSigns: boolean;
+  /** LLVM 19, under llvmpipe, crashes on some choices that hang on an 8-bit value. */
+  readonly crashesOnBytes: boolean;
   /** A work-item is a thread of a CPU, which is fast on long contiguous runs. */
   readonly likesLongRuns: boolean;
 }

@@ -8,7 +8,7 @@ import { Names, emit } from './ir/emit.js';
 import { narrowIndices, narrowParameters } from './ir/narrow.js';
 import type { KernelFunction } from './ir/nodes.js';
 import { neededVariables, tidy } from './ir/tidy.js';
-import { spellOutWidening } from './ir/widen.js';
+import { disguiseBytes, spellOutWidening } from './ir/workarounds.js';
 import type { Context, Findings } from './lower/context.js';
 import { Lowering, closureOf } from './lower/lowering.js';
 import type { Value } from './lower/values.js';
@@ -34,6 +34,7 @@ function lowerFunction(
   const body = tidy(context.flow.block);
   narrowIndices(body);
   if (signature.device.dropsSigns) spellOutWidening(body);
+  if (signature.device.crashesOnBytes) disguiseBytes(body);
   const { variables, plans } = parameters.select(neededVariables(body), findings.writtenCaptures);
   const narrowed = narrowParameters(body, variables);
   const passed = plans.map((plan, i) =>

@@ -82,6 +82,8 @@ function exportedCalls() {
   return Object.entries(sycl).flatMap(([name, value]) => {
     // A selector is called by the library alone, and SyclError takes anything.
     if (name === 'SyclError' || (/Selector$/.test(name) && !/^(aspect|filter)/.test(name))) return [];
+    // Its functions are arithmetic, which treats other types as Math does.
+    if (name === 'math') return [];
     if (!/^[A-Z]/.test(name)) return [[name, value]];
     const statics = Object.getOwnPropertyNames(value).filter((key) => typeof value[key] === 'function');
     return [

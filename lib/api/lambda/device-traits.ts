@@ -16,6 +16,7 @@ export function traitsOf(device: Device): DeviceTraits {
       device.getInfo('extensions').includes('cl_khr_subgroups') ||
       (isOpenCl3(device) && device.getInfo('max_num_sub_groups') > 0),
     dropsSigns: isRusticl && parseInt(device.getInfo('driver_version')) < 23,
+    crashesOnBytes: isRusticl && device.isCpu,
     // Rusticl drives a CPU as it would a GPU, and cuts long loops short.
     likesLongRuns: device.isCpu && !device.has('emulated') && !isRusticl,
   };

@@ -24,6 +24,7 @@ enum Opcode : uint32_t {
   opFunction = 54,
   opFunctionParameter = 55,
   opDecorate = 71,
+  opMemoryBarrier = 225,
 };
 enum Decoration : uint32_t { specId = 1, packed = 10, linkage = 41 };
 enum Storage : uint32_t { workgroupStorage = 4, functionStorage = 7 };
@@ -195,6 +196,14 @@ std::string specialize(const std::string& spirv, const ze_module_constants_t& co
       memset(literal, 0, room);
       memcpy(literal, values[in[1]], std::min(room, types.parameterOf(in[0]).size));
     }
+  }
+  return result;
+}
+
+std::string withoutFences(const std::string& spirv) {
+  std::string result = spirv.substr(0, headerBytes);
+  for (const Instruction& in : decode(spirv)) {
+    if (in.opcode != opMemoryBarrier) result.append(spirv, in.offset, 4 * (1 + in.operands.size()));
   }
   return result;
 }

@@ -28,4 +28,7 @@ struct Signature {
 std::vector<Signature> signaturesOf(const std::string& spirv);
 std::string specialize(const std::string& spirv, const ze_module_constants_t& constants);
 
+// PoCL has no mem_fence for SPIR. Its atomics are sequentially consistent without one.
+std::string withoutFences(const std::string& spirv);
+
 }  // namespace test_driver
