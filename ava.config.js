@@ -6,7 +6,7 @@ const sameEverywhere = ['kernels/{host,refusals,toolchains,types}', 'graph/inven
 const leftOut = process.env.DRIVER_TESTS_ONLY ? sameEverywhere.map((name) => `!test/${name}.test.js`) : [];
 
 export default {
-  files: [isOnHost ? 'test/kernels/*.test.js' : 'test/**/*.test.js', ...leftOut],
+  files: [isOnHost ? 'test/{algorithms,kernels}/*.test.js' : 'test/**/*.test.js', ...leftOut],
   // Each file gets a process, and its tests take turns: traces and the collector are shared by a thread.
   workerThreads: false,
   serial: true,

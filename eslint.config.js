@@ -13,7 +13,7 @@ const oneWayImports = layers.flatMap((row, index) =>
       .flat()
       .filter((other) => other !== folder);
     const pattern = {
-      regex: `^(\\.\\./)+(${[...forbidden, 'index'].join('|')})[/.]`,
+      regex: `^(\\.\\./)+(${[...forbidden, 'algorithms', 'index'].join('|')})[/.]`,
       message: 'Imports point one way.',
     };
     return {
@@ -33,4 +33,13 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
   },
   oneWayImports,
+  {
+    files: ['lib/algorithms/*.ts'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ regex: '^\\.\\./(?!index\\.js$)', message: 'Use the public API.' }] },
+      ],
+    },
+  },
 );

@@ -11,7 +11,15 @@ export const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 export function compile(source, ...flags) {
   mkdirSync(here('../build/bench'), { recursive: true });
   const output = here(`../build/bench/${source.replace(/\.\w+$/, '')}`);
-  execFileSync('cc', ['-O2', '-o', output, here(source), '-Wl,--no-as-needed', '-lOpenCL', ...flags]);
+  execFileSync(source.endsWith('.cc') ? 'c++' : 'cc', [
+    '-O2',
+    '-o',
+    output,
+    here(source),
+    '-Wl,--no-as-needed',
+    '-lOpenCL',
+    ...flags,
+  ]);
   return output;
 }
 
@@ -29,7 +37,7 @@ export async function benchKernels(queue, file = here('kernels.cl')) {
 }
 
 /** Another process, which runs a benchmark when asked and sleeps otherwise. */
-class Peer {
+export class Peer {
   #child;
   #answers;
 

@@ -8,6 +8,7 @@ import { Resource } from '../support/resource.js';
 import {
   type ElementType,
   type TypedArray,
+  type TypedArrayClass,
   bufferOf,
   byteLengthOf,
   byteOffsetOf,
@@ -91,6 +92,11 @@ export class DevicePointer<T extends TypedArray = TypedArray> {
   constructor(key: typeof internal, view: UsmView) {
     checkInternal(key, 'DevicePointer', 'Use mallocDevice().');
     this.#view = view;
+  }
+
+  /** The class that it was allocated with, such as `Float32Array`. */
+  get arrayType(): TypedArrayClass<T> {
+    return this.#view.element.view as unknown as TypedArrayClass<T>;
   }
 
   /** The number of elements; 0 once it is freed. */

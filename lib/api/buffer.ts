@@ -106,6 +106,11 @@ export class Buffer<T extends TypedArray = TypedArray, S extends Shape = number>
     return new Range(this.#view.range);
   }
 
+  /** The class of its elements' array, such as `Float32Array`. */
+  get arrayType(): TypedArrayClass<T> {
+    return this.#view.element.view as unknown as TypedArrayClass<T>;
+  }
+
   /** The number of elements. */
   get size(): number {
     return productOf(this.#view.range);

@@ -63,7 +63,8 @@ std::unique_ptr<Executable> build(const ze_module_desc_t& desc) {
   }
   auto executable = std::make_unique<Executable>();
   executable->signatures = signaturesOf(code.spirv);
-  if (!pocl::readsSpirv() && code.bitcode.empty()) code.bitcode = translateToBitcode(withoutFences(code.spirv));
+  if (!pocl::readsSpirv() && code.bitcode.empty())
+    code.bitcode = translateToBitcode(withoutFences(code.spirv));
   executable->program = pocl::build(pocl::readsSpirv() ? code.spirv : code.bitcode);
   executable->nativeBinary = pack(code);
   return executable;

@@ -1,0 +1,84 @@
+// The operators of reductions and scans, as functions that kernels can capture.
+import type { Operator } from '../index.js';
+import { type AlgorithmOptions, type Operand, invalid } from './operands.js';
+
+export interface FoldOptions<T = number> extends AlgorithmOptions {
+  /** The value that comes before the first element. */
+  init?: T;
+}
+
+/** Bigints take the same operators as numbers, so these serve both. */
+export type Combine = (a: number, b: number) => number;
+export type Convert = (x: number) => number;
+
+type Name = Extract<Operator, string>;
+
+const forNumbers: Record<Name, [Combine, number]> = {
+  plus: [(a, b) => a + b, 0],
+  multiplies: [(a, b) => a * b, 1],
+  minimum: [(a, b) => Math.min(a, b), Infinity],
+  maximum: [(a, b) => Math.max(a, b), -Infinity],
+  bit_and: [(a, b) => a & b, -1],
+  bit_or: [(a, b) => a | b, 0],
+  bit_xor: [(a, b) => a ^ b, 0],
+  logical_and: [(a, b) => +(!!a && !!b), 1],
+  logical_or: [(a, b) => +(!!a || !!b), 0],
+};
+
+const forBigints: Partial<Record<Name, (a: bigint, b: bigint) => bigint>> = {
+  minimum: (a, b) => (b < a ? b : a),
+  maximum: (a, b) => (b > a ? b : a),
+  logical_and: (a, b) => (a && b ? 1n : 0n),
+  logical_or: (a, b) => (a || b ? 1n : 0n),
+};
+
+/** What a store to each array makes of a value, and the least and the greatest that it holds. */
+const elements: Record<string, [Convert | ((x: bigint) => bigint), number | bigint, number | bigint]> = {
+  Int8Array: [(x: number) => (x << 24) >> 24, -128, 127],
+  Uint8Array: [(x: number) => x & 0xff, 0, 255],
+  Uint8ClampedArray: [(x: number) => Uint8ClampedArray.of(x)[0] as number, 0, 255],
+  Int16Array: [(x: number) => (x << 16) >> 16, -32768, 32767],
+  Uint16Array: [(x: number) => x & 0xffff, 0, 65535],
+  Int32Array: [(x: number) => x | 0, -(2 ** 31), 2 ** 31 - 1],
+  Uint32Array: [(x: number) => x >>> 0, 0, 2 ** 32 - 1],
+  Float32Array: [(x: number) => Math.fround(x), -Infinity, Infinity],
+  Float64Array: [(x: number) => x, -Infinity, Infinity],
+  BigInt64Array: [(x: bigint) => BigInt.asIntN(64, x), -(2n ** 63n), 2n ** 63n - 1n],
+  BigUint64Array: [(x: bigint) => BigInt.asUintN(64, x), 0n, 2n ** 64n - 1n],
+};
+
+export interface Fold {
+  /** Undefined for a function of the user's, which need not be commutative. */
+  readonly name: Name | undefined;
+  readonly combine: Combine;
+  /** As a store to the array would. */
+  readonly convert: Convert;
+  readonly init: number | undefined;
+  readonly identity: number | undefined;
+}
+
+export function foldFor(operator: unknown, init: unknown, { typeName, isBig, isFloat }: Operand): Fold {
+  const [store, least, greatest] = elements[typeName] ?? [];
+  if (!store) throw invalid(`Algorithms cannot take a ${typeName}.`);
+  const convert = store as Convert;
+  const checked = (value: unknown, subject: string): number | undefined => {
+    if (value === undefined || typeof value === (isBig ? 'bigint' : 'number'))
+      return value as number | undefined;
+    throw invalid(`For a ${typeName}, ${subject} must be a ${isBig ? 'bigint' : 'number'}.`);
+  };
+  const common = { convert, init: checked(init, 'init') };
+  if (typeof operator === 'function') {
+    const identity = checked((operator as { identity?: unknown }).identity, "the operator's identity");
+    return { ...common, name: undefined, combine: operator as Combine, identity };
+  }
+  if (typeof operator !== 'string' || !Object.hasOwn(forNumbers, operator)) {
+    throw invalid(`The operator must be a function, or one of ${Object.keys(forNumbers).join(', ')}.`);
+  }
+  const name = operator as Name;
+  if (isFloat && name.startsWith('bit')) throw invalid(`'${name}' needs integers, not a ${typeName}.`);
+  const [plain, neutral] = forNumbers[name];
+  const extreme =
+    name === 'minimum' || (name === 'bit_and' && !least) ? greatest : name === 'maximum' ? least : undefined;
+  const identity = (extreme ?? (isBig ? BigInt(neutral) : neutral)) as number;
+  return { ...common, name, combine: ((isBig ? forBigints[name] : undefined) ?? plain) as Combine, identity };
+}
