@@ -8,6 +8,7 @@
       'target_name': 'sycl_node',
       'sources': [
         'native/addon/commands.cc',
+        'native/addon/images.cc',
         'native/addon/interop.cc',
         'native/addon/mailbox.cc',
         'native/addon/memory.cc',
@@ -18,6 +19,7 @@
         'native/level_zero/device.cc',
         'native/level_zero/event_store.cc',
         'native/level_zero/event_watcher.cc',
+        'native/level_zero/image.cc',
         'native/level_zero/interop.cc',
         'native/level_zero/loader.cc',
         'native/level_zero/memory.cc',
@@ -26,6 +28,7 @@
         'native/level_zero/queue.cc',
         'native/opencl/context.cc',
         'native/opencl/driver.cc',
+        'native/opencl/image.cc',
         'native/opencl/interop.cc',
         'native/opencl/loader.cc',
         'native/opencl/memory.cc',

@@ -12,6 +12,7 @@ const environments = {
   'level-zero': () => ({ ...environments.overhead(), ZE_TEST_IDLE: '1' }),
   bandwidth: () => ({}),
   lambdas: () => ({}),
+  'structs-and-images': () => ({}),
   algorithms: () => ({}),
   scaling: () => ({}),
   startup: () => ({}),

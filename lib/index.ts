@@ -9,6 +9,7 @@ export {
   makeContext,
   makeDevice,
   makeEvent,
+  makeImage,
   makeKernel,
   makeKernelBundle,
   makePlatform,
@@ -42,6 +43,8 @@ export { filterSelector } from './api/filter-selector.js';
 export { Handler, type MemoryOperand } from './api/handler.js';
 export { HostAccessor } from './api/host-accessor.js';
 export type { HostTask, HostTaskOptions } from './api/host-task.js';
+export { type ImageFormat, type ImageOptions, SampledImage, UnsampledImage } from './api/image.js';
+export type { ImageAccessOptions, ImageAccessor } from './api/image-accessor.js';
 export type { InteropHandle } from './api/native-task.js';
 export { getNative } from './api/get-native.js';
 export { Kernel, type KernelParameter } from './api/kernel.js';
@@ -51,6 +54,7 @@ export { kernelSource } from './api/kernel-source.js';
 export type {
   Captured,
   DeviceArray,
+  DeviceImage,
   Group,
   NdItem,
   Operator,
@@ -62,6 +66,7 @@ export { type Reduction, type ReductionOptions, reduction } from './api/reductio
 export { Queue, type QueueOptions } from './api/queue.js';
 export { Id, type IdLike, NdRange, Range, type RangeLike } from './api/range.js';
 export type { AccessMode, AccessOptions } from './api/requirement.js';
+export { Sampler } from './api/sampler.js';
 export {
   type DeviceSelector,
   acceleratorSelector,
@@ -72,10 +77,12 @@ export {
   fpgaSelector,
   gpuSelector,
 } from './api/selectors.js';
+export { type Struct, type StructValue, struct } from './api/struct.js';
 export { Trace, type TracedCommand, type TracedEdge, type TracedTransfer, startTrace } from './api/trace.js';
 export { free, getPointerDevice, getPointerType, mallocDevice, mallocHost, mallocShared } from './api/usm.js';
 export type { EventStatus, Partition } from './backend/contract.js';
 export type { Aspect, BackendName, DeviceType, KernelInfo, PlatformInfo } from './backend/info.js';
 export { type ErrorCode, SyclError } from './support/errors.js';
 export { math } from './support/math.js';
-export type { TypedArray, TypedArrayClass } from './support/typed-arrays.js';
+export type { StructArray } from './support/struct-array.js';
+export type { HostArray, TypedArray, TypedArrayClass } from './support/typed-arrays.js';

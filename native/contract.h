@@ -30,7 +30,20 @@ class DriverError : public std::runtime_error {
   std::string code;
 };
 
-enum class Kind { any, platform, device, context, queue, memory, program, kernel, event, job, exposure };
+enum class Kind {
+  any,
+  platform,
+  device,
+  context,
+  queue,
+  memory,
+  program,
+  kernel,
+  event,
+  job,
+  exposure,
+  sampler
+};
 
 class Object : public std::enable_shared_from_this<Object> {
  public:
@@ -70,6 +83,9 @@ class Tagged : public Object {
   Tagged() : Object(tag) {}
 };
 
+// The width comes first.
+using Extent = std::array<size_t, 3>;
+
 // Memory has an address, or else is an opaque driver object that native() returns.
 class Memory : public Tagged<Kind::memory> {
  public:
@@ -85,6 +101,25 @@ class Memory : public Tagged<Kind::memory> {
   uint8_t* const address;
   const size_t size;
   const bool hostCanAccess;
+  // Set for an image, which is copied only whole, to or from the host's memory.
+  std::optional<Extent> imageSize;
+};
+
+// Its native() is what a kernel is given.
+class Sampler : public Tagged<Kind::sampler> {};
+
+struct ImageRequest {
+  // The driver's own numbers. OpenCL: the channels' order and type. Level Zero: their layout and type, and
+  // whether blue comes first.
+  std::array<uint32_t, 3> format;
+  uint32_t dimensions;
+  Extent size;
+  size_t bytes;
+};
+
+struct SamplerRequest {
+  uint32_t addressing, filtering;  // The driver's own numbers.
+  bool isNormalized;
 };
 
 class Kernel : public Tagged<Kind::kernel> {};
@@ -193,6 +228,10 @@ class Context : public Tagged<Kind::context> {
  public:
   virtual Ref<Queue> createQueue(Ref<Device>, bool outOfOrder, bool profiling) = 0;
   virtual Ref<Memory> allocate(Storage, size_t size, const Device&) = 0;
+  virtual Ref<Memory> createImage(const ImageRequest&, const Device&) = 0;
+  virtual Ref<Sampler> createSampler(const SamplerRequest&, const Device&) = 0;
+  // The driver's own list, if it has one.
+  virtual Bytes imageFormats(uint32_t /*dimensions*/) { return {}; }
   // Lets kernels work on host memory in place.
   virtual Ref<Memory> share(Ref<Memory> /*host*/) { throw std::logic_error("host memory cannot be shared"); }
   // Any thread. Fills `log` whether it succeeds or throws.

@@ -30,6 +30,7 @@ export const cl = {
   createContext: maker('clCreateContext', 'void* uint void* void* void*'),
   createQueue: maker('clCreateCommandQueue', 'uint64 uint64 uint64'),
   createBuffer: maker('clCreateBuffer', 'uint64 uint64 size_t void*'),
+  createImage: maker('clCreateImage2D', 'uint64 uint64 void* size_t size_t size_t void*'),
   createProgram: maker('clCreateProgramWithSource', 'uint64 uint char** void*'),
   createKernel: maker('clCreateKernel', 'uint64 str'),
   createUserEvent: maker('clCreateUserEvent', 'uint64'),
@@ -39,6 +40,10 @@ export const cl = {
   waitForEvents: action('clWaitForEvents', 'uint void*'),
   fillBuffer: action('clEnqueueFillBuffer', 'uint64 uint64 void* size_t size_t size_t uint void* void*'),
   readBuffer: action('clEnqueueReadBuffer', 'uint64 uint64 uint size_t size_t void* uint void* void*'),
+  readImage: action(
+    'clEnqueueReadImage',
+    'uint64 uint64 uint void* void* size_t size_t void* uint void* void*',
+  ),
   finish: action('clFinish', 'uint64'),
 };
 

@@ -57,6 +57,11 @@ export class Operand {
     readonly subject: string,
   ) {
     const data = (this.#given = given as Data<Numbers>);
+    const holdsStructs =
+      data instanceof Buffer || data instanceof DevicePointer
+        ? 'offsets' in data.arrayType
+        : !ArrayBuffer.isView(given) && getPointerType(given) !== 'unknown';
+    if (holdsStructs) throw invalid(`${subject} holds structs, and algorithms take only numbers.`);
     if (data instanceof Buffer) {
       [this.type, this.length] = [data.arrayType, data.size];
       this.#flat = data.reinterpret(this.type, this.length);

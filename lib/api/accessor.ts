@@ -3,6 +3,7 @@ import { SyclError } from '../support/errors.js';
 import { bytesIn } from '../support/region.js';
 import {
   type ElementType,
+  type HostArray,
   type TypedArray,
   type TypedArrayClass,
   checkArrayClass,
@@ -32,7 +33,7 @@ export interface LocalState {
 export let requirementOf: (value: unknown, group: CommandGroup) => Requirement | undefined;
 export let localStateOf: (value: unknown, group: CommandGroup) => LocalState | undefined;
 
-function foreignAccessor(subject: string): SyclError {
+export function foreignAccessor(subject: string): SyclError {
   return new SyclError(
     'accessor',
     `${subject} belongs to another command group. Make it in the submit callback that uses it.`,
@@ -40,7 +41,7 @@ function foreignAccessor(subject: string): SyclError {
 }
 
 /** What `Accessor` and `HostAccessor` share: some elements of a buffer. */
-export abstract class BufferAccessor<T extends TypedArray, Mode extends AccessMode> {
+export abstract class BufferAccessor<T extends HostArray, Mode extends AccessMode> {
   readonly #requirement: Requirement;
   readonly #whenAvailable: string;
 
@@ -91,7 +92,7 @@ export abstract class BufferAccessor<T extends TypedArray, Mode extends AccessMo
 
 /** A command's claim on a buffer. It orders the command, and brings the data to where it runs. */
 export class Accessor<
-  T extends TypedArray = TypedArray,
+  T extends HostArray = TypedArray,
   Mode extends AccessMode = AccessMode,
   S extends Shape = number,
 > extends BufferAccessor<T, Mode> {
@@ -118,7 +119,7 @@ export class Accessor<
 }
 
 /** Memory that the work-items of one work-group share, for an ND-range kernel's `local` pointer. */
-export class LocalAccessor<T extends TypedArray = TypedArray, S extends Shape = number> {
+export class LocalAccessor<T extends HostArray = TypedArray, S extends Shape = number> {
   readonly #state: LocalState;
   readonly #group: CommandGroup;
   /** Only tells the compiler the element type. */

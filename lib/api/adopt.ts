@@ -8,7 +8,7 @@ import { makeExecutable } from '../program/executable.js';
 import { runStepsSync } from '../program/steps.js';
 import { checkChoice, checkOptions, checkString, internal } from '../support/checks.js';
 import { SyclError, mismatch } from '../support/errors.js';
-import { type TypedArray, type TypedArrayClass, checkArrayClass } from '../support/typed-arrays.js';
+import { type HostArray, type TypedArrayClass, checkArrayClass } from '../support/typed-arrays.js';
 import { Buffer } from './buffer.js';
 import { DeviceLocation } from './buffer-locations.js';
 import { BufferStorage } from './buffer-storage.js';
@@ -29,6 +29,7 @@ import { Queue } from './queue.js';
 import { QueueState } from './queue-state.js';
 import { type RangeLike, productOf, sizesOf } from './range.js';
 import { NativeQueues, type Target } from './target.js';
+import { UnsampledImage, imageView } from './image.js';
 
 export interface AdoptOptions {
   /**
@@ -233,7 +234,7 @@ export function makeKernel(
 }
 
 /** The memory belongs to the buffer until `dispose`, which leaves the final contents in it. */
-export function makeBuffer<T extends TypedArray>(
+export function makeBuffer<T extends HostArray>(
   backend: BackendName,
   handle: bigint,
   type: TypedArrayClass<T>,
@@ -257,5 +258,22 @@ export function makeBuffer<T extends TypedArray>(
   return new Buffer<T>(
     internal,
     new BufferView(new BufferStorage(name, element, usedBytes, home), element, sizes, 0),
+  );
+}
+
+/** An image over an OpenCL `cl_mem`, which has the final contents once the image is disposed. */
+export function makeImage(
+  backend: BackendName,
+  handle: bigint,
+  context: Context,
+  options?: Omit<AdoptBufferOptions, 'range'>,
+): UnsampledImage {
+  const state = contextFor(backend, handle, context);
+  const checked = checkAdoptOptions(options, ['name'], 'makeImage');
+  const name = checkString(checked.name ?? `0x${handle.toString(16)}`, 'name');
+  const { memory, shape, device } = state.backend.interop.adoptImage(foreignIn(state, handle, checked));
+  return new UnsampledImage(
+    internal,
+    imageView(shape, new DeviceLocation(targetWith(state, device), memory), name),
   );
 }

@@ -2,11 +2,12 @@
 import type { SharedMemory, UsmKind } from '../backend/contract.js';
 import { pin } from '../backend/index.js';
 import type { HostMemory, Memory } from '../backend/operations.js';
-import { checkInternal, internal } from '../support/checks.js';
+import { checkInternal, clampIndex, internal } from '../support/checks.js';
 import { mismatch } from '../support/errors.js';
 import { Resource } from '../support/resource.js';
 import {
   type ElementType,
+  type HostArray,
   type TypedArray,
   type TypedArrayClass,
   bufferOf,
@@ -49,7 +50,7 @@ let devicePointerView: (value: unknown) => UsmView | undefined;
 export function usmViewOf(value: unknown): UsmView | undefined {
   const element = elementTypeOf(value);
   if (!element) return devicePointerView(value);
-  const array = value as TypedArray;
+  const array = value as HostArray;
   const anchor = bufferOf(array);
   const allocation = allocationsByBuffer.get(anchor);
   if (!allocation) return undefined;
@@ -67,7 +68,7 @@ export function openUsm(pointer: unknown, subject: string): UsmView {
 }
 
 /** Holds any typed array's bytes in place until the release, even if they are USM and get freed. */
-export function pinArray(array: TypedArray, subject: string): HostMemory {
+export function pinArray(array: HostArray, subject: string): HostMemory {
   const owner = allocationsByBuffer.get(bufferOf(array))?.resource;
   owner?.requireOpen();
   checkStableArray(array, subject);
@@ -76,14 +77,8 @@ export function pinArray(array: TypedArray, subject: string): HostMemory {
   return memory;
 }
 
-function clampIndex(index: unknown, length: number, subject: string): number {
-  if (!Number.isInteger(index)) throw mismatch('invalid', subject, 'a whole number', index);
-  const position = index as number;
-  return position < 0 ? Math.max(0, length + position) : Math.min(position, length);
-}
-
 /** Memory on a device. The host cannot read it: copy it with `queue.memcpy`. */
-export class DevicePointer<T extends TypedArray = TypedArray> {
+export class DevicePointer<T extends HostArray = TypedArray> {
   readonly #view: UsmView;
   /** Only tells the compiler the element type. */
   declare protected readonly elements?: T;
@@ -143,4 +138,4 @@ export class DevicePointer<T extends TypedArray = TypedArray> {
 }
 
 /** Any USM: an array from `mallocShared` or `mallocHost`, or a `DevicePointer`. */
-export type UsmPointer<T extends TypedArray = TypedArray> = T | DevicePointer<T>;
+export type UsmPointer<T extends HostArray = TypedArray> = T | DevicePointer<T>;

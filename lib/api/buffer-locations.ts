@@ -3,7 +3,7 @@ import type { BackendContext } from '../backend/contract.js';
 import { pinNew } from '../backend/index.js';
 import type { HostMemory, Memory } from '../backend/operations.js';
 import type { Location } from '../graph/history.js';
-import { type TypedArray, checkStableArray } from '../support/typed-arrays.js';
+import { type HostArray, checkStableArray } from '../support/typed-arrays.js';
 import { pinArray } from './allocation.js';
 import type { Target } from './target.js';
 
@@ -15,7 +15,7 @@ export class HostLocation implements Location {
   #shared: Map<BackendContext, Memory> | undefined;
 
   constructor(
-    readonly array: TypedArray,
+    readonly array: HostArray,
     /** What to call the array in an error. */
     readonly subject: string,
     private readonly isOwn = false,

@@ -5,8 +5,9 @@ import { Command, type HostWork } from '../graph/command.js';
 import { retire } from '../graph/scheduler.js';
 import { submitTransfer } from '../graph/submit.js';
 import { type TrackedBuffer, Tracker, type Transfer } from '../graph/tracker.js';
+import type { ImageShape } from '../support/image-formats.js';
 import { Resource } from '../support/resource.js';
-import { type ElementType, type TypedArray, allocateArrayBuffer, viewOf } from '../support/typed-arrays.js';
+import { type ElementType, type HostArray, allocateArrayBuffer, viewOf } from '../support/typed-arrays.js';
 import { type BufferLocation, DeviceLocation, HostLocation } from './buffer-locations.js';
 import type { Target } from './target.js';
 
@@ -45,9 +46,13 @@ export class BufferStorage implements TrackedBuffer {
     readonly name: string,
     private readonly element: ElementType,
     readonly byteSize: number,
-    source: TypedArray | DeviceLocation | undefined,
+    source: HostArray | DeviceLocation | undefined,
+    /** Set if devices keep it as an image. */
+    readonly image?: ImageShape,
   ) {
-    this.resource = new Resource(`Buffer '${name}' has been disposed.`, () => this.#free());
+    this.resource = new Resource(`${image ? 'Image' : 'Buffer'} '${name}' has been disposed.`, () =>
+      this.#free(),
+    );
     if (source instanceof DeviceLocation) this.#devices.set(source.target, (this.home = source));
     else this.user = source && new HostLocation(source, `The host array of buffer '${name}'`);
     this.tracker = new Tracker(this, byteSize, this.user ?? this.home);
@@ -109,7 +114,7 @@ export class BufferStorage implements TrackedBuffer {
 
   #inPlace(target: Target, alignment: number, onlyReads: boolean): Placement | undefined {
     // Once the device has memory of its own, staying there saves copying back and forth.
-    if (this.#devices.has(target)) return undefined;
+    if (this.#devices.has(target) || this.image) return undefined;
     const { context, backend } = target;
     if (this.byteSize === 0 || !context.sharesHostMemory(backend)) return undefined;
     const location = this.hostLocation(onlyReads);
@@ -123,7 +128,10 @@ export class BufferStorage implements TrackedBuffer {
     if (!location) {
       // Disposed buffers give their memory back when their commands are seen to end.
       retire();
-      location = new DeviceLocation(target, target.context.allocateBuffer(target.backend, this.byteSize));
+      const memory = this.image
+        ? target.images.allocate(this.image)
+        : target.context.allocateBuffer(target.backend, this.byteSize);
+      location = new DeviceLocation(target, memory);
       this.#devices.set(target, location);
     }
     return { location, memory: location.memory };

@@ -5,13 +5,15 @@ import { checkFlag, checkOptions, checkString, internal, isPlainObject } from '.
 import { SyclError, mismatch } from '../support/errors.js';
 import { isContiguous } from '../support/region.js';
 import {
+  type HostArray,
   type TypedArray,
   type TypedArrayClass,
   byteLengthOf,
   checkArrayClass,
   checkStableArray,
   elementTypeOf,
-  isTypedArray,
+  isHostArray,
+  isSameElement,
 } from '../support/typed-arrays.js';
 import { Accessor, unwrap } from './accessor.js';
 import { BufferStorage } from './buffer-storage.js';
@@ -38,7 +40,7 @@ const optionNames = ['writeBack', 'useHostPtr', 'name'] as const;
 let bufferCount = 0;
 
 function createView(source: unknown, range: unknown, name: unknown): BufferView {
-  const array = isTypedArray(source) ? source : undefined;
+  const array = isHostArray(source) ? source : undefined;
   if (!array && typeof source !== 'function') {
     throw mismatch('invalid', 'The first argument of Buffer', 'a typed array or its class', source);
   }
@@ -61,12 +63,12 @@ function createView(source: unknown, range: unknown, name: unknown): BufferView 
 }
 
 /** Elements that belong to no device: they move to wherever an accessor asks for them. */
-export class Buffer<T extends TypedArray = TypedArray, S extends Shape = number> {
+export class Buffer<T extends HostArray = TypedArray, S extends Shape = number> {
   readonly #view: BufferView;
   /** A view keeps its root from being collected. */
-  readonly #root: Buffer;
+  readonly #root: Buffer<HostArray>;
   #usesHostPointer = false;
-  #finalData: TypedArray | undefined;
+  #finalData: HostArray | undefined;
   #disposal: Command | undefined;
 
   /** Over a host array, which belongs to the buffer until it is disposed. */
@@ -75,11 +77,11 @@ export class Buffer<T extends TypedArray = TypedArray, S extends Shape = number>
   /** With storage of its own, which starts as zeros. */
   constructor(type: TypedArrayClass<T>, range: S, options?: BufferOptions);
   /** @internal */
-  constructor(key: typeof internal, view: BufferView, root?: Buffer);
+  constructor(key: typeof internal, view: BufferView, root?: Buffer<HostArray>);
   constructor(source: unknown, second?: unknown, third?: unknown) {
     if (source === internal) {
       this.#view = second as BufferView;
-      this.#root = (third as Buffer | undefined) ?? this;
+      this.#root = (third as Buffer<HostArray> | undefined) ?? this;
       if (!third) this.#view.storage.resource.closeWhenCollected(this);
       return;
     }
@@ -88,7 +90,7 @@ export class Buffer<T extends TypedArray = TypedArray, S extends Shape = number>
     const options = checkOptions(given as BufferOptions | undefined, optionNames, 'Buffer');
     const writeBack = checkFlag(options.writeBack, 'writeBack', true);
     this.#usesHostPointer = checkFlag(options.useHostPtr, 'useHostPtr');
-    if (this.#usesHostPointer && !(writeBack && isTypedArray(source))) {
+    if (this.#usesHostPointer && !(writeBack && isHostArray(source))) {
       throw new SyclError(
         'invalid',
         'useHostPtr needs a host array that may be changed, so not writeBack: false.',
@@ -136,7 +138,7 @@ export class Buffer<T extends TypedArray = TypedArray, S extends Shape = number>
   }
 
   /** A view of the same bytes as other elements, or in another shape. */
-  reinterpret<U extends TypedArray, R extends Shape = S>(type: TypedArrayClass<U>, range?: R): Buffer<U, R> {
+  reinterpret<U extends HostArray, R extends Shape = S>(type: TypedArrayClass<U>, range?: R): Buffer<U, R> {
     const { storage, byteOffset, byteSize, ...view } = unwrap.buffer(this);
     const element = checkArrayClass(type, 'The first argument of reinterpret');
     const natural =
@@ -155,10 +157,7 @@ export class Buffer<T extends TypedArray = TypedArray, S extends Shape = number>
   /** Names the array that `dispose` writes to; with null, it writes nothing. */
   setFinalData(array: T | null): void {
     const { storage, element, byteSize } = unwrap.buffer(this);
-    if (
-      array !== null &&
-      (elementTypeOf(array)?.scalar !== element.scalar || byteLengthOf(array) < byteSize)
-    ) {
+    if (array !== null && (!isSameElement(elementTypeOf(array), element) || byteLengthOf(array) < byteSize)) {
       throw mismatch(
         'invalid',
         'The final data',
@@ -186,7 +185,7 @@ export class Buffer<T extends TypedArray = TypedArray, S extends Shape = number>
     mode?: Mode,
     options?: AccessOptions,
   ): Promise<HostAccessor<T, Mode>> {
-    return new Promise<HostAccessor>((resolve, reject) => {
+    return new Promise<HostAccessor<HostArray>>((resolve, reject) => {
       requestHostAccess(new Requirement(this.#view, mode, options), false, { resolve, reject });
     }) as Promise<HostAccessor<T, Mode>>;
   }
@@ -195,7 +194,7 @@ export class Buffer<T extends TypedArray = TypedArray, S extends Shape = number>
     mode?: Mode,
     options?: AccessOptions,
   ): HostAccessor<T, Mode> {
-    const outcome: { accessor?: HostAccessor; error?: Error } = {};
+    const outcome: { accessor?: HostAccessor<HostArray>; error?: Error } = {};
     requestHostAccess(new Requirement(this.#view, mode, options), true, {
       resolve: (accessor) => (outcome.accessor = accessor),
       reject: (error) => (outcome.error = error),

@@ -6,6 +6,7 @@ import { Event, nativeEventOf } from './event.js';
 import { Kernel, openKernel } from './kernel.js';
 import { type KernelBundle, programOf } from './kernel-bundle.js';
 import { Queue, openQueue } from './queue.js';
+import type { HostArray } from '../support/typed-arrays.js';
 
 function addressOf(pointer: unknown): bigint {
   const { allocation, byteOffset } = openUsm(pointer, 'The pointer');
@@ -19,7 +20,7 @@ function addressOf(pointer: unknown): bigint {
 
 /** The driver's handle of an object, or the address of USM. It is borrowed: valid while the object lives. */
 export function getNative(
-  object: Platform | Device | Context | Queue | Event | KernelBundle | Kernel | UsmPointer,
+  object: Platform | Device | Context | Queue | Event | KernelBundle | Kernel | UsmPointer<HostArray>,
 ): bigint {
   if (isDevice(object)) return deviceState(object).backend.native();
   if (object instanceof Platform) return backendPlatform(object).native();

@@ -1,6 +1,6 @@
 import { checkInternal, type internal } from '../support/checks.js';
 import { mismatch } from '../support/errors.js';
-import type { TypedArray } from '../support/typed-arrays.js';
+import type { HostArray, TypedArray } from '../support/typed-arrays.js';
 import { type Accessor, unwrap } from './accessor.js';
 import type { UsmPointer } from './allocation.js';
 import type { CommandGroup } from './command-group.js';
@@ -8,13 +8,13 @@ import { type Events, commandsOf } from './event.js';
 import { type HostTask, type HostTaskOptions, hostTask } from './host-task.js';
 import type { Kernel } from './kernel.js';
 import type { KernelArgument } from './kernel-arguments.js';
-import type { CaptureList, Captured, ItemOf, Shape } from './kernel-types.js';
+import type { CaptureList, Captured, FillValue, ItemOf, Shape } from './kernel-types.js';
 import { launch, noRange } from './launch.js';
 import { copy, fill, memAdvise, prefetch, updateHost } from './memory-actions.js';
 import type { NdRange, RangeLike } from './range.js';
 
 /** USM, an ordinary typed array or an accessor. */
-export type MemoryOperand<T extends TypedArray = TypedArray> = UsmPointer<T> | Accessor<T>;
+export type MemoryOperand<T extends HostArray = TypedArray> = UsmPointer<T> | Accessor<T>;
 
 /** Describes one command: its dependencies, its accessors and at most one action. */
 export class Handler {
@@ -57,37 +57,37 @@ export class Handler {
   }
 
   /** Copies all of the source's bytes. */
-  memcpy(destination: MemoryOperand, source: MemoryOperand): void {
+  memcpy(destination: MemoryOperand<HostArray>, source: MemoryOperand<HostArray>): void {
     copy(this.#group, destination, source, 'memcpy');
   }
 
   /** Copies all of the source's elements. The order is the reverse of `memcpy`'s. */
-  copy<T extends TypedArray>(source: MemoryOperand<T>, destination: MemoryOperand<T>): void {
+  copy<T extends HostArray>(source: MemoryOperand<T>, destination: MemoryOperand<T>): void {
     copy(this.#group, destination, source, 'copy');
   }
 
   /** Sets every element. */
-  fill(destination: MemoryOperand, value: number | bigint): void {
+  fill<T extends HostArray = TypedArray>(destination: MemoryOperand<T>, value: FillValue<T>): void {
     fill(this.#group, destination, value, 'fill');
   }
 
   /** Sets every byte. */
-  memset(destination: MemoryOperand, byte: number): void {
+  memset(destination: MemoryOperand<HostArray>, byte: number): void {
     fill(this.#group, destination, byte, 'memset');
   }
 
   /** Hints that the queue's device will soon use some USM. */
-  prefetch(pointer: UsmPointer): void {
+  prefetch(pointer: UsmPointer<HostArray>): void {
     prefetch(this.#group, pointer);
   }
 
   /** Passes a backend's own hint about some USM. */
-  memAdvise(pointer: UsmPointer, advice: number): void {
+  memAdvise(pointer: UsmPointer<HostArray>, advice: number): void {
     memAdvise(this.#group, pointer, advice);
   }
 
   /** Brings an accessor's elements to the buffer's host array. */
-  updateHost(accessor: Accessor): void {
+  updateHost(accessor: Accessor<HostArray>): void {
     updateHost(this.#group, accessor);
   }
 

@@ -3,14 +3,14 @@ import { reportAtExit } from '../graph/exit-report.js';
 import { whenDone } from '../graph/scheduler.js';
 import { submit } from '../graph/submit.js';
 import { checkInternal, internal } from '../support/checks.js';
-import type { TypedArray } from '../support/typed-arrays.js';
+import type { HostArray, TypedArray } from '../support/typed-arrays.js';
 import { BufferAccessor } from './accessor.js';
 import { contentsError } from './delivery.js';
 import type { AccessMode, Requirement } from './requirement.js';
 
 /** The host's claim on a buffer. Commands that conflict with it wait until it is released. */
 export class HostAccessor<
-  T extends TypedArray = TypedArray,
+  T extends HostArray = TypedArray,
   Mode extends AccessMode = AccessMode,
 > extends BufferAccessor<T, Mode> {
   #release: (() => void) | undefined;
@@ -40,7 +40,7 @@ export class HostAccessor<
 }
 
 interface Outcome {
-  resolve(accessor: HostAccessor): void;
+  resolve(accessor: HostAccessor<HostArray>): void;
   reject(error: Error): void;
 }
 

@@ -8,28 +8,29 @@ import {
   valueArgument,
 } from '../program/arguments.js';
 import { describe } from '../support/errors.js';
-import {
-  type ElementType,
-  type TypedArray,
-  checkStableArray,
-  isTypedArray,
-} from '../support/typed-arrays.js';
+import { type ElementType, type HostArray, checkStableArray, isHostArray } from '../support/typed-arrays.js';
 import { type Accessor, type LocalAccessor, localStateOf, requirementOf } from './accessor.js';
 import { type Allocation, type DevicePointer, type UsmView, usmViewOf } from './allocation.js';
 import type { CommandGroup } from './command-group.js';
 import { type Device, deviceState } from './device.js';
 import type { Target } from './target.js';
+import { type ImageAccessor, imageAccessOf } from './image-accessor.js';
+import { type Sampler, modesOf } from './sampler.js';
+import { type StructValue, structValueState } from './struct.js';
 
 /** Anything that a kernel's parameter can take. */
 export type KernelArgument =
   | number
   | bigint
   | readonly (number | bigint)[]
-  | TypedArray
+  | HostArray
   | DataView
-  | DevicePointer
-  | Accessor
-  | LocalAccessor
+  | StructValue
+  | DevicePointer<HostArray>
+  | Accessor<HostArray>
+  | LocalAccessor<HostArray>
+  | ImageAccessor
+  | Sampler
   | null;
 
 function rootOf(device: Device): Device {
@@ -104,10 +105,37 @@ function localArgument(
   return state?.memory;
 }
 
+/** A kernel that only writes, or only reads, can take an accessor that may do both. */
+function imageOrSampler(
+  group: CommandGroup,
+  kernel: CompiledKernel,
+  index: number,
+  value: unknown,
+): Argument {
+  const parameter = kernel.parameters[index] as Parameter;
+  const { handleType } = parameter;
+  const isUnknown = parameter.kind === 'unknown';
+  const modes = modesOf(value);
+  if (modes && (isUnknown || handleType === 'sampler_t')) return group.queue.target.images.sampler(modes);
+  const { requirement, shape } = imageAccessOf(value, group) ?? refuse(kernel, index, value);
+  const type = `image${shape.size.length}d_t`;
+  const accesses =
+    requirement.mode === 'read_write'
+      ? ['read_only', 'write_only', 'read_write']
+      : [`${requirement.mode}_only`];
+  if (isUnknown || accesses.some((access) => handleType === `${access} ${type}`)) return requirement.span;
+  throw argumentError(
+    kernel,
+    index,
+    expectation(parameter),
+    `a '${requirement.mode}' accessor of a ${shape.size.length}D image`,
+  );
+}
+
 function refuse(kernel: CompiledKernel, index: number, value: unknown): never {
   const parameter = kernel.parameters[index] as Parameter;
   let given = describe(value);
-  if (parameter.kind === 'pointer' && isTypedArray(value)) {
+  if (parameter.kind === 'pointer' && isHostArray(value)) {
     checkStableArray(value, `Argument ${index} of kernel '${kernel.name}'`);
     given = `an ordinary ${given.replace(/^an? /, '')}. Allocate it with mallocShared, or wrap it in a Buffer`;
   } else if (given === 'a Buffer') {
@@ -118,6 +146,9 @@ function refuse(kernel: CompiledKernel, index: number, value: unknown): never {
 
 function argumentFor(group: CommandGroup, kernel: CompiledKernel, index: number, value: unknown): Argument {
   const { kind } = kernel.parameters[index] as Parameter;
+  if (kind === 'opaque' || (kind === 'unknown' && (modesOf(value) ?? imageAccessOf(value, group)))) {
+    return imageOrSampler(group, kernel, index, value);
+  }
   if (kind === 'pointer' || kind === 'unknown') {
     const pointer = pointerArgument(group, kernel, index, value);
     if (pointer !== undefined) return pointer;
@@ -128,7 +159,11 @@ function argumentFor(group: CommandGroup, kernel: CompiledKernel, index: number,
   }
   return kind === 'pointer' || kind === 'local'
     ? refuse(kernel, index, value)
-    : valueArgument(kernel, index, value);
+    : valueArgument(
+        kernel,
+        index,
+        (kind !== 'scalar' && kind !== 'vector' && structValueState(value)?.bytes) || value,
+      );
 }
 
 export function argumentsFor(group: CommandGroup, kernel: CompiledKernel, values: unknown): Argument[] {

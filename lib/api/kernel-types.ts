@@ -1,16 +1,38 @@
 // The types that a TypeScript kernel sees.
 import type { OperatorName } from '../support/device-names.js';
-import type { TypedArray } from '../support/typed-arrays.js';
+import type { StructArray, StructInput } from '../support/struct-array.js';
+import type { HostArray, TypedArray } from '../support/typed-arrays.js';
 import type { Accessor, LocalAccessor } from './accessor.js';
 import type { DevicePointer } from './allocation.js';
 import type { NdRange, RangeLike } from './range.js';
 import type { Reduction } from './reduction.js';
+import type { ImageAccessor } from './image-accessor.js';
+import type { StructValue } from './struct.js';
 
 /** A range whose number of dimensions the editor keeps track of. */
 export type Shape = RangeLike | readonly [number, number] | readonly [number, number, number];
 
-/** What one element of a typed array is. */
-export type ElementOf<T extends TypedArray> = T extends BigInt64Array | BigUint64Array ? bigint : number;
+/** What one element of an array is. */
+export type ElementOf<T extends HostArray> =
+  T extends StructArray<infer V> ? V : T extends BigInt64Array | BigUint64Array ? bigint : number;
+
+/** What `fill` takes for an array's elements. */
+export type FillValue<T extends HostArray> =
+  T extends StructArray<infer V> ? StructInput<V> : number | bigint;
+
+type Unchangeable<V> = { readonly [Name in keyof V]: Unchangeable<V[Name]> };
+
+/** Red, green, blue and alpha. */
+export type Colour = [number, number, number, number];
+
+/** An image as a kernel sees it. Coordinates go across first. */
+export interface DeviceImage {
+  readonly width: number;
+  readonly height: number;
+  readonly depth: number;
+  read(coordinates: number | readonly number[]): Colour;
+  write(coordinates: number | readonly number[], colour: ArrayLike<number>): void;
+}
 
 /** An array that a kernel can only read. */
 export interface ReadonlyDeviceArray<T = number> extends Iterable<T> {
@@ -94,17 +116,25 @@ type Rows<Row, S> = S extends readonly [number, number]
     ? ReadonlyDeviceArray<ReadonlyDeviceArray<Row>>
     : Row;
 
-type SeenAs<V> = V extends TypedArray
-  ? DeviceArray<ElementOf<V>>
-  : V extends DevicePointer<infer T>
-    ? DeviceArray<ElementOf<T>>
-    : V extends Accessor<infer T, infer Mode, infer S>
-      ? Rows<[Mode] extends ['read'] ? ReadonlyDeviceArray<ElementOf<T>> : DeviceArray<ElementOf<T>>, S>
-      : V extends LocalAccessor<infer T, infer S>
-        ? Rows<DeviceArray<ElementOf<T>>, S>
-        : V extends Reduction<infer T>
-          ? Reducer<T>
-          : V;
+type SeenAs<V> =
+  V extends ImageAccessor<TypedArray, infer Mode>
+    ? Omit<DeviceImage, [Mode] extends ['read'] ? 'write' : [Mode] extends ['write'] ? 'read' : never>
+    : V extends HostArray
+      ? DeviceArray<ElementOf<V>>
+      : V extends DevicePointer<infer T>
+        ? DeviceArray<ElementOf<T>>
+        : V extends Accessor<infer T, infer Mode, infer S>
+          ? Rows<
+              [Mode] extends ['read']
+                ? ReadonlyDeviceArray<Unchangeable<ElementOf<T>>>
+                : DeviceArray<ElementOf<T>>,
+              S
+            >
+          : V extends LocalAccessor<infer T, infer S>
+            ? Rows<DeviceArray<ElementOf<T>>, S>
+            : V extends Reduction<infer T>
+              ? Reducer<T>
+              : V;
 
 /** A kernel's last parameter: its capture list, as the device has it. */
 export type Captured<C> = { readonly [Name in keyof C]: SeenAs<C[Name]> };
@@ -114,10 +144,12 @@ export type Capturable =
   | number
   | bigint
   | boolean
-  | TypedArray
-  | DevicePointer
-  | Accessor
-  | LocalAccessor
+  | HostArray
+  | DevicePointer<HostArray>
+  | Accessor<HostArray>
+  | LocalAccessor<HostArray>
+  | ImageAccessor
+  | StructValue
   | Reduction<number>
   | Reduction<bigint>
   | ((...args: never[]) => unknown)

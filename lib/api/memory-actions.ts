@@ -4,15 +4,17 @@ import { noWork } from '../graph/command.js';
 import { checkCount } from '../support/checks.js';
 import { SyclError, mismatch } from '../support/errors.js';
 import { type Region, bytesIn, contiguous, overlap } from '../support/region.js';
+import { structBytes } from '../support/struct-layout.js';
 import { Resource } from '../support/resource.js';
 import { describeScalar, fits, scalarBytes, scalars } from '../support/scalars.js';
 import {
   type ElementType,
-  type TypedArray,
+  type HostArray,
   bufferOf,
   byteLengthOf,
   byteOffsetOf,
   elementTypeOf,
+  isSameElement,
 } from '../support/typed-arrays.js';
 import { requirementOf } from './accessor.js';
 import { type UsmView, openUsm, pinArray, usmViewOf } from './allocation.js';
@@ -58,12 +60,7 @@ function usmOperand(group: CommandGroup, view: UsmView, subject: string): Operan
   return { span, element, byteLength, whole: anchor, region: span.region, isPlain: false };
 }
 
-function plainOperand(
-  group: CommandGroup,
-  array: TypedArray,
-  element: ElementType,
-  subject: string,
-): Operand {
+function plainOperand(group: CommandGroup, array: HostArray, element: ElementType, subject: string): Operand {
   const memory = pinArray(array, subject);
   group.useTemporary(new Resource('', () => memory.release()));
   const byteLength = byteLengthOf(array);
@@ -85,7 +82,7 @@ function operandOf(group: CommandGroup, value: unknown, subject: string, isTarge
   const element = elementTypeOf(value);
   // To a queue, another context's shared memory is an array like any other.
   const isForeignArray = element && usm?.allocation.target.context !== group.queue.target.context;
-  if (isForeignArray) return plainOperand(group, value as TypedArray, element, subject);
+  if (isForeignArray) return plainOperand(group, value as HostArray, element, subject);
   if (usm) return usmOperand(group, usm, subject);
   throw mismatch('invalid', subject, 'USM, a typed array or an accessor', value);
 }
@@ -115,7 +112,7 @@ export function copy(
   group.requireNoAction();
   const to = operandOf(group, destination, `The destination of ${name}`, true);
   const from = operandOf(group, source, `The source of ${name}`, false);
-  if (name === 'copy' && to.element.scalar !== from.element.scalar) {
+  if (name === 'copy' && !isSameElement(to.element, from.element)) {
     throw new SyclError(
       'invalid',
       `copy does not convert ${from.element.name} to ${to.element.name}. To copy the bytes, use memcpy.`,
@@ -142,6 +139,16 @@ export function copy(
   run(group, { kind: 'copy', to: target, from: from.span }, [to, from], from.byteLength);
 }
 
+function patternOf(
+  value: unknown,
+  { scalar, layout }: Pick<ElementType, 'scalar' | 'layout'>,
+  name: string,
+): Uint8Array {
+  if (layout) return structBytes(layout, value);
+  if (!fits(scalar, value)) throw mismatch('invalid', `The value of ${name}`, describeScalar(scalar), value);
+  return scalarBytes(scalar, value);
+}
+
 export function fill(
   group: CommandGroup,
   destination: unknown,
@@ -150,9 +157,12 @@ export function fill(
 ): void {
   group.requireNoAction();
   const to = operandOf(group, destination, `The destination of ${name}`, true);
-  const scalar = name === 'fill' ? to.element.scalar : scalars.uchar;
-  if (!fits(scalar, value)) throw mismatch('invalid', `The value of ${name}`, describeScalar(scalar), value);
-  run(group, { kind: 'fill', to: to.span, pattern: scalarBytes(scalar, value) }, [to], to.byteLength);
+  const pattern = patternOf(
+    value,
+    name === 'fill' ? to.element : { scalar: scalars.uchar, layout: undefined },
+    name,
+  );
+  run(group, { kind: 'fill', to: to.span, pattern }, [to], to.byteLength);
 }
 
 export function prefetch(group: CommandGroup, pointer: unknown): void {

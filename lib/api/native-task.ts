@@ -7,11 +7,13 @@ import { SyclError, mismatch } from '../support/errors.js';
 import { type Accessor, requirementOf } from './accessor.js';
 import type { CommandGroup } from './command-group.js';
 import type { Requirement } from './requirement.js';
+import type { HostArray } from '../support/typed-arrays.js';
+import { type ImageAccessor, imageAccessOf } from './image-accessor.js';
 
 /** A host task's way to the driver. Its handles are borrowed, for as long as the task runs. */
 export interface InteropHandle {
-  /** The `cl_mem` or Level Zero address of an accessor's buffer or sub-buffer. The task must be `{ native: true }`. */
-  getNativeMem(accessor: Accessor): bigint;
+  /** The `cl_mem` of a buffer or an image, or its Level Zero address or handle. The task must be `{ native: true }`. */
+  getNativeMem(accessor: Accessor<HostArray> | ImageAccessor): bigint;
   /** What the task enqueues there is done before its dependants start. */
   getNativeQueue(): bigint;
   getNativeDevice(): bigint;
@@ -59,7 +61,7 @@ export class InteropSession {
 
   #memoryOf(accessor: unknown): bigint {
     const group = this.#running();
-    const requirement = requirementOf(accessor, group);
+    const requirement = requirementOf(accessor, group) ?? imageAccessOf(accessor, group)?.requirement;
     if (!requirement) throw mismatch('invalid', 'The argument of getNativeMem', 'an accessor', accessor);
     if (group.side === 'host') {
       throw new SyclError('invalid', "This task's data is on the host. Submit it with { native: true }.");

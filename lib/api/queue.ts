@@ -4,7 +4,7 @@ import { retireAll } from '../graph/scheduler.js';
 import { waitSync, whenDrained } from '../graph/waiting.js';
 import { checkFlag, checkFunction, checkOptions, internal, isPlainObject } from '../support/checks.js';
 import { SyclError, mismatch } from '../support/errors.js';
-import type { TypedArray } from '../support/typed-arrays.js';
+import type { HostArray, TypedArray } from '../support/typed-arrays.js';
 import type { UsmPointer } from './allocation.js';
 import { CommandGroup } from './command-group.js';
 import {
@@ -22,7 +22,7 @@ import { type HostTask, hostTask } from './host-task.js';
 import { showAs } from './inspect.js';
 import type { Kernel } from './kernel.js';
 import type { KernelArgument } from './kernel-arguments.js';
-import type { CaptureList, Captured, ItemOf, Shape } from './kernel-types.js';
+import type { CaptureList, Captured, FillValue, ItemOf, Shape } from './kernel-types.js';
 import { launch, noRange } from './launch.js';
 import { copy, fill, memAdvise, prefetch } from './memory-actions.js';
 import { QueueState } from './queue-state.js';
@@ -161,32 +161,36 @@ export class Queue {
   }
 
   /** Copies all of the source's bytes. Each side is USM or an ordinary typed array. */
-  memcpy(destination: UsmPointer, source: UsmPointer, dependsOn?: Events): Event {
+  memcpy(destination: UsmPointer<HostArray>, source: UsmPointer<HostArray>, dependsOn?: Events): Event {
     return this.#submit(dependsOn, (group) => copy(group, destination, source, 'memcpy'));
   }
 
   /** Copies all of the source's elements. The order is the reverse of `memcpy`'s. */
-  copy<T extends TypedArray>(source: UsmPointer<T>, destination: UsmPointer<T>, dependsOn?: Events): Event {
+  copy<T extends HostArray>(source: UsmPointer<T>, destination: UsmPointer<T>, dependsOn?: Events): Event {
     return this.#submit(dependsOn, (group) => copy(group, destination, source, 'copy'));
   }
 
   /** Sets every element. */
-  fill(destination: UsmPointer, value: number | bigint, dependsOn?: Events): Event {
+  fill<T extends HostArray = TypedArray>(
+    destination: UsmPointer<T>,
+    value: FillValue<T>,
+    dependsOn?: Events,
+  ): Event {
     return this.#submit(dependsOn, (group) => fill(group, destination, value, 'fill'));
   }
 
   /** Sets every byte. */
-  memset(destination: UsmPointer, byte: number, dependsOn?: Events): Event {
+  memset(destination: UsmPointer<HostArray>, byte: number, dependsOn?: Events): Event {
     return this.#submit(dependsOn, (group) => fill(group, destination, byte, 'memset'));
   }
 
   /** Hints that the device will soon use some USM. */
-  prefetch(pointer: UsmPointer, dependsOn?: Events): Event {
+  prefetch(pointer: UsmPointer<HostArray>, dependsOn?: Events): Event {
     return this.#submit(dependsOn, (group) => prefetch(group, pointer));
   }
 
   /** Passes a backend's own hint about some USM. */
-  memAdvise(pointer: UsmPointer, advice: number, dependsOn?: Events): Event {
+  memAdvise(pointer: UsmPointer<HostArray>, advice: number, dependsOn?: Events): Event {
     return this.#submit(dependsOn, (group) => memAdvise(group, pointer, advice));
   }
 

@@ -6,7 +6,7 @@ import { checkChoice, checkFlag, checkOptions } from '../support/checks.js';
 import { SyclError } from '../support/errors.js';
 import { type Region, bytesIn, contiguous, isContiguous } from '../support/region.js';
 import {
-  type TypedArray,
+  type HostArray,
   allocateArrayBuffer,
   bufferOf,
   byteOffsetOf,
@@ -45,7 +45,7 @@ export class Requirement implements Access {
   /** A kernel has it as a pointer that lacks const, so it could write in spite of the mode. */
   isUnprotected = false;
   /** Its elements, while the host has them. */
-  data: TypedArray | undefined = undefined;
+  data: HostArray | undefined = undefined;
   #memory: Memory | undefined = undefined;
   #span: Span | undefined = undefined;
   #wholeSpan: Span | undefined = undefined;
@@ -115,7 +115,7 @@ export class Requirement implements Access {
     if (isPacked && this.writes) this.#copyPacked(data, 'scatter');
   }
 
-  #copyPacked(data: TypedArray, direction: 'gather' | 'scatter'): void {
+  #copyPacked(data: HostArray, direction: 'gather' | 'scatter'): void {
     if (bytesIn(this.region) === 0) return;
     const spread = spanOver((this.location as HostLocation).memory, this.region);
     const memory = pinArray(data, "An accessor's data");

@@ -3,6 +3,7 @@ import { recorders } from '../graph/recorder.js';
 import { SyclError } from '../support/errors.js';
 import type { Resource } from '../support/resource.js';
 import { type Device, deviceState } from './device.js';
+import { ImageSupport } from './image-support.js';
 
 /** A native queue, and a twin that measures times for as long as a trace is running. */
 export class NativeQueues {
@@ -45,6 +46,7 @@ export class NativeQueues {
 /** One device in one context: somewhere that commands run and memory lives. */
 export class Target {
   readonly backend: BackendDevice;
+  readonly images: ImageSupport;
   /** What TypeScript kernels keep here, once there are any. */
   workshop: { release(): void } | undefined = undefined;
   #transfers: NativeQueues | undefined;
@@ -55,6 +57,7 @@ export class Target {
     readonly contextResource: Resource,
   ) {
     this.backend = deviceState(device).backend;
+    this.images = new ImageSupport(device, context);
   }
 
   /** Transfers have a queue of their own, since users' queues may be busy or disposed. */
@@ -74,6 +77,7 @@ export class Target {
 
   release(): void {
     this.workshop?.release();
+    this.images.release();
     this.#transfers?.release();
   }
 }

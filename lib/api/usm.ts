@@ -2,7 +2,7 @@ import type { UsmKind } from '../backend/contract.js';
 import { retire, retireAll } from '../graph/scheduler.js';
 import { checkCount, internal } from '../support/checks.js';
 import { SyclError } from '../support/errors.js';
-import { type TypedArray, type TypedArrayClass, checkArrayClass, viewOf } from '../support/typed-arrays.js';
+import { type HostArray, type TypedArrayClass, checkArrayClass, viewOf } from '../support/typed-arrays.js';
 import {
   Allocation,
   DevicePointer,
@@ -33,7 +33,7 @@ function allocate<T>(attempt: () => T): T {
   }
 }
 
-function mallocVisible(kind: 'host' | 'shared', type: unknown, count: number, queue: Queue): TypedArray {
+function mallocVisible(kind: 'host' | 'shared', type: unknown, count: number, queue: Queue): HostArray {
   const subject = kind === 'host' ? 'mallocHost' : 'mallocShared';
   const { element, byteLength, target } = checkRequest(type, count, queue, subject);
   const shared = allocate(() => target.context.allocateShared(target.backend, byteLength, kind));
@@ -45,17 +45,17 @@ function mallocVisible(kind: 'host' | 'shared', type: unknown, count: number, qu
 }
 
 /** A typed array of zeros that both the host and kernels use. */
-export function mallocShared<T extends TypedArray>(type: TypedArrayClass<T>, count: number, queue: Queue): T {
+export function mallocShared<T extends HostArray>(type: TypedArrayClass<T>, count: number, queue: Queue): T {
   return mallocVisible('shared', type, count, queue) as T;
 }
 
 /** The same as `mallocShared`, but it stays in the host's memory. */
-export function mallocHost<T extends TypedArray>(type: TypedArrayClass<T>, count: number, queue: Queue): T {
+export function mallocHost<T extends HostArray>(type: TypedArrayClass<T>, count: number, queue: Queue): T {
   return mallocVisible('host', type, count, queue) as T;
 }
 
 /** Memory on the queue's device. Its contents are undefined until a command writes them. */
-export function mallocDevice<T extends TypedArray>(
+export function mallocDevice<T extends HostArray>(
   type: TypedArrayClass<T>,
   count: number,
   queue: Queue,
@@ -69,7 +69,7 @@ export function mallocDevice<T extends TypedArray>(
 }
 
 /** Detaches the array at once, and releases the memory after the commands that use it. */
-export function free(pointer: UsmPointer): void {
+export function free(pointer: UsmPointer<HostArray>): void {
   const { allocation, byteLength, anchor } = openUsm(pointer, 'The argument of free');
   if (byteLength !== allocation.byteLength) {
     throw new SyclError('invalid', 'free takes a whole allocation, not a subarray of one.');
@@ -85,6 +85,6 @@ export function getPointerType(pointer: unknown): UsmKind | 'unknown' {
 }
 
 /** The device of the queue that USM was allocated for. */
-export function getPointerDevice(pointer: UsmPointer): Device {
+export function getPointerDevice(pointer: UsmPointer<HostArray>): Device {
   return openUsm(pointer, 'The argument of getPointerDevice').allocation.target.device;
 }

@@ -3,13 +3,13 @@ import { spanOver } from '../backend/operations.js';
 import { Command } from '../graph/command.js';
 import { submit } from '../graph/submit.js';
 import { contiguous } from '../support/region.js';
-import { type TypedArray, checkStableArray } from '../support/typed-arrays.js';
+import { type HostArray, checkStableArray } from '../support/typed-arrays.js';
 import { pinArray } from './allocation.js';
 import type { BufferLocation, HostLocation } from './buffer-locations.js';
 import type { BufferView } from './buffer-view.js';
 import { Requirement } from './requirement.js';
 
-function copyOut(view: BufferView, source: HostLocation, finalData: TypedArray): void {
+function copyOut(view: BufferView, source: HostLocation, finalData: HostArray): void {
   const subject = `The array that buffer '${view.storage.name}' writes back to`;
   if (view.byteSize === 0) return;
   checkStableArray(finalData, subject);
@@ -34,7 +34,7 @@ function finalAccess(view: BufferView, location: BufferLocation | undefined): Re
 /** Submits the command that follows every use of a view, and then writes its contents to `finalData`. */
 export function submitWriteBack(
   view: BufferView,
-  finalData: TypedArray | undefined,
+  finalData: HostArray | undefined,
   isBlocking: boolean,
 ): Command {
   const { storage } = view;

@@ -1,6 +1,7 @@
 // What every backend provides. The layers above know no driver.
 // All of it runs on the JS thread, and every failure is a SyclError.
 import type { SyclError } from '../support/errors.js';
+import type { FormatName, ImageShape, SamplerModes } from '../support/image-formats.js';
 import type {
   AffinityDomain,
   Aspect,
@@ -71,9 +72,23 @@ export interface SharedMemory {
   readonly detach: (buffer: ArrayBuffer) => void;
 }
 
+export interface BackendSampler {
+  /** What a kernel is given. */
+  readonly argument: Uint8Array;
+  release(): void;
+}
+
+export interface BackendImages {
+  formats(dimensions: number): readonly FormatName[];
+  /** It can be copied only whole, to or from the host's memory. */
+  allocate(device: BackendDevice, shape: ImageShape): Memory;
+  createSampler(device: BackendDevice, modes: SamplerModes): BackendSampler;
+}
+
 /** A context outlives its release for as long as something made from it lives. */
 export interface BackendContext extends HasNative {
   readonly interop: ContextInterop;
+  readonly images?: BackendImages;
   createQueue(device: BackendDevice, options: { inOrder: boolean; profiling: boolean }): BackendQueue;
   /** The device's own storage for a buffer. */
   allocateBuffer(device: BackendDevice, bytes: number): Memory;
@@ -115,7 +130,8 @@ export interface DeclaredParameter {
   readonly type: string;
   readonly space: 'global' | 'constant' | 'local' | 'private';
   readonly isConst: boolean;
-  readonly isImage: boolean;
+  /** Set for an image, such as to `'read_only'`. */
+  readonly imageAccess?: string | undefined;
 }
 
 export interface BackendProgram extends HasNative {

@@ -1,4 +1,5 @@
 // The part of the backend contract that deals in a driver's own handles.
+import type { ImageShape } from '../support/image-formats.js';
 import type {
   BackendContext,
   BackendDevice,
@@ -50,6 +51,7 @@ export interface ContextInterop {
     foreign: Foreign,
     neededBytes: number,
   ): { memory: Memory; byteSize: number; device: BackendDevice };
+  adoptImage(foreign: Foreign): { memory: Memory; shape: ImageShape; device: BackendDevice };
   /** The program must be built for at least one of the devices; those are returned. */
   adoptProgram(foreign: Foreign): { program: BackendProgram; devices: BackendDevice[] };
   /** The same for a kernel, as a program that has only that one. */

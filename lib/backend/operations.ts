@@ -46,7 +46,7 @@ export interface Parameter {
   readonly name: string;
   /** As it is written in OpenCL C. */
   readonly type: string;
-  /** 'unknown' where there is no signature; 'opaque' for what no JavaScript value can feed. */
+  /** 'unknown' where there is no signature; 'opaque' for images, samplers and other handles. */
   readonly kind: 'scalar' | 'vector' | 'struct' | 'pointer' | 'local' | 'opaque' | 'unknown';
   /** Of the value or of what is pointed at. Undefined for structs and void. */
   readonly scalar: Scalar | undefined;
@@ -54,6 +54,8 @@ export interface Parameter {
   /** Of a value; 0 if unknown. */
   readonly byteSize: number;
   readonly isConst: boolean;
+  /** Of an opaque one, if it is known: `'sampler_t'`, or such as `'read_only image2d_t'`. */
+  readonly handleType?: string | undefined;
 }
 
 /**

@@ -5,7 +5,7 @@ import { atomicFence, atomicRef } from './builtins/atomics.js';
 import { GroupFunctions } from './builtins/groups.js';
 import { largestRange } from './builtins/items.js';
 import { mathFunction, syclMath } from './builtins/math.js';
-import { binary, literal } from './ir/nodes.js';
+import { type ValueType, binary, literal } from './ir/nodes.js';
 import { arrayId } from './lower/arrays.js';
 import type { Context } from './lower/context.js';
 import { elementOf, storageTypes } from './lower/elements.js';
@@ -31,6 +31,8 @@ import {
 import type { Parameters } from './parameters.js';
 import { type CaptureType, type ParameterPlan, partNames } from './signature.js';
 import { parseFunction, refuse } from './source.js';
+import { type ImageParts, imageObject } from './builtins/images.js';
+import { structElement } from './lower/structs.js';
 
 /** By `numberWidths`. */
 const numberTypes: readonly ScalarType[] = [
@@ -39,6 +41,8 @@ const numberTypes: readonly ScalarType[] = [
   whole(-largestExact, largestExact),
   { kind: 'plain', isWhole: false },
 ];
+
+const alignedTypes: Record<number, ValueType> = { 1: 'uchar', 2: 'ushort', 4: 'uint' };
 
 export class Captures {
   readonly groups: GroupFunctions;
@@ -82,6 +86,7 @@ export class Captures {
     const type = this.context.signature.captures[index] as CaptureType;
     // What a factory returns may refer to variables, which exist only on the path that called it.
     if (type.kind === 'factory') return this.#function(index, type);
+    if (type.kind === 'vector') return this.#vector(index);
     let value = this.reducers.get(index) ?? this.#values.get(index);
     if (!value) this.#values.set(index, (value = this.#make(index, type)));
     return value;
@@ -104,6 +109,10 @@ export class Captures {
       case 'global':
       case 'local':
         return this.#array(capture, type, kind);
+      case 'struct':
+        return { ...this.objectFor(capture), name: 'a struct' };
+      case 'image':
+        return this.#image(capture, type);
       case 'builtin':
         return this.#builtin(detail);
       default:
@@ -111,22 +120,51 @@ export class Captures {
     }
   }
 
+  /** A tuple's slots belong to the path that made it, so each use gets its own. */
+  #vector(capture: number): Value {
+    const lanes = Array.from(this.partsOf(capture).values(), (lane) => this.valueOf(lane));
+    return { ...this.context.flow.tupleOf(lanes), isFrozen: true };
+  }
+
+  #size(capture: number, source: ParameterPlan['source'], axis: number): Scalar {
+    const { name } = this.context.signature.captures[capture] as CaptureType;
+    const range = whole(0, largestRange(this.context));
+    return scalar(
+      range,
+      this.parameters.get(`${name}_${source}`, source, representationOf(range, false), { capture, axis }),
+    );
+  }
+
+  #image(capture: number, { name, detail, dimensions, isReadOnly }: CaptureType): Value {
+    const sampler = this.partsOf(capture).get(partNames.sampler);
+    return imageObject(this.context, {
+      name,
+      capture,
+      isReadOnly,
+      channel: detail as ImageParts['channel'],
+      image: this.parameters.handle(
+        name,
+        `${isReadOnly ? 'read' : 'write'}_only image${dimensions}d_t`,
+        capture,
+      ),
+      sampler: sampler === undefined ? undefined : this.parameters.handle('sampler', 'sampler_t', sampler),
+      size: Array.from({ length: dimensions }, (_, axis) => this.#size(capture, 'extent', axis)),
+    });
+  }
+
   #array(
     capture: number,
-    { name, detail, dimensions, width, isReadOnly }: CaptureType,
+    { name, detail, dimensions, width, isReadOnly, layout }: CaptureType,
     space: 'global' | 'local',
   ): View {
     const { context, parameters } = this;
-    const range = whole(0, largestRange(context));
-    const size = (source: ParameterPlan['source'], axis = 0): Scalar =>
-      scalar(
-        range,
-        parameters.get(`${name}_${source}`, source, representationOf(range, false), { capture, axis }),
-      );
+    const size = (source: ParameterPlan['source'], axis = 0): Scalar => this.#size(capture, source, axis);
+    // A driver aligns local memory for the pointer's type, and no field is wider than a ulong.
+    const storage = layout ? (alignedTypes[layout.alignment] ?? 'ulong') : (storageTypes[detail] ?? 'int');
     return {
       kind: 'view',
-      element: elementOf(context.flow, detail),
-      pointer: parameters.get(name, 'memory', storageTypes[detail] ?? 'int', { space, capture }),
+      element: layout ? structElement(layout) : elementOf(context.flow, detail),
+      pointer: parameters.get(name, 'memory', storage, { space, capture }),
       id: arrayId(context, `'${name}'`),
       isValid: constant(true),
       offset: width > 0 ? size('offset') : constant(0),

@@ -1,6 +1,6 @@
 // A kernel function's parameters. Each is made when it is first asked for, and dropped if nothing uses it.
 import { scalars } from '../support/scalars.js';
-import { type ValueType, type Variable, variable } from './ir/nodes.js';
+import { type HandleType, type ValueType, type Variable, variable } from './ir/nodes.js';
 import type { ParameterPlan } from './signature.js';
 
 export class Parameters {
@@ -28,6 +28,18 @@ export class Parameters {
       );
     }
     return known.variable;
+  }
+
+  /** An image or a sampler. */
+  handle(name: string, type: HandleType, capture: number): Variable {
+    const [source, space] =
+      type === 'sampler_t' ? (['value', 'private'] as const) : (['memory', 'global'] as const);
+    const held = variable(name, type, true);
+    this.#plans.set(`${type} ${capture}`, {
+      variable: held,
+      plan: { name, source, scalar: scalars.ulong, space, capture, axis: 0 },
+    });
+    return held;
   }
 
   /** Those that are needed, in the order of their making. */

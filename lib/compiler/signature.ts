@@ -1,5 +1,6 @@
 // What a translation depends on, and what it gives. The API fills in the first and acts on the second.
 import type { Scalar } from '../support/scalars.js';
+import type { StructLayout } from '../support/struct-layout.js';
 
 /** Each kind of number includes those before it. A kernel that is compiled for one serves them too. */
 export const numberWidths = { positive: 0, int32: 1, whole: 2, fraction: 3 } as const;
@@ -10,17 +11,37 @@ export interface CaptureType {
   /** The index of the function or reduction that it is part of; -1 for the kernel's own. */
   readonly parent: number;
   readonly kind:
-    'number' | 'bigint' | 'boolean' | 'global' | 'local' | 'reduction' | 'function' | 'factory' | 'builtin';
-  /** An array's class, a function's text, a built-in's name, a bigint's sign or how a reduction starts. */
+    | 'number'
+    | 'bigint'
+    | 'boolean'
+    | 'global'
+    | 'local'
+    | 'reduction'
+    | 'function'
+    | 'factory'
+    | 'builtin'
+    /** A struct's value, and one of its vectors. Their parts are captures too. */
+    | 'struct'
+    | 'vector'
+    | 'image'
+    | 'sampler';
+  /** An array's class, an image's kind of channel, a function's text, a built-in's name, a bigint's sign or how a reduction starts. */
   readonly detail: string;
   /** For a number, one of `numberWidths`. For an array, 1 if it does not start where its memory does. */
   readonly width: number;
   readonly dimensions: number;
   readonly isReadOnly: boolean;
+  /** Of an array's structs. `detail` stands for it in comparisons. */
+  readonly layout: StructLayout | undefined;
 }
 
-/** The names of a reduction's parts, and of a function's identity. No capture can have them. */
-export const partNames = { target: '#target', operator: '#operator', identity: '#identity' } as const;
+/** The names of a reduction's parts, a function's identity and an image's sampler. No capture can have them. */
+export const partNames = {
+  target: '#target',
+  operator: '#operator',
+  identity: '#identity',
+  sampler: '#sampler',
+} as const;
 
 /** The work-items that share a plain range with reductions between them. */
 export const mostWorkers = 2 ** 22;

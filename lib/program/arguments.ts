@@ -29,7 +29,9 @@ export function checkArgumentCount(kernel: CompiledKernel, args: unknown): asser
 }
 
 /** Pointers to void, structs and single bytes match anything, and half is stored in Uint16Array too. */
-export function matchesPointee({ scalar, lanes }: Parameter, element: ElementType): boolean {
+export function matchesPointee({ scalar, lanes, byteSize }: Parameter, element: ElementType): boolean {
+  if (element.layout && !scalar) return byteSize === 0 || byteSize === element.bytes;
+  if (element.layout) return scalar?.bytes === 1 && lanes === 1;
   if (!scalar || standsFor(element.scalar, scalar) || (scalar.bytes === 1 && lanes === 1)) return true;
   return scalar === scalars.half && element.scalar === scalars.ushort;
 }
@@ -48,8 +50,15 @@ const arrayNames: Record<string, string> = {
   double: 'Float64Array',
 };
 
+function handleExpectation(handleType: string | undefined): string {
+  if (handleType === 'sampler_t') return 'a Sampler';
+  const [, mode, dimensions] = /^(\w+?)(?:_only)? image(\d)d_t$/.exec(handleType ?? '') ?? [];
+  if (mode) return `a '${mode}' accessor of a ${dimensions}D image`;
+  return 'what sycl-node cannot pass (a saved binary that takes an image or a sampler may need building again)';
+}
+
 /** What a parameter takes, in words. */
-export function expectation({ kind, scalar, lanes, byteSize }: Parameter): string {
+export function expectation({ kind, scalar, lanes, byteSize, handleType }: Parameter): string {
   const elements = scalar && (scalar.bytes > 1 || lanes > 1) ? ` of ${arrayNames[scalar.name]}` : '';
   switch (kind) {
     case 'scalar':
@@ -57,13 +66,13 @@ export function expectation({ kind, scalar, lanes, byteSize }: Parameter): strin
     case 'vector':
       return `an array of ${lanes}, each ${describeScalar(scalar as Scalar)}`;
     case 'struct':
-      return `a typed array or DataView of exactly ${byteSize} bytes`;
+      return `a struct's value, or a typed array or DataView of exactly ${byteSize} bytes`;
     case 'pointer':
       return `an accessor or USM${elements}, or null`;
     case 'local':
       return `a LocalAccessor${elements}`;
     case 'opaque':
-      return 'an image or a sampler, which sycl-node cannot pass';
+      return handleExpectation(handleType);
     case 'unknown':
       return 'a typed array that holds the value, since the type is not known';
   }
@@ -89,7 +98,10 @@ function convert(parameter: Parameter, value: unknown): Argument | undefined {
     if (fits(scalar as Scalar, value)) return value;
     const element = elementTypeOf(value);
     const isBoxed =
-      element && standsFor(element.scalar, scalar as Scalar) && (value as TypedArray).length === 1;
+      element &&
+      !element.layout &&
+      standsFor(element.scalar, scalar as Scalar) &&
+      (value as TypedArray).length === 1;
     return isBoxed ? bytesOf(value as TypedArray).slice() : undefined;
   }
   if (kind === 'vector') return vectorBytes(parameter, value);

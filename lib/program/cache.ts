@@ -6,7 +6,7 @@ import { joined, seal, unseal } from './checksum.js';
 import { fs, readFile } from './files.js';
 
 /** Part of every key. Raise it when the same input would give another entry. */
-const generation = 1;
+const generation = 2;
 const defaultMebibytes = 256;
 const ownFile = /^[0-9a-f]{64}\.(entry|\w+\.partial)$/;
 

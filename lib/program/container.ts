@@ -68,7 +68,9 @@ function parameterFrom(stored: unknown): Parameter {
   if (kind === 'scalar' || kind === 'vector')
     expect(named && lanes * named.bytes <= byteSize && byteSize <= 128);
   const scalar = named && stored.signless ? signless(named) : named;
-  return { name, type, kind: kind as Parameter['kind'], scalar, lanes, byteSize, isConst };
+  // Files from before kernels could take images lack it.
+  const handleType = typeof stored.handleType === 'string' ? stored.handleType : undefined;
+  return { name, type, kind: kind as Parameter['kind'], scalar, lanes, byteSize, isConst, handleType };
 }
 
 function signatureFrom(stored: unknown): Signature {

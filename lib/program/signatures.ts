@@ -13,12 +13,17 @@ export interface ValueType {
   /** 0 if unknown. */
   readonly byteSize: number;
   readonly isOpaque?: boolean;
+  readonly handleType?: string | undefined;
 }
 
 const laneCounts = [1, 2, 3, 4, 8, 16];
 
 export function vectorType(scalar: Scalar, lanes: number): ValueType {
   return { scalar, lanes, byteSize: scalar.bytes * (lanes === 3 ? 4 : lanes) };
+}
+
+export function opaqueType(handleType?: string): ValueType {
+  return { scalar: undefined, lanes: 1, byteSize: 0, isOpaque: true, handleType };
 }
 
 function baseName({ type }: DeclaredParameter): string {
@@ -32,9 +37,8 @@ function baseName({ type }: DeclaredParameter): string {
 
 function builtInType(parameter: DeclaredParameter): ValueType | undefined {
   const name = baseName(parameter);
-  if (parameter.isImage || name === 'sampler_t' || name === 'queue_t') {
-    return { scalar: undefined, lanes: 1, byteSize: 0, isOpaque: true };
-  }
+  if (parameter.imageAccess) return opaqueType(`${parameter.imageAccess} ${name.split(' ').at(-1)}`);
+  if (name === 'sampler_t' || name === 'queue_t') return opaqueType(name);
   if (name === 'void' || (parameter.space !== 'private' && /^(struct|union) /.test(name))) {
     return { scalar: undefined, lanes: 1, byteSize: 0 };
   }
@@ -57,6 +61,7 @@ export function parameterOf(declared: DeclaredParameter, type: ValueType | undef
     lanes,
     byteSize,
     isConst: isConst || space === 'constant',
+    handleType: type?.handleType,
   };
 }
 
@@ -95,7 +100,7 @@ export class TypeProbe {
         (lanes) => [scalar.name + (lanes > 1 ? lanes : ''), vectorType(scalar, lanes)] as const,
       ),
     );
-    this.#candidates.push(['sampler_t', { scalar: undefined, lanes: 1, byteSize: 0, isOpaque: true }]);
+    this.#candidates.push(['sampler_t', opaqueType('sampler_t')]);
   }
 
   get isNeeded(): boolean {

@@ -62,3 +62,10 @@ export const internal: unique symbol = Symbol('internal');
 export function checkInternal(key: unknown, className: string, instead: string): void {
   if (key !== internal) throw new SyclError('invalid', `${className} has no public constructor. ${instead}`);
 }
+
+/** An index as `subarray` takes it. */
+export function clampIndex(index: unknown, length: number, subject: string): number {
+  if (!Number.isInteger(index)) throw mismatch('invalid', subject, 'a whole number', index);
+  const position = index as number;
+  return position < 0 ? Math.max(0, length + position) : Math.min(position, length);
+}

@@ -99,3 +99,27 @@ export function scalarBytes(scalar: Scalar, value: number | bigint): Uint8Array 
   scalar.write(new DataView(bytes.buffer), 0, value);
   return bytes;
 }
+
+function halfFrom(bits: number): number {
+  const [exponent, fraction] = [(bits >> 10) & 31, bits & 1023];
+  const finite = exponent === 0 ? fraction * 2 ** -24 : (1024 + fraction) * 2 ** (exponent - 25);
+  return (bits & 0x8000 ? -1 : 1) * (exponent < 31 ? finite : fraction ? NaN : Infinity);
+}
+
+const readers: Record<keyof typeof scalars, (view: DataView, at: number) => number | bigint> = {
+  char: (view, at) => view.getInt8(at),
+  uchar: (view, at) => view.getUint8(at),
+  short: (view, at) => view.getInt16(at, true),
+  ushort: (view, at) => view.getUint16(at, true),
+  int: (view, at) => view.getInt32(at, true),
+  uint: (view, at) => view.getUint32(at, true),
+  long: (view, at) => view.getBigInt64(at, true),
+  ulong: (view, at) => view.getBigUint64(at, true),
+  half: (view, at) => halfFrom(view.getUint16(at, true)),
+  float: (view, at) => view.getFloat32(at, true),
+  double: (view, at) => view.getFloat64(at, true),
+};
+
+export function readScalar({ name }: Scalar, view: DataView, at: number): number | bigint {
+  return readers[name as keyof typeof scalars](view, at);
+}

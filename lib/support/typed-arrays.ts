@@ -1,5 +1,7 @@
 import { SyclError, mismatch } from './errors.js';
 import { type Scalar, scalars } from './scalars.js';
+import { type StructArray, layoutsByClass, structArrayParts } from './struct-array.js';
+import type { StructLayout } from './struct-layout.js';
 
 /** Any of JavaScript's typed arrays. */
 export type TypedArray =
@@ -15,8 +17,11 @@ export type TypedArray =
   | BigInt64Array
   | BigUint64Array;
 
-/** The class of a typed array, such as `Float32Array`. */
-export interface TypedArrayClass<T extends TypedArray = TypedArray> {
+/** A typed array, or an array of structs. */
+export type HostArray = TypedArray | StructArray;
+
+/** The class of a typed array, such as `Float32Array`, or a struct type. */
+export interface TypedArrayClass<T extends HostArray = TypedArray> {
   readonly BYTES_PER_ELEMENT: number;
   readonly prototype: T;
 }
@@ -24,13 +29,17 @@ export interface TypedArrayClass<T extends TypedArray = TypedArray> {
 export interface ElementType {
   readonly name: string;
   readonly bytes: number;
+  /** A struct counts as bytes. */
   readonly scalar: Scalar;
-  readonly view: new (buffer: ArrayBufferLike, byteOffset: number, length: number) => TypedArray;
+  readonly layout: StructLayout | undefined;
+  readonly view: new (buffer: ArrayBufferLike, byteOffset: number, length: number) => HostArray;
 }
 
 const elementTypes = new Map<unknown, ElementType>();
 
-for (const [name, scalar] of Object.entries({
+const structTypes = new WeakMap<object, ElementType>();
+
+const arrayScalars = Object.entries({
   Int8Array: scalars.char,
   Uint8Array: scalars.uchar,
   Uint8ClampedArray: scalars.uchar,
@@ -43,9 +52,28 @@ for (const [name, scalar] of Object.entries({
   Float16Array: scalars.half,
   Float32Array: scalars.float,
   Float64Array: scalars.double,
-})) {
+});
+
+for (const [name, scalar] of arrayScalars) {
   const view = Reflect.get(globalThis, name) as ElementType['view'] | undefined;
-  if (view) elementTypes.set(name, { name, bytes: scalar.bytes, scalar, view });
+  if (view) elementTypes.set(name, { name, bytes: scalar.bytes, scalar, layout: undefined, view });
+}
+
+export const elementTypeNamed = (name: string): ElementType | undefined => elementTypes.get(name);
+
+/** The class that holds a scalar, even if this version of Node lacks it. */
+export const arrayNameFor = (wanted: Scalar): string =>
+  arrayScalars.find(([, scalar]) => scalar === wanted)?.[0] as string;
+
+export function registerStruct(view: ElementType['view'], layout: StructLayout): void {
+  layoutsByClass.set(view, layout);
+  structTypes.set(view, { name: layout.name, bytes: layout.byteSize, scalar: scalars.uchar, layout, view });
+}
+
+export const structLayoutOf = (type: unknown): StructLayout | undefined => layoutsByClass.get(type as object);
+
+export function isSameElement(a: ElementType | undefined, b: ElementType): boolean {
+  return a?.scalar === b.scalar && a.layout?.name === b.layout?.name;
 }
 
 // The engine's own getters: they see through subclasses and realms, and an own property cannot fool them
@@ -61,22 +89,28 @@ const bufferGetter = intrinsic<ArrayBuffer>('buffer');
 const byteOffsetGetter = intrinsic<number>('byteOffset');
 const byteLengthGetter = intrinsic<number>('byteLength');
 
-export const bufferOf = (array: TypedArray): ArrayBuffer => bufferGetter.call(array);
-export const byteOffsetOf = (array: TypedArray): number => byteOffsetGetter.call(array);
-export const byteLengthOf = (array: TypedArray): number => byteLengthGetter.call(array);
+/** The array itself, or one over the same bytes. */
+export const typedArrayOf = (array: HostArray): TypedArray =>
+  structArrayParts(array)?.words ?? (array as TypedArray);
 
-/** Undefined for anything but a typed array. */
+export const bufferOf = (array: HostArray): ArrayBuffer => bufferGetter.call(typedArrayOf(array));
+export const byteOffsetOf = (array: HostArray): number => byteOffsetGetter.call(typedArrayOf(array));
+export const byteLengthOf = (array: HostArray): number => byteLengthGetter.call(typedArrayOf(array));
+
+/** Undefined for anything but a typed array or an array of structs. */
 export function elementTypeOf(value: unknown): ElementType | undefined {
-  return elementTypes.get(tagGetter.call(value));
+  return elementTypes.get(tagGetter.call(value)) ?? structTypes.get(structArrayParts(value)?.type as object);
 }
 
-export function isTypedArray(value: unknown): value is TypedArray {
-  return tagGetter.call(value) !== undefined;
+export function isHostArray(value: unknown): value is HostArray {
+  return elementTypeOf(value) !== undefined;
 }
 
 export function checkArrayClass(type: unknown, subject: string): ElementType {
-  const found = typeof type === 'function' ? elementTypes.get(type.name) : undefined;
-  if (!found) throw mismatch('invalid', subject, 'a typed-array class, such as Float32Array', type);
+  const found =
+    typeof type === 'function' ? (structTypes.get(type) ?? elementTypes.get(type.name)) : undefined;
+  if (!found)
+    throw mismatch('invalid', subject, 'a typed-array class, such as Float32Array, or a struct', type);
   return found;
 }
 
@@ -91,7 +125,7 @@ export function isDetached(buffer: ArrayBufferLike): boolean {
 }
 
 /** Refuses arrays whose memory is gone, or could go while a driver works on it. */
-export function checkStableArray(array: TypedArray, subject: string): void {
+export function checkStableArray(array: HostArray, subject: string): void {
   const buffer = bufferOf(array);
   if (isDetached(buffer)) {
     throw new SyclError('invalid', `${subject} is detached: it was freed, or transferred to another owner.`);
@@ -126,7 +160,7 @@ export function viewOf(
   buffer: ArrayBufferLike,
   offset: number,
   length: number,
-): TypedArray {
+): HostArray {
   try {
     return new type.view(buffer, offset, length);
   } catch (cause) {

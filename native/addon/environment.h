@@ -108,6 +108,7 @@ void bindObjects(Exports&);
 void bindMemory(Exports&);
 void bindCommands(Exports&);
 void bindPrograms(Exports&);
+void bindImages(Exports&);
 void bindInterop(Exports&);
 
 }  // namespace sycl_node

@@ -39,6 +39,7 @@ Napi::Value start(const Napi::CallbackInfo& info) {
   bindMemory(exports);
   bindCommands(exports);
   bindPrograms(exports);
+  bindImages(exports);
   bindInterop(exports);
   return functions;
 }

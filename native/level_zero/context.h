@@ -17,6 +17,8 @@ class ZeContext final : public Context {
 
   Ref<Queue> createQueue(Ref<Device>, bool outOfOrder, bool profiling) override;
   Ref<Memory> allocate(Storage, size_t size, const Device&) override;
+  Ref<Memory> createImage(const ImageRequest&, const Device&) override;
+  Ref<Sampler> createSampler(const SamplerRequest&, const Device&) override;
   Ref<Program> build(const BuildRequest&, std::string& log) override;
 
   Ref<Object> adopt(Kind, const Foreign&) override;

@@ -29,6 +29,8 @@ void openLoader(const std::string& requested, Discovery& outcome) {
   ze.function = reinterpret_cast<decltype(ze.function)>(findSymbol(library, "ze" #function)); \
   if (!ze.function) outcome.problem = name + " lacks ze" #function ", which Level Zero 1.1 has";
   SYCL_NODE_LEVEL_ZERO(SYCL_NODE_FIND)
+  ze.translateHandle =
+      reinterpret_cast<decltype(ze.translateHandle)>(findSymbol(library, "zelLoaderTranslateHandle"));
   if (outcome.problem.empty()) outcome.library = name;
 }
 

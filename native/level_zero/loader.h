@@ -21,6 +21,8 @@
   X(EventHostSynchronize) X(EventQueryStatus) X(EventHostReset) X(EventQueryKernelTimestamp) \
   X(MemAllocDevice) X(MemAllocHost) X(MemAllocShared) X(MemFree) X(MemGetAllocProperties) \
   X(MemGetAddressRange) \
+  X(ImageCreate) X(ImageDestroy) X(SamplerCreate) X(SamplerDestroy) \
+  X(CommandListAppendImageCopyFromMemory) X(CommandListAppendImageCopyToMemory) \
   X(ModuleCreate) X(ModuleDestroy) X(ModuleGetNativeBinary) X(ModuleGetKernelNames) \
   X(ModuleBuildLogGetString) X(ModuleBuildLogDestroy) \
   X(KernelCreate) X(KernelDestroy) X(KernelGetName) X(KernelGetProperties) X(KernelSetArgumentValue) \
@@ -33,6 +35,8 @@ struct Functions {
 #define SYCL_NODE_DECLARE(name) decltype(&::ze##name) name = nullptr;
   SYCL_NODE_LEVEL_ZERO(SYCL_NODE_DECLARE)
 #undef SYCL_NODE_DECLARE
+  // zelLoaderTranslateHandle; null with an older loader.
+  ze_result_t(ZE_APICALL* translateHandle)(int type, void* wrapped, void** own) = nullptr;
 };
 
 extern Functions ze;

@@ -4,6 +4,7 @@
 
 #include <limits>
 
+#include "image.h"
 #include "memory.h"
 #include "program.h"
 #include "queue.h"
@@ -18,7 +19,10 @@ uint32_t narrow(size_t size, const char* call) {
 }
 
 void setArgument(ze_kernel_handle_t kernel, uint32_t index, const Argument& argument) {
-  const void* address = argument.memory ? argument.memory->address + argument.size : nullptr;
+  const Memory* memory = argument.memory;
+  const void* address = !memory             ? nullptr
+                        : memory->imageSize ? static_cast<const ZeImage*>(memory)->argument()
+                                            : memory->address + argument.size;
   const bool isPointer = argument.type == Argument::Type::memory || argument.type == Argument::Type::null;
   const void* value = !isPointer ? argument.value : address ? &address : nullptr;
   check(ze.KernelSetArgumentValue(kernel, index, isPointer ? sizeof address : argument.size, value),
@@ -135,7 +139,26 @@ ze_command_list_handle_t ZeQueue::listFor(const Copy& copy) {
   return copies_->get();
 }
 
+Event ZeQueue::copyImage(const Copy& copy, const WaitList& waits) {
+  const Memory& to = *copy.to.memory;
+  const Memory& from = *copy.from.memory;
+  const auto& image = static_cast<const ZeImage&>(to.imageSize ? to : from);
+  const char* call =
+      to.imageSize ? "zeCommandListAppendImageCopyFromMemory" : "zeCommandListAppendImageCopyToMemory";
+  const Extent& size = *image.imageSize;
+  const ze_image_region_t region{
+      0, 0, 0, narrow(size[0], call), narrow(size[1], call), narrow(size[2], call)};
+  return append(call, waits, [&](Completion&, auto... events) {
+    if (to.imageSize)
+      return ze.CommandListAppendImageCopyFromMemory(main_.get(), image.id(), from.address + copy.from.offset,
+                                                     &region, events...);
+    return ze.CommandListAppendImageCopyToMemory(main_.get(), to.address + copy.to.offset, image.id(),
+                                                 &region, events...);
+  });
+}
+
 Event ZeQueue::copy(const Copy& copy, const WaitList& waits) {
+  if (copy.to.memory->imageSize || copy.from.memory->imageSize) return copyImage(copy, waits);
   uint8_t* to = copy.to.memory->address + copy.to.offset;
   const uint8_t* from = copy.from.memory->address + copy.from.offset;
   const bool isOneRow = copy.rows * copy.slices == 1;

@@ -27,6 +27,7 @@ class ZeQueue final : public Queue {
  private:
   OwnedList createList(const std::optional<QueueGroup>&) const;
   ze_command_list_handle_t listFor(const Copy&);
+  Event copyImage(const Copy&, const WaitList&);
 
   // `function` gets the completion, then the signal event and the wait list as every append takes them.
   template <class Append>

@@ -16,6 +16,9 @@ class ClContext final : public Context {
 
   Ref<Queue> createQueue(Ref<Device>, bool outOfOrder, bool profiling) override;
   Ref<Memory> allocate(Storage, size_t size, const Device&) override;
+  Ref<Memory> createImage(const ImageRequest&, const Device&) override;
+  Ref<Sampler> createSampler(const SamplerRequest&, const Device&) override;
+  Bytes imageFormats(uint32_t dimensions) override;
   Ref<Memory> share(Ref<Memory> host) override;
   Ref<Program> build(const BuildRequest&, std::string& log) override;
 
@@ -34,6 +37,8 @@ class ClContext final : public Context {
   Driver& driver;
 
  private:
+  Ref<Memory> adoptImage(cl_mem);
+
   std::vector<Ref<Device>> devices_;
   Owned<cl_context, &Functions::ReleaseContext> context_;
 };

@@ -63,6 +63,7 @@ std::optional<Bytes> queryForeign(Kind kind, void* handle, uint32_t name) {
     case Kind::queue:
       return info(cl.GetCommandQueueInfo, static_cast<cl_command_queue>(handle), name);
     case Kind::memory:
+      if (name >= CL_IMAGE_FORMAT) return info(cl.GetImageInfo, static_cast<cl_mem>(handle), name);
       return info(cl.GetMemObjectInfo, static_cast<cl_mem>(handle), name);
     case Kind::program:
       return info(cl.GetProgramInfo, static_cast<cl_program>(handle), name);
@@ -95,6 +96,8 @@ Ref<Object> ClContext::adopt(Kind kind, const Foreign& foreign) {
       return std::make_shared<ClQueue>(
           owner, retained<cl_command_queue>(handle, cl.RetainCommandQueue, "clRetainCommandQueue"));
     case Kind::memory: {
+      const auto type = valueFrom<cl_mem_object_type>(queryForeign(kind, handle, CL_MEM_TYPE));
+      if (type != CL_MEM_OBJECT_BUFFER) return adoptImage(static_cast<cl_mem>(handle));
       const auto size = valueFrom<size_t>(queryForeign(kind, handle, CL_MEM_SIZE));
       return std::make_shared<ClBuffer>(
           owner, retained<cl_mem>(handle, cl.RetainMemObject, "clRetainMemObject"), size);

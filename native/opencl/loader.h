@@ -17,6 +17,8 @@
   X(CreateContext) X(GetContextInfo) X(RetainContext) X(ReleaseContext) \
   X(CreateCommandQueue) X(GetCommandQueueInfo) X(RetainCommandQueue) X(ReleaseCommandQueue) X(Flush) \
   X(CreateBuffer) X(CreateSubBuffer) X(GetMemObjectInfo) X(RetainMemObject) X(ReleaseMemObject) \
+  X(CreateImage) X(GetImageInfo) X(GetSupportedImageFormats) X(EnqueueReadImage) X(EnqueueWriteImage) \
+  X(CreateSampler) X(ReleaseSampler) \
   X(CreateProgramWithSource) X(CreateProgramWithBinary) X(BuildProgram) X(CompileProgram) X(LinkProgram) \
   X(GetProgramInfo) X(GetProgramBuildInfo) X(RetainProgram) X(ReleaseProgram) \
   X(CreateKernel) X(SetKernelArg) X(GetKernelInfo) X(GetKernelArgInfo) X(GetKernelWorkGroupInfo) \

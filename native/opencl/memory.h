@@ -4,7 +4,7 @@
 
 namespace sycl_node::opencl {
 
-// A cl_mem.
+// A cl_mem, which may be an image.
 class ClBuffer final : public Memory {
  public:
   // Takes over one reference to `buffer`. `storage` is what the buffer lies in, if not its own memory.

@@ -84,7 +84,20 @@ Event ClQueue::launch(const Launch& launch, const WaitList& waits) {
 }
 
 Event ClQueue::copy(const Copy& copy, const WaitList& waits) {
+  if (copy.to.memory->imageSize || copy.from.memory->imageSize) return copyImage(copy, waits);
   return copy.rows * copy.slices == 1 ? copyBytes(copy, waits) : copyRows(copy, waits);
+}
+
+Event ClQueue::copyImage(const Copy& copy, const WaitList& waits) {
+  const Memory& to = *copy.to.memory;
+  const Memory& from = *copy.from.memory;
+  const Extent origin{};
+  if (to.imageSize) {
+    return enqueue("clEnqueueWriteImage", waits, cl.EnqueueWriteImage, bufferId(to), CL_FALSE, origin.data(),
+                   to.imageSize->data(), 0, 0, from.address + copy.from.offset);
+  }
+  return enqueue("clEnqueueReadImage", waits, cl.EnqueueReadImage, bufferId(from), CL_FALSE, origin.data(),
+                 from.imageSize->data(), 0, 0, to.address + copy.to.offset);
 }
 
 Event ClQueue::copyBytes(const Copy& copy, const WaitList& waits) {

@@ -28,6 +28,7 @@ class ClQueue final : public Queue {
   void setArgument(cl_kernel kernel, cl_uint index, const Argument& argument);
   Event copyBytes(const Copy&, const WaitList&);
   Event copyRows(const Copy&, const WaitList&);
+  Event copyImage(const Copy&, const WaitList&);
 
   Ref<ClContext> context_;
   Driver& driver_;

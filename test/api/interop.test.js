@@ -147,3 +147,60 @@ test('handles of another context or backend, and values that are none, are refus
     t.throws(() => sycl.makeDevice('opencl', handle), refusal('invalid'));
   t.throws(() => sycl.getNative(new sycl.Buffer(Int32Array, 1)), refusal('invalid', /native host task/));
 });
+
+testIf(device.backend === 'opencl' && device.has('image'), 'OpenCL images')(
+  'an image is adopted, and one of ours is exported',
+  async (t) => {
+    const [rgba, uint8, copiesData] = [0x10b5, 0x10da, 32];
+    const handle = cl.createImage(
+      nativeContext,
+      copiesData,
+      Uint32Array.of(rgba, uint8),
+      2,
+      1,
+      0,
+      Uint8Array.of(1, 2, 3, 4, 5, 6, 7, 8),
+    );
+    t.throws(() => sycl.makeBuffer('opencl', handle, Uint8Array, context), refusal('invalid', /is an image/));
+    const adopted = sycl.makeImage('opencl', handle, context);
+    t.deepEqual([adopted.format, adopted.size], ['r8g8b8a8_uint', [2, 1]]);
+    const read = (image) => {
+      const pixels = new Uint8Array(8);
+      cl.readImage(
+        sycl.getNative(queue),
+        image,
+        1,
+        list(0n, 0n, 0n),
+        list(2n, 1n, 1n),
+        0,
+        0,
+        pixels,
+        0,
+        null,
+        null,
+      );
+      return [...pixels];
+    };
+
+    const own = new sycl.UnsampledImage(null, adopted.format, adopted.size);
+    queue.submit((h) =>
+      h.parallelFor(2, { from: adopted.getAccess(h), to: own.getAccess(h, 'write') }, (x, { from, to }) =>
+        to.write([1 - x, 0], from.read([x, 0])),
+      ),
+    );
+    const exported = queue.submit((h) => {
+      const accessor = own.getAccess(h);
+      h.hostTask((interop) => t.deepEqual(read(interop.getNativeMem(accessor)), [5, 6, 7, 8, 1, 2, 3, 4]), {
+        native: true,
+      });
+    });
+    await exported.wait();
+
+    const onHost = await adopted.getHostAccess('read_write');
+    onHost.data[0] = 99;
+    onHost.release();
+    await adopted.dispose();
+    t.deepEqual(read(handle), [99, 2, 3, 4, 5, 6, 7, 8]);
+    release('MemObject', handle);
+  },
+);

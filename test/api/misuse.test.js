@@ -32,7 +32,9 @@ async function sceneIn(state) {
     h.dependsOn(task);
     h.singleTask(kernel, [grouped.accessor, 1]);
   });
+  const image = new sycl.UnsampledImage(null, 'r8g8b8a8_unorm', [1, 1]);
   const owners = {
+    image,
     queue,
     view,
     buffer,
@@ -51,6 +53,8 @@ async function sceneIn(state) {
   const values = {
     range: new sycl.Range(1),
     id: new sycl.Id(0),
+    sampler: new sycl.Sampler(),
+    structs: sycl.struct({ a: 'int' }).array(2),
     ndRange: new sycl.NdRange(1, 1),
     trace: sycl.startTrace().stop(),
   };

@@ -4,14 +4,18 @@ import { type CaptureType, numberWidths, partNames } from '../../compiler/signat
 import { isPlainObject } from '../../support/checks.js';
 import { type OperatorName, deviceFunctionNames, identityOf } from '../../support/device-names.js';
 import { SyclError, describe, mismatch } from '../../support/errors.js';
+import { imageFormats } from '../../support/image-formats.js';
+import type { StructLayout } from '../../support/struct-layout.js';
 import { math } from '../../support/math.js';
-import { type ElementType, checkStableArray, isTypedArray } from '../../support/typed-arrays.js';
+import { type ElementType, checkStableArray, isHostArray } from '../../support/typed-arrays.js';
 import { localStateOf, requirementOf } from '../accessor.js';
 import { usmViewOf } from '../allocation.js';
 import type { CommandGroup } from '../command-group.js';
 import * as deviceFunctions from '../device-functions.js';
 import { whyUnreachable } from '../kernel-arguments.js';
 import { type ReductionState, reductionStateOf } from '../reduction.js';
+import { type ImageAccess, imageAccessOf } from '../image-accessor.js';
+import { structValueState } from '../struct.js';
 
 export interface CapturedArray {
   readonly element: ElementType;
@@ -28,6 +32,7 @@ export class Capture implements CaptureType {
   width = 0;
   dimensions = 0;
   isReadOnly = false;
+  layout: StructLayout | undefined = undefined;
   array: CapturedArray | undefined = undefined;
 
   constructor(
@@ -142,18 +147,20 @@ export class CaptureReader {
 
   #refuseValue(name: string, value: unknown): never {
     const given = describe(value);
-    if (isTypedArray(value)) {
+    if (isHostArray(value)) {
       checkStableArray(value, `The capture '${name}'`);
       this.#refuse(
         name,
         `is an ordinary ${given.replace(/^an? /, '')}. Allocate it with mallocShared, or wrap it in a Buffer`,
       );
     }
-    if (given === 'a Buffer')
-      this.#refuse(name, 'is a Buffer. Capture buffer.getAccess(handler), inside queue.submit');
+    if (/^an? (Buffer|SampledImage|UnsampledImage)$/.test(given)) {
+      const owner = given === 'a Buffer' ? 'buffer' : 'image';
+      this.#refuse(name, `is ${given}. Capture ${owner}.getAccess(handler), inside queue.submit`);
+    }
     this.#refuse(
       name,
-      `is ${given}. A kernel can capture USM, accessors, reductions, numbers, bigints, booleans and functions`,
+      `is ${given}. A kernel can capture USM, accessors, reductions, structs' values, numbers, bigints, booleans and functions`,
     );
   }
 
@@ -209,16 +216,20 @@ export class CaptureReader {
     const { element, memory, offset, extents } = array;
     const capture = this.#add(name, parent, kind, element.name, undefined);
     capture.array = array;
+    capture.layout = element.layout;
     capture.width = offset > 0 ? 1 : 0;
     capture.dimensions = extents.length;
     this.isLarge ||= (memory?.byteLength ?? 0) >= 2 ** 31 * element.bytes;
-    this.alignment = Math.max(this.alignment, element.bytes);
+    this.alignment = Math.max(this.alignment, element.layout?.alignment ?? element.bytes);
     return capture;
   }
 
   #readObject(name: string, parent: number, value: object): void {
     const reduction = reductionStateOf(value);
     if (reduction) return this.#readReduction(name, parent, reduction);
+    if (structValueState(value)) return this.#readStruct(name, parent, value);
+    const image = imageAccessOf(value, this.group);
+    if (image) return this.#readImage(name, parent, image);
     // A bundler may copy the namespace.
     const isNamespace = (value as { atomicRef?: unknown }).atomicRef === deviceFunctions.atomicRef;
     this.#add(
@@ -228,6 +239,54 @@ export class CaptureReader {
       isNamespace ? 'sycl' : (builtinNames.get(value) ?? this.#refuseValue(name, value)),
       value,
     );
+  }
+
+  #readStruct(name: string, parent: number, value: object): void {
+    const index = this.list.length;
+    this.#add(name, parent, Array.isArray(value) ? 'vector' : 'struct', '', value);
+    for (const [field, part] of Object.entries(value) as [string, unknown][]) {
+      if (typeof part === 'object') this.#readStruct(field, index, part as object);
+      else this.#read(field, index, part);
+    }
+  }
+
+  #readImage(
+    name: string,
+    parent: number,
+    { requirement, shape: { format, size }, sampler }: ImageAccess,
+  ): void {
+    const { target } = this.group.queue;
+    if (requirement.mode === 'read_write')
+      this.#refuse(name, "is a 'read_write' accessor, but a kernel either reads an image or writes it");
+    if (
+      size.length === 3 &&
+      requirement.writes &&
+      !target.device.getInfo('extensions').includes('cl_khr_3d_image_writes')
+    ) {
+      throw new SyclError(
+        'feature_not_supported',
+        `Kernels on ${target.device.name} can write only 1D and 2D images.`,
+      );
+    }
+    const { channel } = imageFormats[format];
+    const index = this.list.length;
+    const capture = this.#add(
+      name,
+      parent,
+      'image',
+      channel === 'sint' ? 'int' : channel === 'uint' ? 'uint' : 'float',
+      undefined,
+    );
+    capture.array = {
+      element: requirement.view.element,
+      memory: requirement.span,
+      offset: 0,
+      extents: size,
+      shape: size,
+    };
+    capture.dimensions = size.length;
+    capture.isReadOnly = !requirement.writes;
+    if (sampler) this.#add(partNames.sampler, index, 'sampler', '', target.images.sampler(sampler));
   }
 
   #readFunction(name: string, parent: number, value: object): void {
@@ -266,6 +325,7 @@ export class CaptureReader {
     if (!this.#readArray(partNames.target, index, target, name)) this.#refuseValue(name, target);
     const { array, kind, isReadOnly } = this.list[index + 1] as Capture;
     const { element, extents } = array as CapturedArray;
+    if (element.layout) this.#refuse(name, 'is a reduction, whose target cannot be a struct');
     if (kind === 'local' || extents.includes(0))
       this.#refuse(name, 'is a reduction, whose target must be an element of global memory');
     if (isReadOnly)

@@ -3,13 +3,15 @@ import { type BytesOf, type FunctionOperation, type Memory, Span } from '../../b
 import { generatorFrom } from '../../compiler/generators.js';
 import { ownArrayName, partNames } from '../../compiler/signature.js';
 import { SyclError } from '../../support/errors.js';
-import { type TypedArray, isDetached } from '../../support/typed-arrays.js';
+import type { StructArray } from '../../support/struct-array.js';
+import { type HostArray, type TypedArray, isDetached } from '../../support/typed-arrays.js';
 import { productOf } from '../range.js';
 import { type Capture, type CapturedArray, strideOf, textOf } from './captures.js';
 import { combinerFor, finished, resume, runTogether } from './host-groups.js';
 import { HostGroup, hostItem, pointAt } from './host-items.js';
 import { type Request, missError } from './request.js';
 import type { Variant } from './variant.js';
+import { recordsOf } from './host-structs.js';
 
 type Callable = (...args: unknown[]) => unknown;
 
@@ -69,7 +71,7 @@ class HostRun {
   }
 
   /** From its first element to the end of its memory. */
-  #elements({ element, memory, offset }: CapturedArray): TypedArray {
+  #elements({ element, memory, offset }: CapturedArray): HostArray {
     const length = (memory?.byteLength ?? 0) / element.bytes;
     if (!(memory instanceof Span))
       return new element.view(new ArrayBuffer(length * element.bytes), 0, length);
@@ -79,16 +81,29 @@ class HostRun {
     return new element.view(buffer, byteOffset + offset * element.bytes, Math.floor(length) - offset);
   }
 
-  #rows(name: string, array: CapturedArray, elements: TypedArray, axis: number): object {
+  #rows(name: string, array: CapturedArray, elements: HostArray, axis: number): object {
     const length = array.extents[axis] as number;
     const rowAt = (row: number): object =>
       this.#rows(name, array, elements.subarray(row * strideOf(array, axis)), axis + 1);
     const isLast = axis === array.extents.length - 1;
-    const rows = isLast ? elements.subarray(0, length) : Array.from({ length }, (_, row) => rowAt(row));
+    const rows = isLast
+      ? this.#row(array, elements.subarray(0, length))
+      : Array.from({ length }, (_, row) => rowAt(row));
     if (!this.request.variant.signature.checksBounds) return rows;
-    const zero = array.element.name.startsWith('Big') ? 0n : 0;
+    // What a missed index reads and writes.
+    const spare = (): HostArray => new array.element.view(new ArrayBuffer(array.element.bytes), 0, 1);
     return this.#checked(name, rows, () =>
-      isLast ? zero : this.#rows(name, array, elements.slice(0, 0), axis + 1),
+      isLast ? this.#row(array, spare())[0] : this.#rows(name, array, elements.subarray(0, 0), axis + 1),
+    );
+  }
+
+  #row({ element: { layout } }: CapturedArray, elements: HostArray): TypedArray | object[] {
+    if (!layout) return elements as TypedArray;
+    const { checksBounds } = this.request.variant.signature;
+    return recordsOf(elements as StructArray, layout, (field, lanes) =>
+      checksBounds
+        ? this.#checked(`the field '${field}'`, lanes, () => (typeof lanes[0] === 'bigint' ? 0n : 0))
+        : lanes,
     );
   }
 

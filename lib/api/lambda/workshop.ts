@@ -78,8 +78,8 @@ export class Workshop {
       name: (typeof kernel.name === 'string' && kernel.name) || 'anonymous',
       text,
       device: this.traits,
-      captures: captures.map(({ name, parent, kind, detail, width, dimensions, isReadOnly }, i) => ({
-        ...{ name, parent, kind, detail, dimensions, isReadOnly },
+      captures: captures.map(({ name, parent, kind, detail, width, dimensions, isReadOnly, layout }, i) => ({
+        ...{ name, parent, kind, detail, dimensions, isReadOnly, layout },
         width: Math.max(width, narrower?.signature.captures[i]?.width ?? 0),
       })),
     };

@@ -12,6 +12,7 @@ export const noInterop: ContextInterop & PlatformInterop = {
   adoptContext: noHandles,
   adoptQueue: noHandles,
   adoptBuffer: noHandles,
+  adoptImage: noHandles,
   adoptProgram: noHandles,
   adoptKernel: noHandles,
   adoptEvent: noHandles,

@@ -5,12 +5,14 @@ import { NativeQueue } from '../native/queue.js';
 import type { Memory } from '../operations.js';
 import type { LevelZeroDevice } from './device.js';
 import { accessFlags } from './facts.js';
+import { LevelZeroImages } from './images.js';
 import { LevelZeroInterop } from './interop.js';
 import { buildProgram } from './program.js';
 
 export class LevelZeroContext extends NativeContext implements BackendContext {
   readonly buffersHaveAddresses = true;
   readonly interop: LevelZeroInterop = new LevelZeroInterop(this);
+  readonly images = new LevelZeroImages(this.handle);
 
   // The graph gives each command of an in-order queue the one before as a wait.
   createQueue(device: LevelZeroDevice, { profiling }: { profiling: boolean }): NativeQueue {

@@ -74,6 +74,13 @@ export class LevelZeroInterop extends NativeInterop implements ContextInterop {
     return { ...followed, isUserEvent: true };
   }
 
+  adoptImage(): never {
+    throw new SyclError(
+      'feature_not_supported',
+      "Level Zero does not tell an image's format or size, so only OpenCL images can be adopted.",
+    );
+  }
+
   memoryAt({ memory, offset }: Span): HeldEvent {
     const address = addon().nativeHandle((memory as NativeMemory).handle) + BigInt(offset);
     return { native: () => address, release: () => undefined };

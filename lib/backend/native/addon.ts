@@ -46,6 +46,16 @@ export interface Addon {
   preferHugePages(memory: Handle): void;
   adjustExternalMemory(change: number): void;
 
+  createImage(
+    context: Handle,
+    device: Handle,
+    format: readonly number[],
+    size: readonly number[],
+    bytes: number,
+  ): Handle;
+  createSampler(context: Handle, device: Handle, modes: readonly number[]): Handle;
+  imageFormats(context: Handle, dimensions: number): Buffer;
+
   useBlock(words: Float64Array): void;
   enqueue(): Handle;
   runOnHost(): void;
@@ -131,7 +141,7 @@ const codesByPattern: [RegExp, ErrorCode][] = [
   [/WORK_GROUP|WORK_ITEM|WORK_DIMENSION|GLOBAL_WORK|_DIMENSION/, 'nd_range'],
   [/^CL_.*_ARG|KERNEL_ARG/, 'kernel_argument'],
   [/(PROGRAM|BUILD|LINK)_FAILURE|_OPTIONS|BINARY/, 'build'],
-  [/COMPILER_NOT|LINKER_NOT/, 'feature_not_supported'],
+  [/COMPILER_NOT|LINKER_NOT|IMAGE_FORMAT/, 'feature_not_supported'],
   [/PARTITION/, 'invalid'],
 ];
 

@@ -1,4 +1,4 @@
-import { type TypedArray, bufferOf, byteLengthOf } from '../../support/typed-arrays.js';
+import { type HostArray, bufferOf, byteLengthOf, typedArrayOf } from '../../support/typed-arrays.js';
 import { type HostMemory, type Memory, widestAlignment } from '../operations.js';
 import { type Handle, addon, callDriver } from './addon.js';
 
@@ -41,14 +41,16 @@ export class PinnedMemory extends NativeMemory implements HostMemory {
   /** Where a pin holds only the address: the buffer that owns the bytes. */
   owner: ArrayBuffer | undefined;
   /** Set by `pin`, for the host device. */
-  array: TypedArray | undefined;
+  array: HostArray | undefined;
 
   constructor(
-    array: TypedArray,
+    array: HostArray,
     private readonly onRelease?: () => void,
   ) {
     super(
-      callDriver('runtime', (native) => native.pin(array, byteLengthOf(array), pinsOutliveBuffers())),
+      callDriver('runtime', (native) =>
+        native.pin(typedArrayOf(array), byteLengthOf(array), pinsOutliveBuffers()),
+      ),
       true,
     );
   }
@@ -65,7 +67,7 @@ export class PinnedMemory extends NativeMemory implements HostMemory {
 }
 
 /** Keeps an array's bytes in place until the release, whatever happens to the array. */
-export function pin(array: TypedArray, onRelease?: () => void): HostMemory {
+export function pin(array: HostArray, onRelease?: () => void): HostMemory {
   const memory = new PinnedMemory(array, onRelease);
   memory.array = array;
   if (!pinsOutliveBuffers()) {
@@ -76,7 +78,7 @@ export function pin(array: TypedArray, onRelease?: () => void): HostMemory {
 }
 
 /** The same as `pin`, for an array that the library has just made. */
-export function pinNew(array: TypedArray): HostMemory {
+export function pinNew(array: HostArray): HostMemory {
   const memory = pin(array) as PinnedMemory;
   preferHugePages(memory.handle, byteLengthOf(array));
   return memory;

@@ -7,6 +7,7 @@ import { NativeQueue } from '../native/queue.js';
 import { CoarseMemory, EmulatedMemory } from '../native/shared-memory.js';
 import { type Memory, spanOver } from '../operations.js';
 import type { OpenClDevice } from './device.js';
+import { OpenClImages } from './images.js';
 import { OpenClInterop } from './interop.js';
 import { buildProgram } from './program.js';
 
@@ -24,6 +25,7 @@ const sharingByDevice = new WeakMap<OpenClDevice, boolean>();
 export class OpenClContext extends NativeContext implements BackendContext {
   readonly buffersHaveAddresses = false;
   readonly interop: OpenClInterop = new OpenClInterop(this);
+  readonly images = new OpenClImages(this.handle);
 
   createQueue(device: OpenClDevice, options: { inOrder: boolean; profiling: boolean }): NativeQueue {
     const outOfOrder = !options.inOrder && device.runsOutOfOrder;

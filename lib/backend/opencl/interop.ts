@@ -9,6 +9,7 @@ import type { Span } from '../operations.js';
 import type { OpenClContext } from './context.js';
 import type { OpenClDevice } from './device.js';
 import { askForeign } from './foreign.js';
+import { shapeOfForeign } from './images.js';
 import { OpenClKernel, OpenClProgram } from './program.js';
 import { queryNumber } from './query.js';
 
@@ -52,6 +53,13 @@ export class OpenClInterop extends NativeInterop implements ContextInterop {
     requireBytes(neededBytes, byteSize);
     const memory = new NativeMemory(this.#adopt('memory', handle), false);
     return { memory, byteSize, device: devices[0] as OpenClDevice };
+  }
+
+  adoptImage({ handle, devices }: Foreign): ReturnType<ContextInterop['adoptImage']> {
+    this.#requireOwn('memory', handle);
+    const shape = shapeOfForeign(handle);
+    const device = devices.find((each) => each.has('image')) as OpenClDevice;
+    return { memory: new NativeMemory(this.#adopt('memory', handle), false), shape, device };
   }
 
   adoptProgram({ handle, devices: candidates }: Foreign): ReturnType<ContextInterop['adoptProgram']> {

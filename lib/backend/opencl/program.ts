@@ -22,7 +22,11 @@ const spaces: Record<number, DeclaredParameter['space']> = {
   0x119d: 'constant',
   0x119e: 'private',
 };
-const imageAccesses = [0x11a0, 0x11a1, 0x11a2];
+const imageAccesses: Record<number, string> = {
+  0x11a0: 'read_only',
+  0x11a1: 'write_only',
+  0x11a2: 'read_write',
+};
 
 export class OpenClKernel implements NativeKernel {
   readonly #infos = new Map<OpenClDevice, KernelInfo>();
@@ -49,7 +53,7 @@ export class OpenClKernel implements NativeKernel {
         type,
         space,
         isConst: (ask(parameterQueries.qualifiers) & 1) !== 0,
-        isImage: imageAccesses.includes(ask(parameterQueries.access)),
+        imageAccess: imageAccesses[ask(parameterQueries.access)],
       });
     }
     return parameters;

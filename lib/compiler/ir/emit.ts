@@ -156,6 +156,7 @@ function labelOf(statement: Statement | undefined): Label | undefined {
 
 const extensions: [RegExp, string[]][] = [
   [/\bdouble\b/, ['fp64']],
+  [/write_only image3d_t/, ['3d_image_writes']],
   [/\batom_[a-z]+\(/, ['int64_base_atomics', 'int64_extended_atomics']],
 ];
 

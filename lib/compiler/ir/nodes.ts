@@ -4,7 +4,11 @@
 export type Space = 'global' | 'local' | 'private';
 export type ValueType =
   'bool' | 'char' | 'uchar' | 'short' | 'ushort' | 'int' | 'uint' | 'long' | 'ulong' | 'float' | 'double';
-export type Type = ValueType | `${Space} ${ValueType}*` | `volatile ${Space} ${ValueType}*` | 'void';
+/** These serve only for images. */
+export type HandleType = `${'read' | 'write'}_only image${number}d_t` | 'sampler_t';
+type VectorType = `${'int' | 'uint' | 'float'}${2 | 4}`;
+export type Type =
+  ValueType | HandleType | VectorType | `${Space} ${ValueType}*` | `volatile ${Space} ${ValueType}*` | 'void';
 
 interface Typed {
   readonly type: Type;
@@ -27,6 +31,7 @@ export type Expression =
   /** A name that OpenCL C defines, or a string. */
   | (Typed & { readonly op: 'word'; readonly text: string })
   | (Typed & { readonly op: 'load' | 'cast' | 'select' })
+  | (Typed & { readonly op: 'lane'; readonly index: number })
   | (Typed & { readonly op: 'unary' | 'binary'; readonly operator: string })
   | (Typed & { readonly op: 'call'; readonly name: string; readonly hasEffect: boolean });
 
@@ -97,6 +102,10 @@ export function pointeeOf(pointer: Expression): ValueType {
 
 export function load(pointer: Expression, index: Expression): Expression {
   return { op: 'load', type: pointeeOf(pointer), args: [pointer, index] };
+}
+
+export function lane(type: Type, vector: Expression, index: number): Expression {
+  return { op: 'lane', type, args: [vector], index };
 }
 
 export const isFloating = (type: Type): boolean => type === 'float' || type === 'double';

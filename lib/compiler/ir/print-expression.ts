@@ -53,6 +53,8 @@ export function printExpression(node: Expression, nameOf: (variable: Variable) =
     }
     case 'load':
       return `${operand(0, primary)}[${operand(1, conditional)}]`;
+    case 'lane':
+      return `${operand(0, primary)}.${'xyzw'.charAt(node.index)}`;
     case 'call':
       return `${node.name}(${node.args.map((_, index) => operand(index, conditional)).join(', ')})`;
     case 'cast':

@@ -28,11 +28,13 @@ import {
   type Value,
   type View,
   constant,
+  expected,
   isArray,
   nothing,
   scalar,
   scalarOf,
 } from './values.js';
+import { fieldNamed, isStruct, isVector, pointerInto, viewOfField } from './structs.js';
 
 /** Something that can be read and assigned to. */
 export interface Place {
@@ -168,12 +170,63 @@ export function decode({ flow }: Context, { type }: Element, stored: Expression)
   return scalar(type, cast(representationOf(type, flow.hasDouble), stored));
 }
 
+function structAt(context: Context, view: View, given: Value): View {
+  if (!hasNoFraction(scalarOf(given).type))
+    refuse("A struct's index may be a fraction here", 'Round it with Math.floor');
+  const { index, exists } = addressOf(context, view, given);
+  const bytes = binary('*', cast('long', index), literal('long', view.element.layout?.byteSize ?? 0));
+  const isValid = context.misses ? scalar(booleanType, exists) : view.isValid;
+  return {
+    ...view,
+    pointer: pointerInto(view.pointer, bytes, 'uchar'),
+    offset: constant(0),
+    isValid,
+    extents: [],
+  };
+}
+
+/** A struct or a vector, to which an assignment copies every part. */
+function placeOfWhole(context: Context, whole: View): Place {
+  const write = (given: Value): void => {
+    const [target, source] = [context.flow.save(whole), context.flow.save(given)];
+    if (isStruct(target)) {
+      for (const { name } of target.element.layout?.fields ?? []) {
+        const part =
+          source.kind === 'builtin'
+            ? source.members?.[name]?.()
+            : isStruct(source)
+              ? fieldOf(context, source as View, name).read()
+              : undefined;
+        fieldOf(context, target, name).write(part ?? expected(`a struct with the field '${name}'`, source));
+      }
+      return;
+    }
+    const lanes = elementsOf(context, source).map((lane) => context.flow.save(lane));
+    const count = lengthOf(target).type.constant;
+    if (lanes.length !== count)
+      refuse(`This field has ${count} lanes, not ${lanes.length}`, 'Assign each by itself');
+    lanes.forEach((lane, i) => elementAt(context, target, constant(i)).write(lane));
+  };
+  return { read: () => whole, write };
+}
+
+export function fieldOf(context: Context, struct: View, name: string): Place {
+  const field = fieldNamed(struct, name);
+  context.flow.spend(1);
+  const id = isVector(field.type) ? arrayId(context, `the field '${name}'`) : constant(-1);
+  const view = viewOfField(context, struct, field, id);
+  return isStruct(view) || isVector(field.type)
+    ? placeOfWhole(context, view)
+    : elementOfView(context, view, constant(0));
+}
+
 function elementOfView(context: Context, view: View, given: Value): Place {
   const { flow } = context;
   if (view.strides.length > 0) {
     const row = rowOf(context, view, given);
     return { read: () => row, write: () => refuse('A whole row cannot be assigned', 'Assign each m[r][c]') };
   }
+  if (view.element.layout) return placeOfWhole(context, structAt(context, view, given));
   const { index, exists, isWhole } = addressOf(context, view, given);
   const place = load(view.pointer, index);
   return {

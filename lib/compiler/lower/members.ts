@@ -4,12 +4,13 @@ import type { AnyNode, Expression as ExpressionNode, MemberExpression, Pattern }
 import { quoteAll } from '../../support/errors.js';
 import { refuse } from '../source.js';
 import { hasEffects } from '../syntax.js';
-import { type Place, elementAt, elementsOf, lengthOf } from './arrays.js';
+import { type Place, elementAt, elementsOf, fieldOf, lengthOf } from './arrays.js';
 import type { Context } from './context.js';
 import { placeNamed } from './scopes.js';
 import {
   type ArrayValue,
   type Value,
+  type View,
   builtin,
   constant,
   describeValue,
@@ -18,6 +19,7 @@ import {
   isArray,
   nothing,
 } from './values.js';
+import { isStruct } from './structs.js';
 
 const fillText = `(array, value, start = 0, end = array.length) => {
   const last = end < 0 ? array.length + end : Math.min(end, array.length);
@@ -34,6 +36,7 @@ export function fillArray(context: Context, array: ArrayValue, args: readonly Va
 }
 
 export function memberOf(context: Context, object: Value, name: string): Value | undefined {
+  if (isStruct(object)) return fieldOf(context, object as View, name).read();
   if (isArray(object)) {
     if (name === 'length') return lengthOf(object);
     if (name === 'fill') return builtin('fill', (args) => fillArray(context, object, args));
@@ -65,6 +68,8 @@ export function memberPlace(context: Context, node: MemberExpression, isLasting:
   const { flow } = context;
   const name = keyName(node.property, node.computed);
   const found = context.value(node.object as ExpressionNode);
+  if (name !== undefined && isStruct(found))
+    return fieldOf(context, (isLasting ? flow.save(found) : found) as View, name);
   if (name !== undefined) {
     const write = (): never => refuse(`The property '${name}' cannot be assigned`, 'Copy it to a variable');
     return { read: () => requireMember(context, found, name), write };

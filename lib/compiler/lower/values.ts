@@ -2,6 +2,7 @@
 import type { Function as FunctionNode } from 'acorn';
 
 import { quoteAll } from '../../support/errors.js';
+import type { StructLayout } from '../../support/struct-layout.js';
 import { type Expression, type Type, type Variable, literal, variable } from '../ir/nodes.js';
 import { sentinels } from '../ir/library.js';
 import type { IndexCheck } from '../signature.js';
@@ -23,11 +24,13 @@ export interface Scalar {
 export interface Element {
   readonly name: string;
   readonly type: ScalarType;
+  /** Set for a struct, which has no use for the other two. */
+  readonly layout?: StructLayout;
   /** What to store for a value. */
   encode(value: Scalar): Expression;
 }
 
-/** An array in memory, or a row of one. */
+/** An array in memory, or a row of one. With no extents it is one struct. */
 export interface View {
   readonly kind: 'view';
   readonly element: Element;
@@ -101,7 +104,7 @@ export type Value = Scalar | ArrayValue | Closure | Builtin | Text | Nothing;
 export const nothing: Nothing = { kind: 'nothing' };
 
 export const isArray = (value: Value): value is ArrayValue =>
-  value.kind === 'view' || value.kind === 'tuple' || value.kind === 'row';
+  (value.kind === 'view' && value.extents.length > 0) || value.kind === 'tuple' || value.kind === 'row';
 
 export const isAbsent = (value: Value | undefined): boolean => value === undefined || value === nothing;
 
@@ -162,6 +165,7 @@ export function describeValue(value: Value): string {
         ? `a ${value.type.kind}`
         : 'a number';
     case 'view':
+      if (value.extents.length === 0) return 'a struct';
       return value.axis > 0 ? 'a row of an array' : 'an array';
     case 'tuple':
     case 'row':
@@ -178,6 +182,7 @@ export function describeValue(value: Value): string {
 }
 
 function remedyFor(value: Value): string {
+  if (value.kind === 'view' && value.extents.length === 0) return 'Use one of its fields';
   if (isArray(value)) return 'Index each of its dimensions, as in m[r][c]';
   if (value.kind === 'nothing') return 'Give it a value of one kind on every path';
   if (value.kind === 'builtin' && value.members) return `Use one of ${quoteAll(Object.keys(value.members))}`;

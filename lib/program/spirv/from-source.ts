@@ -45,7 +45,6 @@ export function* moduleFromSource(
       type,
       space: 'global',
       isConst: false,
-      isImage: false,
     });
   }
   const probe = new TypeProbe([...hiddenSigns.values()], devices[0]);

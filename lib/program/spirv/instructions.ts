@@ -6,6 +6,7 @@ import { checkSize, limits } from '../limits.js';
 export const op = {
   name: 5, string: 7, line: 8, extension: 10, extInstImport: 11, memoryModel: 14, entryPoint: 15,
   executionMode: 16, capability: 17, typeVoid: 19, typeBool: 20, typeInt: 21, typeFloat: 22, typeVector: 23,
+  typeImage: 25, typeSampler: 26,
   typeArray: 28, typeStruct: 30, typePointer: 32, typeFunction: 33, typePipe: 38, constant: 43,
   specConstantTrue: 48, specConstantFalse: 49, specConstant: 50, function: 54, functionParameter: 55,
   functionEnd: 56, functionCall: 57, load: 61, store: 62, decorate: 71, groupDecorate: 74, controlBarrier: 224,

@@ -57,7 +57,7 @@ function parameterFrom(
   const value = withSign(type.pointer?.pointee ?? type, attributes, sourceName);
   const space = pointer ? (spaces[pointer.storage] ?? 'global') : 'private';
   const isConst = (attributes & attribute.noWrite) !== 0;
-  const declared = { name, type: value.name + (pointer ? '*' : ''), space, isConst, isImage: false };
+  const declared = { name, type: value.name + (pointer ? '*' : ''), space, isConst };
   return parameterOf(declared, pointer ? { ...value, isOpaque: false } : value);
 }
 

@@ -1,6 +1,6 @@
 // SPIR-V's types, with the sizes that OpenCL gives them.
 import { type Scalar, scalars, signless } from '../../support/scalars.js';
-import { type ValueType, vectorType } from '../signatures.js';
+import { type ValueType, opaqueType, vectorType } from '../signatures.js';
 import { type Instructions, op } from './instructions.js';
 
 export interface SpirvType extends ValueType {
@@ -51,6 +51,24 @@ function structType(members: readonly SpirvType[], isPacked: boolean): SpirvType
   return plainType('struct', isKnown ? roundUp(size, alignment) : 0, alignment);
 }
 
+function imageType([
+  dimension = 0,
+  isDepth,
+  isArray,
+  isMultisampled,
+  ,
+  ,
+  access = 0,
+]: readonly number[]): SpirvType {
+  if (dimension > 2 || isDepth === 1 || isArray || isMultisampled)
+    return { ...plainType('opaque'), ...opaqueType() };
+  const name = `image${dimension + 1}d_t`;
+  return {
+    ...plainType(name),
+    ...opaqueType(`${['read_only', 'write_only'][access] ?? 'read_write'} ${name}`),
+  };
+}
+
 /** Types come before their uses, so each is worked out from finished ones, with no recursion. */
 export function readType(at: Instructions, context: TypeContext): SpirvType {
   switch (at.opcode) {
@@ -82,7 +100,11 @@ export function readType(at: Instructions, context: TypeContext): SpirvType {
     }
     case op.typeFunction:
       return { ...plainType('function'), parameters: at.wordsFrom(2) };
+    case op.typeImage:
+      return imageType(at.wordsFrom(2));
+    case op.typeSampler:
+      return { ...plainType('sampler_t'), ...opaqueType('sampler_t') };
     default:
-      return { ...plainType('opaque'), isOpaque: true };
+      return { ...plainType('opaque'), ...opaqueType() };
   }
 }

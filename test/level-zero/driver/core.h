@@ -60,7 +60,7 @@ inline Lock lockDriver() {
   return Lock(immortal<std::mutex>());
 }
 
-enum class Kind { context, list, pool, event, memory, module, kernel, log, count };
+enum class Kind { context, list, pool, event, memory, module, kernel, log, image, sampler, count };
 const char* nameOf(Kind kind);
 int64_t& liveCount(Kind kind);
 

@@ -7,6 +7,8 @@
 #include "exit.h"
 #include "scheduler.h"
 
+#include "image.h"
+
 namespace test_driver {
 namespace {
 
@@ -156,6 +158,9 @@ void zeDeviceGetCacheProperties(ze_device_handle_t device, uint32_t* count,
 void zeDeviceGetImageProperties(ze_device_handle_t device, ze_device_image_properties_t* out) {
   getDevice(device);
   beginAnswer(out, ZE_STRUCTURE_TYPE_DEVICE_IMAGE_PROPERTIES);
+  out->maxImageDims1D = out->maxImageDims2D = out->maxImageDims3D = maxImageSize;
+  out->maxSamplers = 16;
+  out->maxReadImageArgs = out->maxWriteImageArgs = 128;
 }
 
 ze_result_t zeDeviceGetStatus(ze_device_handle_t device) {

@@ -3,6 +3,8 @@
 
 #include <cstring>
 
+#include "image.h"
+
 namespace test_driver {
 namespace {
 
@@ -79,6 +81,12 @@ void zeKernelSetArgumentValue(ze_kernel_handle_t handle, uint32_t index, size_t 
   argument.pointer = nullptr;
   if (parameter.kind == Parameter::pointer && value) memcpy(&argument.pointer, value, size);
   if (parameter.kind == Parameter::value) argument.bytes.assign(static_cast<const char*>(value), size);
+  if (parameter.kind < Parameter::image) return;
+  require(value, "an image or a sampler was given no handle");
+  memcpy(&argument.object, value, size);
+  const void* own = parameter.kind == Parameter::sampler ? get<Sampler>(argument.object).own.get()
+                                                         : get<Image>(argument.object).own.get();
+  argument.bytes.assign(reinterpret_cast<const char*>(&own), sizeof own);
 }
 
 void zeKernelSetGroupSize(ze_kernel_handle_t handle, uint32_t x, uint32_t y, uint32_t z) {

@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "arena.h"
+#include "image.h"
 #include "kernel.h"
 #include "memory.h"
 
@@ -69,12 +70,29 @@ struct CapturedLaunch {
   fault("argument " + std::to_string(index) + " of " + kernel.signature->name + " " + problem);
 }
 
+template <typename T>
+T& useObject(const List& list, const Kernel& kernel, size_t index, Command& command) {
+  T& object = get<T>(kernel.settings.arguments[index].object);
+  if (object.parent != &list.context() || object.device->root != list.device->root) {
+    faultInArgument(kernel, index, "belongs to another context or device");
+  }
+  command.uses.push_back(&object);
+  return object;
+}
+
 void checkArguments(const List& list, const Kernel& kernel, Command& command) {
   size_t localMemory = kernel.ownLocalMemory;
   for (size_t i = 0; i < kernel.settings.arguments.size(); i++) {
     const pocl::Argument& argument = kernel.settings.arguments[i];
     if (argument.size == 0) faultInArgument(kernel, i, "is not set");
     if (argument.kind == Parameter::local) localMemory += argument.size;
+    if (argument.kind == Parameter::sampler) {
+      useObject<Sampler>(list, kernel, i, command);
+    } else if (argument.object) {
+      const bool isWritable = useObject<Image>(list, kernel, i, command).isWritable;
+      if (argument.kind == Parameter::writtenImage && !isWritable)
+        faultInArgument(kernel, i, "is a read-only image");
+    }
     if (!argument.pointer) continue;
     Allocation* allocation = allocationAt(argument.pointer);
     if (!allocation || allocation->parent != &list.context()) {

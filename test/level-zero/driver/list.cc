@@ -6,6 +6,7 @@
 
 #include "arena.h"
 #include "idle.h"
+#include "image.h"
 #include "kernel.h"
 #include "memory.h"
 #include "scheduler.h"
@@ -84,6 +85,38 @@ void appendCopy(ze_command_list_handle_t handle, const void* targetBase, const B
     }
   };
   submit(lock, list, std::move(command), dependencies);
+}
+
+void appendImageCopy(ze_command_list_handle_t handle, ze_image_handle_t imageHandle, const void* memory,
+                     const ze_image_region_t* region, bool toImage, const Dependencies& dependencies) {
+  Lock lock = lockDriver();
+  List& list = listWithRoom(lock, handle);
+  Image& image = get<Image>(imageHandle);
+  require(image.parent == &list.context() && image.device->root == list.device->root,
+          "the image belongs to another context or device");
+  require(!region || image.size == std::array<size_t, 3>{region->width, region->height, region->depth},
+          "this driver copies only whole images");
+  Command command;
+  command.uses.push_back(&image);
+  useRange(command, list, memory, image.bytes);
+  command.run = [&image, memory, toImage] {
+    pocl::copyImage(image.own.get(), image.size, immortal<Arena>().reachable(memory), toImage);
+  };
+  submit(lock, list, std::move(command), dependencies);
+}
+
+void zeCommandListAppendImageCopyFromMemory(ze_command_list_handle_t list, ze_image_handle_t image,
+                                            const void* source, const ze_image_region_t* region,
+                                            ze_event_handle_t signal, uint32_t waitCount,
+                                            ze_event_handle_t* waits) {
+  appendImageCopy(list, image, source, region, true, {signal, waitCount, waits});
+}
+
+void zeCommandListAppendImageCopyToMemory(ze_command_list_handle_t list, void* target,
+                                          ze_image_handle_t image, const ze_image_region_t* region,
+                                          ze_event_handle_t signal, uint32_t waitCount,
+                                          ze_event_handle_t* waits) {
+  appendImageCopy(list, image, target, region, false, {signal, waitCount, waits});
 }
 
 void appendHint(ze_command_list_handle_t handle, ze_device_handle_t device, const void* pointer,
@@ -211,6 +244,8 @@ DISPATCH_TABLE(CommandList, ze_command_list_dditable_t) {
   table.pfnAppendLaunchKernel = ENTRY(zeCommandListAppendLaunchKernel);
   table.pfnAppendMemoryCopy = ENTRY(zeCommandListAppendMemoryCopy);
   table.pfnAppendMemoryCopyRegion = ENTRY(zeCommandListAppendMemoryCopyRegion);
+  table.pfnAppendImageCopyFromMemory = ENTRY(zeCommandListAppendImageCopyFromMemory);
+  table.pfnAppendImageCopyToMemory = ENTRY(zeCommandListAppendImageCopyToMemory);
   table.pfnAppendMemoryFill = ENTRY(zeCommandListAppendMemoryFill);
   table.pfnAppendMemoryPrefetch = ENTRY(zeCommandListAppendMemoryPrefetch);
   table.pfnAppendMemAdvise = ENTRY(zeCommandListAppendMemAdvise);

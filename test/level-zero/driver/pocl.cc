@@ -1,10 +1,12 @@
 #include "pocl.h"
 
 #define CL_TARGET_OPENCL_VERSION 300
+#define CL_USE_DEPRECATED_OPENCL_1_2_APIS
 #include <CL/cl_icd.h>
 #include <dlfcn.h>
 
 #include <cstdlib>
+#include <map>
 
 #include "core.h"
 
@@ -68,7 +70,7 @@ std::string buildLogOf(cl_program program) {
 
 cl_int setArgument(cl_kernel kernel, cl_uint index, const Argument& argument) {
   if (argument.pointer) return CL(clSetKernelArgSVMPointer)(kernel, index, argument.pointer);
-  const void* value = argument.kind == Parameter::value ? argument.bytes.data() : nullptr;
+  const void* value = argument.kind == Parameter::value || argument.object ? argument.bytes.data() : nullptr;
   return CL(clSetKernelArg)(kernel, index, argument.size, value);
 }
 
@@ -113,6 +115,71 @@ size_t localMemoryOf(const Kernel& kernel) {
                                      sizeof size, &size, nullptr),
         "clGetKernelWorkGroupInfo");
   return size;
+}
+
+Handle createImage(const ze_image_format_t& given, size_t dimensions, const std::array<size_t, 3>& size,
+                   size_t& pixelBytes) {
+  // For channels of one, two and four bytes.
+  static const std::map<ze_image_format_type_t, std::array<cl_channel_type, 3>> types = {
+      {ZE_IMAGE_FORMAT_TYPE_UINT, {CL_UNSIGNED_INT8, CL_UNSIGNED_INT16, CL_UNSIGNED_INT32}},
+      {ZE_IMAGE_FORMAT_TYPE_SINT, {CL_SIGNED_INT8, CL_SIGNED_INT16, CL_SIGNED_INT32}},
+      {ZE_IMAGE_FORMAT_TYPE_UNORM, {CL_UNORM_INT8, CL_UNORM_INT16, 0}},
+      {ZE_IMAGE_FORMAT_TYPE_SNORM, {CL_SNORM_INT8, CL_SNORM_INT16, 0}},
+      {ZE_IMAGE_FORMAT_TYPE_FLOAT, {0, CL_HALF_FLOAT, CL_FLOAT}}};
+  const size_t width = given.layout == ZE_IMAGE_FORMAT_LAYOUT_8_8_8_8       ? 0
+                       : given.layout == ZE_IMAGE_FORMAT_LAYOUT_16_16_16_16 ? 1
+                                                                            : 2;
+  const bool isRgba = given.x == ZE_IMAGE_FORMAT_SWIZZLE_R && given.z == ZE_IMAGE_FORMAT_SWIZZLE_B;
+  const bool isBgra = given.x == ZE_IMAGE_FORMAT_SWIZZLE_B && given.z == ZE_IMAGE_FORMAT_SWIZZLE_R;
+  const bool isKnown = (width < 2 || given.layout == ZE_IMAGE_FORMAT_LAYOUT_32_32_32_32) &&
+                       (isRgba || isBgra) && given.y == ZE_IMAGE_FORMAT_SWIZZLE_G &&
+                       given.w == ZE_IMAGE_FORMAT_SWIZZLE_A;
+  if (!isKnown || !types.count(given.type)) refuse(ZE_RESULT_ERROR_UNSUPPORTED_IMAGE_FORMAT);
+  pixelBytes = 4 << width;
+
+  const cl_context context = immortal<Runtime>().context;
+  const cl_image_format format{static_cast<cl_channel_order>(isRgba ? CL_RGBA : CL_BGRA),
+                               types.at(given.type)[width]};
+  cl_image_desc description{};
+  description.image_type = dimensions == 1   ? CL_MEM_OBJECT_IMAGE1D
+                           : dimensions == 2 ? CL_MEM_OBJECT_IMAGE2D
+                                             : CL_MEM_OBJECT_IMAGE3D;
+  description.image_width = size[0];
+  description.image_height = size[1];
+  description.image_depth = size[2];
+  cl_int status;
+  const cl_mem image = CL(clCreateImage)(context, CL_MEM_READ_WRITE, &format, &description, nullptr, &status);
+  if (status != CL_SUCCESS) refuse(ZE_RESULT_ERROR_UNSUPPORTED_IMAGE_FORMAT);
+  return Handle(image, [](cl_mem own) { reportFailedRelease(CL(clReleaseMemObject)(own)); });
+}
+
+Handle createSampler(const ze_sampler_desc_t& given) {
+  static const std::map<ze_sampler_address_mode_t, cl_addressing_mode> modes = {
+      {ZE_SAMPLER_ADDRESS_MODE_NONE, CL_ADDRESS_NONE},
+      {ZE_SAMPLER_ADDRESS_MODE_REPEAT, CL_ADDRESS_REPEAT},
+      {ZE_SAMPLER_ADDRESS_MODE_CLAMP, CL_ADDRESS_CLAMP_TO_EDGE},
+      {ZE_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER, CL_ADDRESS_CLAMP},
+      {ZE_SAMPLER_ADDRESS_MODE_MIRROR, CL_ADDRESS_MIRRORED_REPEAT}};
+  require(modes.count(given.addressMode), "no such addressing mode");
+  const cl_context context = immortal<Runtime>().context;
+  const cl_filter_mode filter =
+      given.filterMode == ZE_SAMPLER_FILTER_MODE_LINEAR ? CL_FILTER_LINEAR : CL_FILTER_NEAREST;
+  cl_int status;
+  const cl_sampler sampler =
+      CL(clCreateSampler)(context, given.isNormalized, modes.at(given.addressMode), filter, &status);
+  check(status, "clCreateSampler");
+  return Handle(sampler, [](cl_sampler own) { reportFailedRelease(CL(clReleaseSampler)(own)); });
+}
+
+void copyImage(void* handle, const std::array<size_t, 3>& size, void* memory, bool toImage) {
+  const cl_command_queue queue = immortal<Runtime>().queue;
+  const auto image = static_cast<cl_mem>(handle);
+  const size_t origin[3] = {};
+  check(toImage ? CL(clEnqueueWriteImage)(queue, image, CL_TRUE, origin, size.data(), 0, 0, memory, 0,
+                                          nullptr, nullptr)
+                : CL(clEnqueueReadImage)(queue, image, CL_TRUE, origin, size.data(), 0, 0, memory, 0, nullptr,
+                                         nullptr),
+        "copy of an image");
 }
 
 void run(cl_kernel kernel, const Launch& launch) {

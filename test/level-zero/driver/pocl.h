@@ -15,12 +15,15 @@ namespace test_driver::pocl {
 
 using Program = std::shared_ptr<_cl_program>;
 using Kernel = std::shared_ptr<_cl_kernel>;
+// An image or a sampler.
+using Handle = std::shared_ptr<void>;
 
 struct Argument {
   Parameter::Kind kind = Parameter::value;
   size_t size = 0;  // zero until it is set
   void* pointer = nullptr;
   std::string bytes;
+  void* object = nullptr;  // the driver's handle of an image or a sampler, with PoCL's in `bytes`
 };
 
 struct Launch {
@@ -35,7 +38,11 @@ bool readsSpirv();
 Program build(const std::string& code);
 Kernel createKernel(const Program& program, const std::string& name);
 size_t localMemoryOf(const Kernel& kernel);
-// Returns when the kernel has ended. For one thread only.
+Handle createImage(const ze_image_format_t&, size_t dimensions, const std::array<size_t, 3>& size,
+                   size_t& pixelBytes);
+Handle createSampler(const ze_sampler_desc_t&);
+// These return when their work has ended. For one thread only.
+void copyImage(void* image, const std::array<size_t, 3>& size, void* memory, bool toImage);
 void run(_cl_kernel* kernel, const Launch& launch);
 
 }  // namespace test_driver::pocl

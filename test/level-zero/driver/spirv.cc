@@ -14,6 +14,8 @@ enum Opcode : uint32_t {
   opTypeInt = 21,
   opTypeFloat = 22,
   opTypeVector = 23,
+  opTypeImage = 25,
+  opTypeSampler = 26,
   opTypeArray = 28,
   opTypeStruct = 30,
   opTypePointer = 32,
@@ -94,6 +96,12 @@ class Types {
       case opTypeVector:
         layouts_[in[0]] = alignedToSize(layouts_[in[1]].size * (in[2] == 3 ? 4 : in[2]));
         break;
+      case opTypeImage:
+        handles_[in[0]] = in[8] == 0 ? Parameter::image : Parameter::writtenImage;
+        break;
+      case opTypeSampler:
+        handles_[in[0]] = Parameter::sampler;
+        break;
       case opTypeArray:
         layouts_[in[0]] = {layouts_[in[1]].size * constants_[in[2]], layouts_[in[1]].alignment};
         break;
@@ -108,6 +116,7 @@ class Types {
   }
 
   Parameter parameterOf(uint32_t type) {
+    if (handles_.count(type)) return {handles_[type], sizeof(void*)};
     const auto pointer = pointers_.find(type);
     if (pointer == pointers_.end()) return {Parameter::value, layouts_[type].size};
     const auto [storage, pointee] = pointer->second;
@@ -138,6 +147,7 @@ class Types {
   std::map<uint32_t, Layout> layouts_;
   std::map<uint32_t, uint32_t> constants_;
   std::map<uint32_t, std::pair<uint32_t, uint32_t>> pointers_;
+  std::map<uint32_t, Parameter::Kind> handles_;
   std::set<uint32_t> packed_;
 };
 

@@ -14,7 +14,7 @@ struct BuildError {
 };
 
 struct Parameter {
-  enum Kind { pointer, local, value } kind;
+  enum Kind { pointer, local, value, image, writtenImage, sampler } kind;
   size_t size;
 };
 

@@ -1,0 +1,29 @@
+import {
+  type FormatName,
+  type SamplerModes,
+  formatNames,
+  imageFormats,
+} from '../../support/image-formats.js';
+import { NativeImages } from '../native/images.js';
+
+/** By the bytes of a channel. */
+const layouts = { 1: 4, 2: 6, 4: 8 };
+const channelTypes = { uint: 0, sint: 1, unorm: 2, sfloat: 4 };
+const addressings = { none: 0, repeat: 1, clamp_to_edge: 2, clamp: 3, mirrored_repeat: 4 };
+const filterings = { nearest: 0, linear: 1 };
+
+export class LevelZeroImages extends NativeImages {
+  /** Level Zero has no list. A driver refuses a format when an image is made. */
+  formats(): FormatName[] {
+    return formatNames;
+  }
+
+  protected formatNumbers(format: FormatName): number[] {
+    const { channel, channelBytes, isSwapped } = imageFormats[format];
+    return [layouts[channelBytes], channelTypes[channel], Number(isSwapped)];
+  }
+
+  protected modeNumbers({ addressing, filtering }: SamplerModes): [number, number] {
+    return [addressings[addressing], filterings[filtering]];
+  }
+}

@@ -1,0 +1,137 @@
+// What a kernel gets for an image's accessor.
+import { type Expression, action, binary, call, cast, lane, literal, select } from '../ir/nodes.js';
+import { addressOf, arrayId, elementsOf, viewOver } from '../lower/arrays.js';
+import { unconditional } from '../lower/choice.js';
+import type { Context } from '../lower/context.js';
+import { elementOf } from '../lower/elements.js';
+import {
+  type Builtin,
+  type Element,
+  type Scalar,
+  type Value,
+  builtin,
+  constant,
+  isArray,
+  nothing,
+  scalar,
+  scalarOf,
+} from '../lower/values.js';
+import { refuse } from '../source.js';
+
+export interface ImageParts {
+  readonly name: string;
+  readonly capture: number;
+  /** What a kernel computes with for a channel. */
+  readonly channel: 'float' | 'int' | 'uint';
+  readonly isReadOnly: boolean;
+  readonly image: Expression;
+  readonly sampler: Expression | undefined;
+  readonly size: readonly Scalar[];
+}
+
+const channels = {
+  float: { suffix: 'f', array: 'Float32Array' },
+  int: { suffix: 'i', array: 'Int32Array' },
+  uint: { suffix: 'ui', array: 'Uint32Array' },
+};
+
+/** Three coordinates travel in a vector of four. */
+function vectorOf(type: 'float' | 'int' | 'uint', lanes: readonly Expression[]): Expression {
+  if (lanes.length === 1) return lanes[0] as Expression;
+  const all = lanes.length === 3 ? [...lanes, literal(type, 0)] : lanes;
+  const vector = `${type}${all.length as 2 | 4}` as const;
+  return call(vector, `(${vector})`, ...all);
+}
+
+function numbersFrom(context: Context, given: Value = nothing, count: number, subject: string): Scalar[] {
+  const values = isArray(given) ? elementsOf(context, given) : [given];
+  if (values.length !== count)
+    refuse(
+      `${subject} must be ${count === 1 ? 'one number' : `an array of ${count}`}`,
+      'Write read([x, y]) or write([x, y], [r, g, b, a]) for a 2D image',
+    );
+  return values.map((value) => context.flow.save(scalarOf(value)));
+}
+
+/** Each coordinate is treated as an index of an array, so that it is checked in the same ways. */
+function pixelAt(
+  context: Context,
+  { name, capture, image, size }: ImageParts,
+  element: Element,
+  coordinates: readonly Scalar[],
+): { position: Expression; exists: Expression } {
+  const addresses = coordinates.map((coordinate, axis) => {
+    const side = viewOver(context, element, image, size[axis] as Scalar);
+    return addressOf(
+      context,
+      { ...side, id: arrayId(context, `'${name}'`), captures: [capture], axis },
+      coordinate,
+    );
+  });
+  const tests: Expression[] = addresses.map(({ exists }) => exists).filter((test) => test.op !== 'literal');
+  return {
+    position: vectorOf(
+      'int',
+      addresses.map(({ index }) => cast('int', index)),
+    ),
+    exists: tests.length > 0 ? tests.reduce((a, b) => binary('&&', a, b)) : literal('bool', true),
+  };
+}
+
+export function imageObject(context: Context, parts: ImageParts): Builtin {
+  const { flow } = context;
+  const { name, channel, isReadOnly, image, sampler, size } = parts;
+  const { suffix, array } = channels[channel];
+  const element = elementOf(flow, array);
+  const coordinatesFrom = (given?: Value): Scalar[] =>
+    numbersFrom(context, given, size.length, 'The coordinates');
+
+  const fetch = (coordinates: readonly Scalar[]): Expression => {
+    const [type, reader] = [`${channel}4` as const, `read_image${suffix}`];
+    if (sampler) {
+      const floats = elementOf(flow, 'Float32Array');
+      return call(
+        type,
+        reader,
+        image,
+        sampler,
+        vectorOf(
+          'float',
+          coordinates.map((each) => floats.encode(each)),
+        ),
+      );
+    }
+    const { position, exists } = pixelAt(context, parts, element, coordinates);
+    const pixel = call(type, reader, image, position);
+    return exists.op === 'literal'
+      ? pixel
+      : select(exists, pixel, call(type, `(${type})`, literal(channel, 0)));
+  };
+
+  const read = ([at]: readonly Value[]): Value => {
+    if (!isReadOnly) refuse("This reads a 'write' accessor of an image", 'Read one image, and write another');
+    const pixel = flow.saveCode(fetch(coordinatesFrom(at)), 'pixel');
+    return flow.tupleOf(
+      [0, 1, 2, 3].map((index) => scalar(element.type, lane(channel, pixel, index))),
+      'channel',
+    );
+  };
+
+  const write = ([at, colour]: readonly Value[]): Value => {
+    if (isReadOnly) refuse("This writes to a 'read' accessor", "Give it the mode 'write'");
+    const values = numbersFrom(context, colour, 4, 'The colour').map((each) => element.encode(each));
+    const { position, exists } = pixelAt(context, parts, element, coordinatesFrom(at));
+    const value = action('void', `write_image${suffix}`, image, position, vectorOf(channel, values));
+    context.findings.writtenCaptures.add(parts.capture);
+    flow.branch(unconditional(exists), () => flow.emit({ op: 'evaluate', value }));
+    return nothing;
+  };
+
+  const [width, height = constant(1), depth = constant(1)] = size as [Scalar, ...Scalar[]];
+  const members = { read: builtin('read', read), write: builtin('write', write), width, height, depth };
+  return {
+    kind: 'builtin',
+    name: `the image '${name}'`,
+    members: Object.fromEntries(Object.entries(members).map(([key, value]) => [key, () => value])),
+  };
+}

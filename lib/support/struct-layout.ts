@@ -1,0 +1,129 @@
+// Where OpenCL C puts the fields of a struct, and how their values become bytes.
+import { isPlainObject } from './checks.js';
+import { SyclError, mismatch, quoteAll } from './errors.js';
+import { type Scalar, describeScalar, fits, readScalar, scalarNamed } from './scalars.js';
+
+interface Placed {
+  readonly byteSize: number;
+  readonly alignment: number;
+  /** The same for all types that are laid out and named alike. */
+  readonly name: string;
+}
+
+/** A scalar or a vector. */
+export interface NumberLayout extends Placed {
+  readonly scalar: Scalar;
+  readonly lanes: number;
+}
+
+export interface StructLayout extends Placed {
+  readonly fields: readonly Field[];
+  /** Its scalars and vectors, with those of inner structs. */
+  readonly leafCount: number;
+  readonly depth: number;
+}
+
+export type Layout = NumberLayout | StructLayout;
+
+export interface Field {
+  readonly name: string;
+  readonly offset: number;
+  readonly type: Layout;
+}
+
+const limits = { leaves: 4096, depth: 32, nameLength: 256 };
+
+export function numberLayout(name: unknown): NumberLayout | undefined {
+  const [, base = '', suffix] = (typeof name === 'string' && /^([a-z]+)(2|3|4|8|16)?$/.exec(name)) || [];
+  const scalar = scalarNamed(base);
+  if (!scalar) return undefined;
+  const lanes = Number(suffix ?? 1);
+  const byteSize = scalar.bytes * (lanes === 3 ? 4 : lanes);
+  return { name: name as string, scalar, lanes, byteSize, alignment: byteSize };
+}
+
+/** Names go into OpenCL C, where two leading underscores are the compiler's. */
+export function checkIdentifier(name: unknown, subject: string): string {
+  if (typeof name === 'string' && name.length <= limits.nameLength && /^(?!__)[A-Za-z_]\w*$/.test(name))
+    return name;
+  throw mismatch(
+    'invalid',
+    subject,
+    `an identifier of OpenCL C, of up to ${limits.nameLength} characters`,
+    name,
+  );
+}
+
+export function structLayout(members: readonly (readonly [string, Layout])[]): StructLayout {
+  const roundUp = (size: number, multiple: number): number => Math.ceil(size / multiple) * multiple;
+  let [end, alignment, leafCount, depth] = [0, 1, 0, 1];
+  const fields = members.map(([name, type]) => {
+    const offset = roundUp(end, type.alignment);
+    end = offset + type.byteSize;
+    alignment = Math.max(alignment, type.alignment);
+    leafCount += 'fields' in type ? type.leafCount : 1;
+    depth = Math.max(depth, 'fields' in type ? type.depth + 1 : 1);
+    return { name: checkIdentifier(name, "A field's name"), offset, type };
+  });
+  if (leafCount > limits.leaves || depth > limits.depth) {
+    throw new SyclError(
+      'invalid',
+      `A struct can have at most ${limits.leaves} fields in all, nested ${limits.depth} deep.`,
+    );
+  }
+  const name = `struct { ${fields.map((field) => `${field.type.name} ${field.name}; `).join('')}}`;
+  return { name, fields, leafCount, depth, alignment, byteSize: roundUp(end, alignment) };
+}
+
+export function readValue(type: Layout, view: DataView, at: number): unknown {
+  if ('fields' in type) {
+    return Object.fromEntries(
+      type.fields.map((field) => [field.name, readValue(field.type, view, at + field.offset)]),
+    );
+  }
+  const { scalar, lanes } = type;
+  if (lanes === 1) return readScalar(scalar, view, at);
+  return Array.from({ length: lanes }, (_, lane) => readScalar(scalar, view, at + lane * scalar.bytes));
+}
+
+function writeNumbers(
+  { scalar, lanes }: NumberLayout,
+  view: DataView,
+  at: number,
+  value: unknown,
+  subject: string,
+): void {
+  const isList = Array.isArray(value) || ArrayBuffer.isView(value);
+  const items = lanes === 1 ? [value] : isList ? (value as ArrayLike<unknown>) : [];
+  for (let lane = 0; lane < lanes; lane++) {
+    const item = items[lane];
+    if (items.length !== lanes || !fits(scalar, item)) {
+      const expected = (lanes === 1 ? '' : `an array of ${lanes}, each `) + describeScalar(scalar);
+      throw mismatch('invalid', subject, expected, value);
+    }
+    scalar.write(view, at + lane * scalar.bytes, item);
+  }
+}
+
+/** Leaves alone the fields that the value lacks. It may have written others when it throws. */
+export function writeValue(type: Layout, view: DataView, at: number, value: unknown, path = ''): void {
+  const subject = path ? `The field '${path}'` : "A struct's value";
+  if (!('fields' in type)) return writeNumbers(type, view, at, value, subject);
+  if (!isPlainObject(value)) throw mismatch('invalid', subject, 'an object', value);
+  const given = type.fields.filter(({ name }) => Object.hasOwn(value, name));
+  if (given.length < Object.keys(value).length) {
+    const names = new Set(type.fields.map(({ name }) => name));
+    const stray = Object.keys(value).find((key) => !names.has(key));
+    throw new SyclError('invalid', `${subject} has no field '${stray}'. It has ${quoteAll(names)}.`);
+  }
+  for (const { name, offset, type: inner } of given) {
+    writeValue(inner, view, at + offset, value[name], path ? `${path}.${name}` : name);
+  }
+}
+
+/** With zeros for the fields that the value lacks. */
+export function structBytes(layout: StructLayout, value: unknown): Uint8Array {
+  const bytes = new Uint8Array(layout.byteSize);
+  writeValue(layout, new DataView(bytes.buffer), 0, value);
+  return bytes;
+}

@@ -1,0 +1,69 @@
+#include "image.h"
+
+namespace test_driver {
+namespace {
+
+void zeImageCreate(ze_context_handle_t context, ze_device_handle_t device, const ze_image_desc_t* desc,
+                   ze_image_handle_t* out) {
+  requireType(desc, ZE_STRUCTURE_TYPE_IMAGE_DESC);
+  const size_t dimensions = desc->type == ZE_IMAGE_TYPE_1D ? 1 : desc->type == ZE_IMAGE_TYPE_2D ? 2 : 3;
+  require(dimensions < 3 || desc->type == ZE_IMAGE_TYPE_3D, "this driver has no arrays of images");
+  const std::array<size_t, 3> size{desc->width, dimensions > 1 ? desc->height : 1,
+                                   dimensions > 2 ? desc->depth : 1};
+  for (size_t extent : size)
+    require(extent >= 1 && extent <= maxImageSize, "the size is zero or over the limit");
+  size_t pixelBytes = 0;
+  const pocl::Handle own = pocl::createImage(desc->format, dimensions, size, pixelBytes);
+
+  const Lock lock = lockDriver();
+  const Device& owner = get<Context>(context).member(device);
+  Image& image = create<Image>(&get<Context>(context), out);
+  image.device = &owner;
+  image.size = size;
+  image.bytes = size[0] * size[1] * size[2] * pixelBytes;
+  image.isWritable = desc->flags & ZE_IMAGE_FLAG_KERNEL_WRITE;
+  image.own = own;
+}
+
+void zeSamplerCreate(ze_context_handle_t context, ze_device_handle_t device, const ze_sampler_desc_t* desc,
+                     ze_sampler_handle_t* out) {
+  requireType(desc, ZE_STRUCTURE_TYPE_SAMPLER_DESC);
+  const pocl::Handle own = pocl::createSampler(*desc);
+
+  const Lock lock = lockDriver();
+  const Device& owner = get<Context>(context).member(device);
+  Sampler& sampler = create<Sampler>(&get<Context>(context), out);
+  sampler.device = &owner;
+  sampler.own = own;
+}
+
+template <typename T>
+void destroyWithOwn(void* handle) {
+  Lock lock = lockDriver();
+  T& object = get<T>(handle);
+  destroy(handle, T::kind);
+  const pocl::Handle own = std::move(object.own);
+  lock.unlock();
+}
+
+void zeImageDestroy(ze_image_handle_t image) {
+  destroyWithOwn<Image>(image);
+}
+
+void zeSamplerDestroy(ze_sampler_handle_t sampler) {
+  destroyWithOwn<Sampler>(sampler);
+}
+
+}  // namespace
+
+DISPATCH_TABLE(Image, ze_image_dditable_t) {
+  table.pfnCreate = ENTRY(zeImageCreate);
+  table.pfnDestroy = ENTRY(zeImageDestroy);
+}
+
+DISPATCH_TABLE(Sampler, ze_sampler_dditable_t) {
+  table.pfnCreate = ENTRY(zeSamplerCreate);
+  table.pfnDestroy = ENTRY(zeSamplerDestroy);
+}
+
+}  // namespace test_driver
