@@ -1,8 +1,13 @@
 // The other tests build OpenCL C, which the host device cannot run.
 const isOnHost = process.env.ONEAPI_DEVICE_SELECTOR === 'host:*';
 
-// These come out the same on every driver, so one run of them is enough.
-const sameEverywhere = ['kernels/{host,refusals,toolchains,types}', 'graph/invented-machines'];
+// These come out the same on every driver, or only repeat what the others try, so one run of them is enough.
+const sameEverywhere = [
+  'kernels/{host,refusals,toolchains,types}',
+  'graph/invented-machines',
+  'docs',
+  'examples',
+];
 const leftOut = process.env.DRIVER_TESTS_ONLY ? sameEverywhere.map((name) => `!test/${name}.test.js`) : [];
 
 export default {

@@ -32,6 +32,7 @@ export default defineConfig(
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
   },
+  { files: ['**/*.cjs'], languageOptions: { globals: globals.node } },
   oneWayImports,
   {
     files: ['lib/algorithms/*.ts'],

@@ -1,4 +1,5 @@
 // The public surface, and nothing else.
+/// <reference lib="esnext.disposable" preserve="true" />
 export { Accessor, LocalAccessor } from './api/accessor.js';
 export {
   type AdoptBufferOptions,

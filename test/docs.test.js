@@ -1,6 +1,6 @@
 // Each `js` block of the manual is a whole program. What it prints must be its "// → " comments, in order.
-import { readFileSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readFileSync, readdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 
 import test from 'ava';
 
@@ -18,3 +18,13 @@ for (const page of pages.filter((name) => name.endsWith('.md'))) {
     });
   });
 }
+
+test('every link in the manual leads to a file', (t) => {
+  for (const page of [...pages, 'examples/README.md'].filter((name) => name.endsWith('.md'))) {
+    for (const [, target] of readFileSync(join(checkout, page), 'utf8').matchAll(
+      /\]\((?!https?:)([\w./-]+)(#[\w-]+)?\)/g,
+    )) {
+      t.true(existsSync(join(checkout, dirname(page), target)), `${page} links to ${target}`);
+    }
+  }
+});

@@ -12,6 +12,7 @@ import { type AlgorithmOptions, type Data, Operand, checkOptions, invalid } from
 import { Run } from './run.js';
 import { Tiles } from './tiles.js';
 
+/** The range that a histogram's bins divide. */
 export interface HistogramOptions extends AlgorithmOptions {
   /** The start of the first bin. */
   min: number;

@@ -18,6 +18,7 @@ export type Data<T extends TypedArray = TypedArray> = UsmPointer<T> | Buffer<T>;
 
 export type ElementOf<T extends TypedArray> = T extends BigInt64Array | BigUint64Array ? bigint : number;
 
+/** What every algorithm takes last. */
 export interface AlgorithmOptions {
   dependsOn?: Events;
 }

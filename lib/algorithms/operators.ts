@@ -2,6 +2,7 @@
 import type { Operator } from '../index.js';
 import { type AlgorithmOptions, type Operand, invalid } from './operands.js';
 
+/** For `reduce` and `exclusiveScan`. */
 export interface FoldOptions<T = number> extends AlgorithmOptions {
   /** The value that comes before the first element. */
   init?: T;

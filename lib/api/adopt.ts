@@ -31,6 +31,7 @@ import { type RangeLike, productOf, sizesOf } from './range.js';
 import { NativeQueues, type Target } from './target.js';
 import { UnsampledImage, imageView } from './image.js';
 
+/** For every `make…` function. */
 export interface AdoptOptions {
   /**
    * Whether the caller keeps a Level Zero handle, as it does by default, or the new object destroys it.
@@ -39,16 +40,19 @@ export interface AdoptOptions {
   ownership?: 'keep' | 'transfer';
 }
 
+/** For `makeContext`. */
 export interface AdoptContextOptions extends AdoptOptions, ContextOptions {
   /** Level Zero does not tell a context's devices. By default they are those of its only platform. */
   devices?: readonly Device[];
 }
 
+/** For adopting an object that belongs to one device. */
 export interface AdoptForDeviceOptions extends AdoptOptions {
   /** Level Zero does not tell an object's device, so name it if the context has several. */
   device?: Device;
 }
 
+/** For `makeBuffer` and `makeImage`. */
 export interface AdoptBufferOptions extends AdoptOptions {
   /** By default, all of the memory in one dimension. */
   range?: RangeLike;
@@ -115,6 +119,7 @@ function hasHandle(handle: bigint): (device: Device) => boolean {
   return (device) => deviceState(device).backend.native() === handle;
 }
 
+/** The platform that has this handle. */
 export function makePlatform(backend: BackendName, handle: bigint): Platform {
   const platform = platformsOf(backend, handle).find((each) => backendPlatform(each).native() === handle);
   if (!platform) throw unknownHandle('platform');
@@ -154,6 +159,7 @@ function devicesOfContext(backend: BackendName, handle: bigint, given: unknown):
   throw new SyclError('backend_mismatch', `The devices must be of one platform of the backend '${backend}'.`);
 }
 
+/** A new context over a driver's, with USM and kernels of its own. */
 export function makeContext(backend: BackendName, handle: bigint, options?: AdoptContextOptions): Context {
   const checked = checkAdoptOptions(options, ['asyncHandler', 'devices'], 'makeContext');
   const asyncHandler = checkAsyncHandler(checked.asyncHandler);
@@ -183,6 +189,7 @@ export function makeQueue(
   return new Queue(internal, new QueueState(natives, ownHandler ?? state.asyncHandler), context);
 }
 
+/** An event that completes with a driver's. It keeps the process alive until then. */
 export function makeEvent(
   backend: BackendName,
   handle: bigint,

@@ -27,6 +27,7 @@ import { type IdLike, Range, type RangeLike, formatSizes, productOf, sizesOf } f
 import { type AccessMode, type AccessOptions, Requirement } from './requirement.js';
 import { submitWriteBack } from './write-back.js';
 
+/** For `new Buffer`. */
 export interface BufferOptions {
   /** Whether `dispose` leaves the contents in the host array. If false, that array is never changed. */
   writeBack?: boolean;

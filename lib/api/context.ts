@@ -10,6 +10,7 @@ import { Target } from './target.js';
 /** Receives asynchronous errors, each once. What it throws reaches the caller of the wait. */
 export type AsyncHandler = (errors: Error[]) => void;
 
+/** For `new Context`. */
 export interface ContextOptions {
   /** For those of its queues that have none of their own. */
   asyncHandler?: AsyncHandler;

@@ -137,6 +137,7 @@ export interface AtomicRef<T = number> {
   fetchXor(value: T): T;
 }
 
+/** For `atomicRef`. */
 export interface AtomicOptions {
   /** By default, `'relaxed'`. */
   order?: MemoryOrder;

@@ -12,6 +12,7 @@ import type { Requirement } from './requirement.js';
 /** A function that runs on the JS thread as a command. It is done when its promise, if any, settles. */
 export type HostTask = (interop: InteropHandle) => unknown;
 
+/** For `handler.hostTask`. */
 export interface HostTaskOptions {
   /** Its accessors are made current on the device, for `interop.getNativeMem`, and have no `.data`. */
   native?: boolean;

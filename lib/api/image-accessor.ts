@@ -7,6 +7,7 @@ import type { CommandGroup } from './command-group.js';
 import type { Handler } from './handler.js';
 import { type AccessMode, Requirement } from './requirement.js';
 
+/** For an image's accessors. */
 export interface ImageAccessOptions {
   /** The present contents are not needed, so they are not moved. */
   noInit?: boolean;

@@ -34,6 +34,7 @@ import { type Sampler, modesOf } from './sampler.js';
 /** The order and type of a pixel's four channels. */
 export type ImageFormat = FormatName | keyof typeof formatAliases;
 
+/** For `new UnsampledImage`. */
 export interface ImageOptions {
   /** Whether `dispose` leaves the contents in the host array. If false, that array is never changed. */
   writeBack?: boolean;

@@ -15,6 +15,7 @@ import { type Device, deviceState } from './device.js';
 import { showAs } from './inspect.js';
 import { Kernel, KernelState } from './kernel.js';
 
+/** For building, compiling and linking bundles. */
 export interface BuildOptions extends CompilerOptions {
   /** By default, all of the bundle's. */
   devices?: readonly Device[];

@@ -30,6 +30,7 @@ import type { NdRange, RangeLike } from './range.js';
 import { type DeviceSelector, defaultSelector, selectAmong } from './selectors.js';
 import { NativeQueues } from './target.js';
 
+/** For `new Queue`. */
 export interface QueueOptions {
   /** By default, the one that the platform's queues share. */
   context?: Context;

@@ -6,6 +6,7 @@ import type { Accessor } from './accessor.js';
 import type { UsmPointer } from './allocation.js';
 import type { ElementOf, Operator } from './kernel-types.js';
 
+/** For `reduction`. */
 export interface ReductionOptions<T = number> {
   /** The value that changes nothing when it is combined. A function as the operator needs it. */
   identity?: T;

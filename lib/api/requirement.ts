@@ -23,6 +23,7 @@ const modes = ['read', 'write', 'read_write'] as const;
 /** What a command does with an accessor's elements. `'write'` keeps those that it does not touch. */
 export type AccessMode = (typeof modes)[number];
 
+/** Which elements of a buffer an accessor claims. */
 export interface AccessOptions {
   /** How many elements, in each dimension. By default, all from the offset on. */
   range?: RangeLike;

@@ -6,6 +6,7 @@ import { checkInternal, internal } from '../support/checks.js';
 import { messageOf } from '../support/errors.js';
 import { showAs } from './inspect.js';
 
+/** A submit or a host accessor, as a trace records it. */
 export interface TracedCommand {
   /** That of its event. */
   readonly id: number;
@@ -14,12 +15,14 @@ export interface TracedCommand {
   readonly name: string;
 }
 
+/** One command's wait for another, with its reason. */
 export interface TracedEdge {
   readonly from: number;
   readonly to: number;
   readonly reason: EdgeReason;
 }
 
+/** A movement of a buffer's bytes from one place to another. */
 export interface TracedTransfer {
   readonly buffer: string;
   /** `'host'`, or a device's name. */

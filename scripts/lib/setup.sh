@@ -71,6 +71,12 @@ quietly() {
   output=$("$@" 2>&1) || fail "$output"
 }
 
+# A folder in which to build the addon another way. SYCL_NODE_PREBUILD makes node-gyp-build look there.
+copy_addon_sources() {
+  rm -rf "$1" && mkdir "$1" && cp -r native binding.gyp CMakeLists.txt package.json "$1" &&
+    ln -s ../node_modules "$1/node_modules"
+}
+
 need_driver() {
   env -u ONEAPI_DEVICE_SELECTOR node dist/cli.js ls >/dev/null 2>&1 && return
   need_packages 'an OpenCL driver (PoCL, which runs on the CPU)' pocl-opencl-icd ocl-icd-libopencl1

@@ -36,21 +36,3 @@ test('an unknown command gets the usage', async (t) => {
   t.is(code, 2);
   t.regex(stderr, /^Usage/);
 });
-
-test('the demo writes a picture and prints both times', async (t) => {
-  const file = join(temporaryFolder(t), 'demo.png');
-  const { code, stdout, stderr } = await runNode(['examples/demo.js', file]);
-  t.is(code, 0, stderr);
-  t.regex(stdout, /sycl-node +[\d.]+ ms\s+plain JavaScript +[\d.]+ ms/);
-  t.true(new Set(PNG.sync.read(readFileSync(file)).data).size > 100);
-});
-
-for (const example of readdirSync(join(checkout, 'examples')).filter((name) =>
-  /(?<!^demo)\.js$/.test(name),
-)) {
-  const callsOpenCl = /koffi|lib\/opencl/.test(readFileSync(join(checkout, 'examples', example), 'utf8'));
-  (callsOpenCl ? testOnOpenCl : test)(`examples/${example} checks its own result`, async (t) => {
-    const { code, stderr } = await runNode([`examples/${example}`]);
-    t.is(code, 0, stderr);
-  });
-}

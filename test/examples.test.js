@@ -1,0 +1,34 @@
+// Every example checks its own result.
+import { readFileSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+
+import test from 'ava';
+import { PNG } from 'pngjs';
+
+import { checkout, runNode, temporaryFolder } from './support/child.js';
+import { device, rungs, testIf, testOnOpenCl } from './support/device.js';
+
+/** What an example's text shows that it needs. */
+const needs = [
+  [/koffi|lib\/opencl/, testOnOpenCl],
+  [/fromSpirv/, testIf(rungs['SPIR-V'] !== 'no', 'SPIR-V')],
+  [/SampledImage/, testIf(device.has('image'), 'images')],
+  [/enableProfiling/, testIf(device.has('queue_profiling'), 'profiling')],
+];
+const drawsPicture = { 'demo.js': [], 'image-filter.js': ['docs/graph.png'] };
+
+for (const name of readdirSync(join(checkout, 'examples'), { recursive: true })) {
+  if (!name.endsWith('.js') || name.startsWith('lib')) continue;
+  const text = readFileSync(join(checkout, 'examples', name), 'utf8');
+  const [, testHere = test] = needs.find(([pattern]) => pattern.test(text)) ?? [];
+  testHere(`examples/${name}`, async (t) => {
+    const picture = name in drawsPicture && join(temporaryFolder(t), 'picture.png');
+    const { code, stdout, stderr } = await runNode([
+      `examples/${name}`,
+      ...(picture ? [...drawsPicture[name], picture] : []),
+    ]);
+    t.is(code, 0, stderr);
+    if (picture) t.true(new Set(PNG.sync.read(readFileSync(picture)).data).size > 100);
+    if (name === 'demo.js') t.regex(stdout, /sycl-node +[\d.]+ ms\s+plain JavaScript +[\d.]+ ms/);
+  });
+}
