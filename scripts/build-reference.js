@@ -15,10 +15,18 @@ const checker = program.getTypeChecker();
 const resolved = (symbol) =>
   symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
 
+/** A union of strings is spelled out, since its definition may name a list that is not exported. */
+function choicesOf(declaration) {
+  const { types = [] } = ts.isTypeAliasDeclaration(declaration) ? checker.getTypeAtLocation(declaration) : {};
+  const isChoice = types.length > 0 && types.every((type) => type.isStringLiteral());
+  return isChoice && types.map(({ value }) => `'${value}'`).join(' | ');
+}
+
 function textOf(declaration) {
   const node = ts.isVariableDeclaration(declaration) ? declaration.parent.parent : declaration;
-  return node
-    .getFullText()
+  const choices = choicesOf(declaration);
+  const text = node.getFullText();
+  return (choices ? text.replace(declaration.type.getText(), choices) : text)
     .replace(/^(export )?declare |^export /gm, '')
     .replace(/^ *(#private;|(\/\*\*.*\n *)?(private|protected) .*)\n/gm, '')
     .trim();

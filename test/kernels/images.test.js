@@ -115,7 +115,7 @@ for (const [format, [pixel, values = pixel]] of Object.entries(formats)) {
 testIf(hasImages && device.getInfo('extensions').includes('cl_khr_3d_image_writes'), 'writes to 3D images')(
   '1D and 3D images are written',
   async (t) => {
-    const [line, box] = [[3], [3, 2, 2]].map((size) => new sycl.UnsampledImage(null, 'r8g8b8a8_uint', size));
+    const [line, box] = [[3], [3, 2, 2]].map((size) => new sycl.UnsampledImage(null, floats, size));
     queue.submit((h) => {
       h.singleTask({ line: line.getAccess(h, 'write'), box: box.getAccess(h, 'write') }, ({ line, box }) => {
         line.write(1, [1, 2, 3, 4]);
