@@ -57,6 +57,8 @@ async function totalsOf(
       shares.workers,
     ));
     totalsOfShares(run, { input, combine, name, encode, totals }, shares);
+    // A user's operator may fail. With an asyncHandler, only the wait for a later command would reject.
+    if (name === undefined) run.step(() => undefined);
   }).wait();
   if (!borrowed) return results;
   const copy = results.slice();

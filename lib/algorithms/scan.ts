@@ -136,10 +136,22 @@ function scanTiles(run: Run, scan: Scan): void {
 
 const wrappingProduct: Combine = (a, b) => Math.imul(a, b);
 
+/** The start of a minimum or maximum may be past the type's end, as an infinity is. Any other must fit. */
+function storableStart(
+  init: number,
+  { name, identity = init, convert }: Fold,
+  { typeName }: Operand,
+): number {
+  if (name === 'minimum' ? init > identity : name === 'maximum' && init < identity) return identity;
+  if (convert(init) === init) return init;
+  throw invalid(`A scan's first value must be one that a ${typeName} holds, but is ${init}.`);
+}
+
 function scanWithin(run: Run, input: Operand, output: Operand, fold: Fold, isExclusive: boolean): void {
   const { name, convert } = fold;
   // A logical operator makes even the first element 0 or 1.
-  const init = fold.init ?? (isExclusive || name?.startsWith('logical') ? fold.identity : undefined);
+  const given = fold.init ?? (isExclusive || name?.startsWith('logical') ? fold.identity : undefined);
+  const init = given === undefined || input.isFloat ? given : storableStart(given, fold, input);
   if (isExclusive && init === undefined)
     throw invalid('An exclusive scan by a function needs its first value. Pass { init }.');
   if (input.length === 0) return;

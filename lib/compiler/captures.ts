@@ -86,7 +86,7 @@ export class Captures {
     const type = this.context.signature.captures[index] as CaptureType;
     // What a factory returns may refer to variables, which exist only on the path that called it.
     if (type.kind === 'factory') return this.#function(index, type);
-    if (type.kind === 'vector') return this.#vector(index);
+    if (type.kind === 'vector') return this.#vector(index, type.name);
     let value = this.reducers.get(index) ?? this.#values.get(index);
     if (!value) this.#values.set(index, (value = this.#make(index, type)));
     return value;
@@ -121,9 +121,9 @@ export class Captures {
   }
 
   /** A tuple's slots belong to the path that made it, so each use gets its own. */
-  #vector(capture: number): Value {
+  #vector(capture: number, field: string): Value {
     const lanes = Array.from(this.partsOf(capture).values(), (lane) => this.valueOf(lane));
-    return { ...this.context.flow.tupleOf(lanes), isFrozen: true };
+    return { ...this.context.flow.tupleOf(lanes), isFrozen: true, field };
   }
 
   #size(capture: number, source: ParameterPlan['source'], axis: number): Scalar {

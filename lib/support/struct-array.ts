@@ -31,7 +31,13 @@ export class StructArray<V = unknown> implements Iterable<V> {
   /** @internal */
   constructor(buffer: ArrayBufferLike, byteOffset: number, length: number) {
     const layout = layoutsByClass.get(new.target);
-    if (!layout || typeof buffer !== 'object') {
+    const isBuffer = /ArrayBuffer]$/.test(Object.prototype.toString.call(buffer));
+    const isPlace = layout && isBuffer && isCount(byteOffset) && isCount(length);
+    if (
+      !isPlace ||
+      byteOffset + length * layout.byteSize > buffer.byteLength ||
+      byteOffset % Math.min(layout.alignment, 8) !== 0
+    ) {
       throw new SyclError(
         'invalid',
         'An array of structs has no public constructor. Use struct({ … }).array(length).',

@@ -96,3 +96,25 @@ test('a mistake throws before anything is written', async (t) => {
     [4, 3, 2, 1, 3, 2, 1, 1, 2, 3, 4, 5, 6, 7, 8, 9],
   );
 });
+
+test('a reduction whose operator fails rejects, even if a handler takes the error', async (t) => {
+  const errors = [];
+  const handled = new sycl.Queue(queue.device, {
+    checkBounds: true,
+    asyncHandler: (all) => errors.push(...all),
+  });
+  const strays = (a, b) => a + new Int32Array(2)[b];
+  await t.throwsAsync(
+    reduce(handled, sycl.mallocShared(Int32Array, 4, handled).fill(9), strays),
+    refusal('event'),
+  );
+  await handled.waitAndThrow();
+  t.like(errors, [{ code: 'accessor' }]);
+});
+
+test("a scan's first value must fit, but for an infinity that starts a minimum or maximum", async (t) => {
+  const values = shared(Int32Array, [-5, -3, -9]);
+  t.throws(() => exclusiveScan(queue, values, values, 'plus', { init: 0.5 }), refusal('invalid', /0\.5/));
+  await exclusiveScan(queue, values, values, 'maximum', { init: -Infinity }).wait();
+  t.deepEqual([...values], [-(2 ** 31), -5, -3]);
+});

@@ -233,3 +233,23 @@ for (const [form, testInForm, input] of [
     t.throws(() => queue.singleTask(bundle.getKernel('clear'), [bodies]), refusal('kernel_argument'));
   });
 }
+
+test("a captured struct's vectors are checked, and cannot be changed", async (t) => {
+  const captures = { body: Body.value(bodyAt(3)), bodies: sharedBodies(1) };
+  t.throws(
+    () => queue.singleTask(captures, ({ body }) => (body.position[0] = 1)),
+    refusal('build', /by value/),
+  );
+  const checking = new sycl.Queue(device, { checkBounds: true });
+  const stray = checking.singleTask(
+    captures,
+    ({ body, bodies }) => (bodies[0].mass = body.position[body.id]),
+  );
+  await t.throwsAsync(stray.wait(), refusal('accessor', /'position'/));
+});
+
+test('a struct type is not a constructor for users', (t) => {
+  for (const args of [[2], [[{ mass: 1 }]], [null], [new ArrayBuffer(64)], [new ArrayBuffer(64), 0, 2]]) {
+    t.throws(() => new Body(...args), refusal('invalid', /array\(length\)/));
+  }
+});

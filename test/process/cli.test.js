@@ -1,12 +1,7 @@
-import { readFileSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
-
 import test from 'ava';
-import { PNG } from 'pngjs';
 import * as sycl from 'sycl-node';
 
-import { checkout, runNode, temporaryFolder } from '../support/child.js';
-import { testOnOpenCl } from '../support/device.js';
+import { runNode } from '../support/child.js';
 
 const cli = (...args) => runNode(['dist/cli.js', ...args]);
 

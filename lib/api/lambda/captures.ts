@@ -260,6 +260,7 @@ export class CaptureReader {
       this.#refuse(name, "is a 'read_write' accessor, but a kernel either reads an image or writes it");
     if (
       size.length === 3 &&
+      target.device.has('image') &&
       requirement.writes &&
       !target.device.getInfo('extensions').includes('cl_khr_3d_image_writes')
     ) {

@@ -59,6 +59,8 @@ class HostRun {
         ? this.#elements(array)
         : this.#rows(`'${name}'`, array, this.#elements(array), 0);
     if (kind === 'reduction') return this.#reducer(capture, this.objectFor(index));
+    if (kind === 'struct') return this.objectFor(index);
+    if (kind === 'vector') return this.#vector(name, value as Float64Array);
     if (kind !== 'function' && kind !== 'factory') return value;
     const parts = this.objectFor(index);
     const helper = (
@@ -99,12 +101,12 @@ class HostRun {
 
   #row({ element: { layout } }: CapturedArray, elements: HostArray): TypedArray | object[] {
     if (!layout) return elements as TypedArray;
-    const { checksBounds } = this.request.variant.signature;
-    return recordsOf(elements as StructArray, layout, (field, lanes) =>
-      checksBounds
-        ? this.#checked(`the field '${field}'`, lanes, () => (typeof lanes[0] === 'bigint' ? 0n : 0))
-        : lanes,
-    );
+    return recordsOf(elements as StructArray, layout, (field, lanes) => this.#vector(field, lanes));
+  }
+
+  #vector(field: string, lanes: TypedArray): object {
+    if (!this.request.variant.signature.checksBounds) return lanes;
+    return this.#checked(`the field '${field}'`, lanes, () => (typeof lanes[0] === 'bigint' ? 0n : 0));
   }
 
   #checked(name: string, rows: TypedArray | object[], standIn: () => unknown): object {

@@ -289,6 +289,8 @@ function slotPlace({ flow }: Context, tuple: Tuple, slot: Slot): Place {
   return {
     read: () => flow.environment.get(slot) as Value,
     write(value) {
+      if (tuple.field)
+        refuse('A struct that is captured by value cannot be changed', 'Change a copy: [...vector]');
       if (tuple.isFrozen)
         refuse(
           'This array is one of several that a variable may hold, so it cannot be changed',
@@ -306,7 +308,8 @@ function elementOfTuple(context: Context, tuple: Tuple, given: Value): Place {
   const index = context.flow.save(toNumeric(given));
   if (!hasNoFraction(index.type))
     refuse("An array literal's index may be a fraction here", 'Round it with Math.floor');
-  const { code } = indexFrom(context, index, arrayId(context, ownArrayName), lengthOf(tuple));
+  const id = arrayId(context, tuple.field ? `the field '${tuple.field}'` : ownArrayName);
+  const { code } = indexFrom(context, index, id, lengthOf(tuple));
   return pickedPlace(
     context,
     code,

@@ -56,6 +56,8 @@ export interface Tuple {
   readonly slots: readonly Slot[];
   /** It was copied where paths meet, so a change would not reach the other copy. */
   isFrozen: boolean;
+  /** Set for a vector of a struct that was captured by value. */
+  readonly field?: string;
   /** That meeting, if this is the copy. */
   readonly madeBy?: object;
 }
