@@ -18,7 +18,7 @@ export function isFunction(node: Node): node is FunctionNode {
 }
 
 /** Visits a tree without recursion. `visit` returns false to leave out a node's children. */
-export function walk(root: Node, visit: (node: AnyNode) => boolean | void): void {
+function walk(root: Node, visit: (node: AnyNode) => boolean | void): void {
   const stack = [root as AnyNode];
   for (let node = stack.pop(); node; node = stack.pop()) {
     if (visit(node) !== false) for (const child of childrenOf(node)) stack.push(child);

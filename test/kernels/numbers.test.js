@@ -110,7 +110,19 @@ test('division, remainder and indexing follow JavaScript where C would not', asy
 
 test('a store converts as its typed array does', (t) => {
   const inputs = [
-    FractionArray.from([...awkward, 255.5, 127.9, -128.9, 65536.5, 2 ** 32, 2 ** 63, 1e20]),
+    FractionArray.from([
+      ...awkward,
+      255.5,
+      127.9,
+      -128.9,
+      65536.5,
+      2 ** 32,
+      2 ** 63,
+      1e20,
+      -(2 ** 70) - 3 * 2 ** 18,
+      2 ** 83 + 2 ** 31,
+      1e30,
+    ]),
     Int32Array.from(sequence(awkward.length + 7, (i) => wholes[i % wholes.length])),
   ];
   const narrow = [Int8Array, Uint8Array, Uint8ClampedArray, Int16Array, Uint16Array];

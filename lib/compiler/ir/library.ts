@@ -12,6 +12,10 @@ export const sentinels = {
 
 const [nan, below, above] = Object.values(sentinels).map((value) => `${value}L`);
 
+const lowBitsOfLargeDouble = `const ulong bits = as_ulong(x), shift = (bits >> 52 & 2047) - 1075;
+  const uint low = shift < 32 ? (uint)(bits << shift) : 0;
+  return (int)(x < 0 ? -low : low);`;
+
 /** Each takes the words after its name: a type, and for atomics an address space. */
 const templates: Record<string, (type: string, space: string) => string> = {
   is_finite: () => `bool @(long x) {
@@ -38,10 +42,10 @@ const templates: Record<string, (type: string, space: string) => string> = {
   ceil_divide: (T) => `${T} @(${T} a, ${T} b) {
   return a / b + (a % b != 0 && (a < 0) == (b < 0));
 }`,
-  // From 2^63 on, every float is a multiple of 2^32.
+  // From 2^63 on, every float is a multiple of 2^32. A double's bits are shifted, as a call would stop vector code.
   to_int32: (T) => `int @(${T} x) {
   if (fabs(x) < 0x1p63f) return (int)(long)x;
-  return ${T === 'float' ? '0' : 'isfinite(x) ? (int)(long)(x - trunc(x * 0x1p-32) * 0x1p32) : 0'};
+  ${T === 'float' ? 'return 0;' : lowBitsOfLargeDouble}
 }`,
   // C fuses a product into a sum only within one expression.
   unfused: () => `double @(double x) {

@@ -35,7 +35,7 @@ export function fillArray(context: Context, array: ArrayValue, args: readonly Va
   return array;
 }
 
-export function memberOf(context: Context, object: Value, name: string): Value | undefined {
+function memberOf(context: Context, object: Value, name: string): Value | undefined {
   if (isStruct(object)) return fieldOf(context, object as View, name).read();
   if (isArray(object)) {
     if (name === 'length') return lengthOf(object);

@@ -56,7 +56,7 @@ export function isNumber(type: ScalarType): type is Whole | Fraction {
   return type.kind !== 'boolean' && type.kind !== 'bigint';
 }
 
-export function isFraction(type: ScalarType): type is Fraction {
+function isFraction(type: ScalarType): type is Fraction {
   return isNumber(type) && type.kind !== 'whole';
 }
 

@@ -129,7 +129,7 @@ export function remainder(flow: Flow, a: Scalar, b: Scalar): Scalar {
 
 export type Rounding = 'floor' | 'ceil' | 'trunc';
 
-export function roundedQuotient(flow: Flow, a: Scalar, b: Scalar, rounding: Rounding): Scalar {
+function roundedQuotient(flow: Flow, a: Scalar, b: Scalar, rounding: Rounding): Scalar {
   const [top, bottom] = [rangeOf(a), rangeOf(b)];
   const overZero = (code: Expression): Expression => call('long', 'js_over_zero', code);
   if (b.type.constant === 0) return scalar(whole(0, 0, true), overZero(cast('long', a.code)));
