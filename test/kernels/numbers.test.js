@@ -110,19 +110,7 @@ test('division, remainder and indexing follow JavaScript where C would not', asy
 
 test('a store converts as its typed array does', (t) => {
   const inputs = [
-    FractionArray.from([
-      ...awkward,
-      255.5,
-      127.9,
-      -128.9,
-      65536.5,
-      2 ** 32,
-      2 ** 63,
-      1e20,
-      -(2 ** 70) - 3 * 2 ** 18,
-      2 ** 83 + 2 ** 31,
-      1e30,
-    ]),
+    FractionArray.from([...awkward, 255.5, 127.9, -128.9, 65536.5, 2 ** 32, 2 ** 63, 1e20]),
     Int32Array.from(sequence(awkward.length + 7, (i) => wholes[i % wholes.length])),
   ];
   const narrow = [Int8Array, Uint8Array, Uint8ClampedArray, Int16Array, Uint16Array];
@@ -271,4 +259,11 @@ test('a captured number may change between whole, large and fractional', async (
       await checkAgainstJavaScript(t, 1, { a, isNegated, out: new FractionArray(1) }, kernel);
     }
   }
+});
+
+testWithDoubles('doubles past 2^63 keep their low 32 bits', (t) => {
+  const large = [2 ** 63 + 2 ** 11, 1e20, 2 ** 70 + 3 * 2 ** 18, 2 ** 83 + 2 ** 31, 2 ** 84 + 2 ** 32, 1e300];
+  const from = Float64Array.from([...large, ...large.map((x) => -x), Infinity, NaN]);
+  const captures = { from, to: new Int32Array(from.length) };
+  return checkAgainstJavaScript(t, from.length, captures, (i, { from, to }) => (to[i] = from[i] | 0));
 });
