@@ -16,7 +16,7 @@ import { type Device, deviceState } from './device.js';
 import type { Target } from './target.js';
 import { type ImageAccessor, imageAccessOf } from './image-accessor.js';
 import { type Sampler, modesOf } from './sampler.js';
-import { type StructValue, structValueState } from './struct.js';
+import { type StructValue, structValueBytes } from './struct.js';
 
 /** Anything that a kernel's parameter can take. */
 export type KernelArgument =
@@ -162,7 +162,7 @@ function argumentFor(group: CommandGroup, kernel: CompiledKernel, index: number,
     : valueArgument(
         kernel,
         index,
-        (kind !== 'scalar' && kind !== 'vector' && structValueState(value)?.bytes) || value,
+        (kind !== 'scalar' && kind !== 'vector' && structValueBytes(value)) || value,
       );
 }
 

@@ -58,14 +58,10 @@ export interface Struct<V = unknown> extends TypedArrayClass<StructArray<V>> {
   value(fields: StructInput<V>): StructValue<V>;
 }
 
-export interface ValueState {
-  readonly layout: StructLayout;
-  readonly bytes: Uint8Array;
-}
+const bytesByValue = new WeakMap<object, Uint8Array>();
 
-const values = new WeakMap<object, ValueState>();
-
-export const structValueState = (value: unknown): ValueState | undefined => values.get(value as object);
+/** Undefined unless a struct's `value` made it. */
+export const structValueBytes = (value: unknown): Uint8Array | undefined => bytesByValue.get(value as object);
 
 const keywords =
   'auto break case const continue default do else enum extern for goto if inline register restrict return signed ' +
@@ -103,7 +99,7 @@ function frozen(value: unknown): unknown {
 function valueOf(layout: StructLayout, fields: unknown): object {
   const bytes = structBytes(layout, fields);
   const value = frozen(readValue(layout, new DataView(bytes.buffer), 0)) as object;
-  values.set(value, { layout, bytes });
+  bytesByValue.set(value, bytes);
   return value;
 }
 

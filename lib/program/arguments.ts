@@ -1,8 +1,14 @@
 // Checks arguments against a kernel's signature, and converts those that are passed by value.
 import type { Argument, CompiledKernel, Parameter } from '../backend/operations.js';
 import { SyclError, describe } from '../support/errors.js';
-import { type Scalar, describeScalar, fits, scalars, standsFor } from '../support/scalars.js';
-import { type ElementType, type TypedArray, bytesOf, elementTypeOf } from '../support/typed-arrays.js';
+import { type Scalar, describeScalar, fits, scalarNamed, scalars, standsFor } from '../support/scalars.js';
+import {
+  type ElementType,
+  type TypedArray,
+  arrayNameFor,
+  bytesOf,
+  elementTypeOf,
+} from '../support/typed-arrays.js';
 
 export function argumentError(
   kernel: CompiledKernel,
@@ -36,19 +42,10 @@ export function matchesPointee({ scalar, lanes, byteSize }: Parameter, element: 
   return scalar === scalars.half && element.scalar === scalars.ushort;
 }
 
-const arrayNames: Record<string, string> = {
-  char: 'Int8Array',
-  uchar: 'Uint8Array',
-  short: 'Int16Array',
-  ushort: 'Uint16Array',
-  half: 'Uint16Array',
-  int: 'Int32Array',
-  uint: 'Uint32Array',
-  long: 'BigInt64Array',
-  ulong: 'BigUint64Array',
-  float: 'Float32Array',
-  double: 'Float64Array',
-};
+/** A signless scalar has the name of its signed twin. */
+function arrayNameOf({ name }: Scalar): string {
+  return arrayNameFor(scalarNamed(name === 'half' ? 'ushort' : name) as Scalar);
+}
 
 function handleExpectation(handleType: string | undefined): string {
   if (handleType === 'sampler_t') return 'a Sampler';
@@ -59,7 +56,7 @@ function handleExpectation(handleType: string | undefined): string {
 
 /** What a parameter takes, in words. */
 export function expectation({ kind, scalar, lanes, byteSize, handleType }: Parameter): string {
-  const elements = scalar && (scalar.bytes > 1 || lanes > 1) ? ` of ${arrayNames[scalar.name]}` : '';
+  const elements = scalar && (scalar.bytes > 1 || lanes > 1) ? ` of ${arrayNameOf(scalar)}` : '';
   switch (kind) {
     case 'scalar':
       return describeScalar(scalar as Scalar);

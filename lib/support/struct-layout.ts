@@ -54,16 +54,28 @@ export function checkIdentifier(name: unknown, subject: string): string {
   );
 }
 
-export function structLayout(members: readonly (readonly [string, Layout])[]): StructLayout {
+/** C's rule: each member starts at a multiple of its alignment, and the whole is padded to the widest. */
+export function placeMembers(
+  members: readonly Omit<Placed, 'name'>[],
+): Omit<Placed, 'name'> & { offsets: number[] } {
   const roundUp = (size: number, multiple: number): number => Math.ceil(size / multiple) * multiple;
-  let [end, alignment, leafCount, depth] = [0, 1, 0, 1];
-  const fields = members.map(([name, type]) => {
-    const offset = roundUp(end, type.alignment);
-    end = offset + type.byteSize;
-    alignment = Math.max(alignment, type.alignment);
+  let [end, alignment] = [0, 1];
+  const offsets = members.map((member) => {
+    const offset = roundUp(end, member.alignment);
+    end = offset + member.byteSize;
+    alignment = Math.max(alignment, member.alignment);
+    return offset;
+  });
+  return { offsets, alignment, byteSize: roundUp(end, alignment) };
+}
+
+export function structLayout(members: readonly (readonly [string, Layout])[]): StructLayout {
+  const { offsets, alignment, byteSize } = placeMembers(members.map(([, type]) => type));
+  let [leafCount, depth] = [0, 1];
+  const fields = members.map(([name, type], index) => {
     leafCount += 'fields' in type ? type.leafCount : 1;
     depth = Math.max(depth, 'fields' in type ? type.depth + 1 : 1);
-    return { name: checkIdentifier(name, "A field's name"), offset, type };
+    return { name: checkIdentifier(name, "A field's name"), offset: offsets[index] as number, type };
   });
   if (leafCount > limits.leaves || depth > limits.depth) {
     throw new SyclError(
@@ -72,7 +84,7 @@ export function structLayout(members: readonly (readonly [string, Layout])[]): S
     );
   }
   const name = `struct { ${fields.map((field) => `${field.type.name} ${field.name}; `).join('')}}`;
-  return { name, fields, leafCount, depth, alignment, byteSize: roundUp(end, alignment) };
+  return { name, fields, leafCount, depth, alignment, byteSize };
 }
 
 export function readValue(type: Layout, view: DataView, at: number): unknown {

@@ -15,7 +15,7 @@ import * as deviceFunctions from '../device-functions.js';
 import { whyUnreachable } from '../kernel-arguments.js';
 import { type ReductionState, reductionStateOf } from '../reduction.js';
 import { type ImageAccess, imageAccessOf } from '../image-accessor.js';
-import { structValueState } from '../struct.js';
+import { structValueBytes } from '../struct.js';
 
 export interface CapturedArray {
   readonly element: ElementType;
@@ -227,7 +227,7 @@ export class CaptureReader {
   #readObject(name: string, parent: number, value: object): void {
     const reduction = reductionStateOf(value);
     if (reduction) return this.#readReduction(name, parent, reduction);
-    if (structValueState(value)) return this.#readStruct(name, parent, value);
+    if (structValueBytes(value)) return this.#readStruct(name, parent, value);
     const image = imageAccessOf(value, this.group);
     if (image) return this.#readImage(name, parent, image);
     // A bundler may copy the namespace.

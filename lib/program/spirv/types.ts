@@ -1,5 +1,6 @@
 // SPIR-V's types, with the sizes that OpenCL gives them.
 import { type Scalar, scalars, signless } from '../../support/scalars.js';
+import { placeMembers } from '../../support/struct-layout.js';
 import { type ValueType, opaqueType, vectorType } from '../signatures.js';
 import { type Instructions, op } from './instructions.js';
 
@@ -39,16 +40,11 @@ function numericType(scalar: Scalar | undefined, lanes: number): SpirvType {
 }
 
 function structType(members: readonly SpirvType[], isPacked: boolean): SpirvType {
-  const roundUp = (size: number, multiple: number): number => Math.ceil(size / multiple) * multiple;
-  let size = 0;
-  let alignment = 1;
-  for (const member of members) {
-    const own = isPacked ? 1 : member.alignment;
-    size = roundUp(size, own) + member.byteSize;
-    alignment = Math.max(alignment, own);
-  }
-  const isKnown = members.every(({ byteSize }) => byteSize > 0) && size < 2 ** 32;
-  return plainType('struct', isKnown ? roundUp(size, alignment) : 0, alignment);
+  const { byteSize, alignment } = placeMembers(
+    isPacked ? members.map((member) => ({ ...member, alignment: 1 })) : members,
+  );
+  const isKnown = members.every((member) => member.byteSize > 0) && byteSize < 2 ** 32;
+  return plainType('struct', isKnown ? byteSize : 0, alignment);
 }
 
 function imageType([
