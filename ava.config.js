@@ -18,6 +18,7 @@ export default {
   nodeArguments: ['--expose-gc'],
   // Emptied by each build of the library, and apart from the user's own.
   environmentVariables: {
+    SYCL_NODE_VERIFY_IR: '1',
     SYCL_NODE_CACHE_DIR: process.env.SYCL_NODE_CACHE_DIR ?? `${process.cwd()}/out/cache`,
   },
   timeout: '5m',

@@ -65,7 +65,7 @@ export type {
 } from './api/kernel-types.js';
 export { type Reduction, type ReductionOptions, reduction } from './api/reduction.js';
 export { Queue, type QueueOptions } from './api/queue.js';
-export { Id, type IdLike, NdRange, Range, type RangeLike } from './api/range.js';
+export { Id, type IdLike, NdRange, type NdRangeOptions, Range, type RangeLike } from './api/range.js';
 export type { AccessMode, AccessOptions } from './api/requirement.js';
 export { Sampler } from './api/sampler.js';
 export {

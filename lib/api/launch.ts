@@ -98,6 +98,13 @@ function launchCompiled(group: CommandGroup, range: unknown, kernel: unknown, va
     );
   }
 
+  if (shape?.subGroupSize !== undefined) {
+    throw new SyclError(
+      'kernel_not_supported',
+      `Kernel '${name}' is compiled already, so its sub-group size is fixed. Only a TypeScript kernel takes subGroupSize.`,
+    );
+  }
+
   const limits = state.limitsOn(target.device);
   const items = checkRange(name, global, limits);
   const local = limits.requiredGroup

@@ -1,4 +1,4 @@
-import { checkCount, isCount } from '../support/checks.js';
+import { checkCount, checkOptions, isCount } from '../support/checks.js';
 import { type ErrorCode, SyclError, mismatch } from '../support/errors.js';
 
 /** A `Range`, a number, or an array of 1 to 3 numbers. The last dimension is contiguous. */
@@ -86,14 +86,29 @@ export class Id extends Coordinates {
   }
 }
 
-export let shapeOf: (range: NdRange) => { global: readonly number[]; local: readonly number[] };
+/** For `NdRange`. */
+export interface NdRangeOptions {
+  /** A TypeScript kernel gets sub-groups of this many work-items. By default the device chooses. */
+  subGroupSize?: number;
+}
+
+interface NdShape {
+  readonly global: readonly number[];
+  readonly local: readonly number[];
+  readonly subGroupSize: number | undefined;
+}
+
+export let shapeOf: (range: NdRange) => NdShape;
 
 /** A range that is divided into work-groups. */
 export class NdRange {
-  readonly #shape: { global: readonly number[]; local: readonly number[] };
+  readonly #shape: NdShape;
 
   /** `local`, the size of a work-group, must divide `global` in each dimension. */
-  constructor(global: RangeLike, local: RangeLike) {
+  constructor(global: RangeLike, local: RangeLike, options?: NdRangeOptions) {
+    const { subGroupSize } = checkOptions(options, ['subGroupSize'], 'NdRange');
+    if (subGroupSize !== undefined && (!isCount(subGroupSize) || subGroupSize === 0))
+      throw mismatch('nd_range', 'The sub-group size', 'a whole number, 1 or more', subGroupSize);
     const whole = sizesOf(global, 'The global range', 'nd_range');
     const group = sizesOf(local, 'The local range', 'nd_range');
     const both = `The global range ${formatSizes(whole)} and the local range ${formatSizes(group)}`;
@@ -105,7 +120,7 @@ export class NdRange {
           'multiple, or pass a plain range.',
       );
     }
-    this.#shape = { global: whole, local: group };
+    this.#shape = { global: whole, local: group, subGroupSize };
   }
 
   get globalRange(): Range {

@@ -2,10 +2,12 @@
 import { deviceFunctionNames } from '../support/device-names.js';
 import { math } from '../support/math.js';
 import { atomicFence, atomicRef } from './builtins/atomics.js';
+import { Exchange } from './builtins/exchange.js';
 import { GroupFunctions } from './builtins/groups.js';
 import { largestRange } from './builtins/items.js';
 import { mathFunction, syclMath } from './builtins/math.js';
-import { type ValueType, binary, literal } from './ir/nodes.js';
+import { binary, literal } from './ir/nodes.js';
+import type { ValueType } from './ir/types.js';
 import { arrayId } from './lower/arrays.js';
 import type { Context } from './lower/context.js';
 import { elementOf, storageTypes } from './lower/elements.js';
@@ -45,7 +47,7 @@ const numberTypes: readonly ScalarType[] = [
 const alignedTypes: Record<number, ValueType> = { 1: 'uchar', 2: 'ushort', 4: 'uint' };
 
 export class Captures {
-  readonly groups: GroupFunctions;
+  readonly exchange: Exchange;
   /** Set for each reduction before the kernel is lowered. */
   readonly reducers = new Map<number, Value>();
   readonly #values = new Map<number, Value>();
@@ -55,7 +57,7 @@ export class Captures {
     private readonly context: Context,
     private readonly parameters: Parameters,
   ) {
-    this.groups = new GroupFunctions(context, (type, axis) =>
+    this.exchange = new Exchange(context, (type, axis) =>
       parameters.get('scratch', 'scratch', type, { space: 'local', axis }),
     );
   }
@@ -205,7 +207,7 @@ export class Captures {
     if (name === 'math') return syclMath(context);
     if (name === 'atomicRef') return builtin(name, (args) => atomicRef(context, args));
     if (name === 'atomicFence') return builtin(name, (args) => atomicFence(context, args));
-    if (name !== 'sycl') return this.groups.named(name);
+    if (name !== 'sycl') return new GroupFunctions(context, this.exchange).named(name);
     const members = [...deviceFunctionNames, 'math'].map(
       (each) => [each, () => this.#builtin(each)] as const,
     );

@@ -2,11 +2,11 @@
 // It is given only text that has been translated, which therefore uses no name from outside.
 import type { AnyNode } from 'acorn';
 
-import { parseFunction } from './source.js';
+import { type Place, parseFunction } from './source.js';
 import { childrenOf, isCoverageCounter, isFunction, namedFunctionIn } from './syntax.js';
 
 /** It takes what a call returned, and sees a paused function or a group function through to its result. */
-type Resume = (result: unknown) => Generator<unknown, unknown, unknown>;
+type Resume = (result: unknown, call: Place) => Generator<unknown, unknown, unknown>;
 
 function rewrite(text: string, node: AnyNode, canYield: boolean): string {
   const inner = (child: AnyNode): string => rewrite(text, child, canYield);
@@ -29,19 +29,26 @@ function rewrite(text: string, node: AnyNode, canYield: boolean): string {
   if (node.type === 'ArrayExpression' || node.type === 'NewExpression') return ` $$made(${result})`;
   if (node.type !== 'CallExpression') return result;
   // It starts with a name, so that it cannot continue a line that lacks its semicolon.
-  return canYield ? ` $$same(yield* $$resume(${result}))` : ` $$resume(${result}).next().value`;
+  return canYield
+    ? ` $$same(yield* $$resume(${result}, ${node.start}))`
+    : ` $$resume(${result}, ${node.start}).next().value`;
 }
 
 /** The result takes what each array that the function makes is to be replaced with, and gives the generator. */
 export function generatorFrom(
   original: string,
+  subject: string,
   resume: Resume,
 ): (made: (array: never) => unknown) => (...args: unknown[]) => unknown {
-  const { text, root } = parseFunction(original, 'the kernel');
+  const parsed = parseFunction(original, subject);
+  const { text, root } = parsed;
   const source = `'use strict'; (($$resume, $$same) => ($$made) => ${rewrite(text, root as AnyNode, true)})`;
   const make = process.getBuiltinModule('node:vm').runInThisContext(source) as (
-    resume: Resume,
+    resume: (result: unknown, position: number) => ReturnType<Resume>,
     same: (value: unknown) => unknown,
   ) => ReturnType<typeof generatorFrom>;
-  return make(resume, (value) => value);
+  return make(
+    (result, position) => resume(result, { source: parsed, position }),
+    (value) => value,
+  );
 }

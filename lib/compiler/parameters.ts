@@ -1,6 +1,9 @@
 // A kernel function's parameters. Each is made when it is first asked for, and dropped if nothing uses it.
 import { scalars } from '../support/scalars.js';
-import { type HandleType, type ValueType, type Variable, variable } from './ir/nodes.js';
+import { type Variable, variable } from './ir/nodes.js';
+import { type HandleType, type ValueType, pointerTo } from './ir/types.js';
+import { integerTypeFor, whole } from './lower/types.js';
+import { type Scalar, scalar } from './lower/values.js';
 import type { ParameterPlan } from './signature.js';
 
 export class Parameters {
@@ -20,14 +23,24 @@ export class Parameters {
     const key = `${source} ${type} ${capture} ${axis}`;
     let known = this.#plans.get(key);
     if (!known) {
-      const scalar = scalars[type as keyof typeof scalars];
-      const held = variable(name, space === 'private' ? type : `${space} ${type}*`, true);
+      const held = {
+        ...variable(name, space === 'private' ? type : pointerTo(space, type), true),
+        isRestrict: source === 'frames',
+      };
       this.#plans.set(
         key,
-        (known = { variable: held, plan: { name, source, scalar, space, capture, axis } }),
+        (known = {
+          variable: held,
+          plan: { name, source, scalar: scalars[type as keyof typeof scalars], space, capture, axis },
+        }),
       );
     }
     return known.variable;
+  }
+
+  /** A whole number of the launch's own. */
+  count(source: ParameterPlan['source'], least: number, most: number, axis = 0): Scalar {
+    return scalar(whole(least, most), this.get(source, source, integerTypeFor(least, most), { axis }));
   }
 
   /** An image or a sampler. */
@@ -40,6 +53,10 @@ export class Parameters {
       plan: { name, source, scalar: scalars.ulong, space, capture, axis: 0 },
     });
     return held;
+  }
+
+  get all(): Variable[] {
+    return Array.from(this.#plans.values(), (each) => each.variable);
   }
 
   /** Those that are needed, in the order of their making. */

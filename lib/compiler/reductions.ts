@@ -1,22 +1,13 @@
 // Kernels with reductions. Each work-item combines into accumulators of its own, each work-group leaves one
 // partial result, and a second kernel combines those. The order is fixed, so a float sum gives the same bits.
 import type { OperatorName } from '../support/device-names.js';
-import {
-  type GroupValue,
-  assumeRange,
-  coordinates,
-  largestRange,
-  ndItem,
-  tupleOfIds,
-  workGroup,
-} from './builtins/items.js';
+import { type GroupValue, assumeRange, coordinates, largestRange, workGroup } from './builtins/items.js';
 import { namedOperator } from './builtins/operators.js';
 import type { Captures } from './captures.js';
-import { pointeeOf } from './ir/nodes.js';
-import { privateArray, viewOver } from './lower/arrays.js';
+import { elementOf } from './ir/types.js';
+import { privateArray, sharedArray, viewOver } from './lower/arrays.js';
 import type { Context } from './lower/context.js';
 import { fillArray } from './lower/members.js';
-import { representationOf, whole } from './lower/types.js';
 import {
   type Scalar,
   type Value,
@@ -29,27 +20,16 @@ import {
 } from './lower/values.js';
 import type { Parameters } from './parameters.js';
 import { type CaptureType, type ParameterPlan, mostWorkers, partNames } from './signature.js';
+import type { WorkLoops } from './work-loops.js';
 
-/** On a CPU, neighbouring indices go to different accumulators, which lets the compiler use vectors. */
+/** On a CPU, neighbouring indices go to different accumulators: several vectors' worth, to hide their latency. */
 const longRunLanes = 128;
 
-/** Each work-item takes one contiguous share of the range. */
-const longRunsText = `(run, worker, workers, share, total, rows, columns, lanes, isFlat) => {
-  const end = Math.min(total, (worker + 1) * share);
-  for (let at = worker * share; at < end; ) {
-    const line = isFlat ? 0 : Math.floor(at / columns);
-    const first = at - line * columns;
-    const count = Math.min(lanes, end - at, columns - first);
-    for (let lane = 0; lane < count; lane++) run(lane, Math.floor(line / rows), line % rows, first + lane);
-    at += count;
-  }
-}`;
-
 /** Neighbouring work-items take neighbouring indices. */
-const stridedText = `(run, worker, workers, share, total, rows, columns, lanes, isFlat) => {
+const stridedText = `(run, worker, workers, total, rows, columns, isFlat) => {
   for (let at = worker; at < total; at += workers) {
     const line = isFlat ? 0 : Math.floor(at / columns);
-    run(0, Math.floor(line / rows), line % rows, at - line * columns);
+    run(Math.floor(line / rows), line % rows, at - line * columns);
   }
 }`;
 
@@ -85,20 +65,29 @@ export class Reductions {
   }
 
   get #lanes(): number {
-    return this.#runsAlone && !this.isFinish ? longRunLanes : 1;
+    return this.#runsAlone && !this.isFinish && this.context.signature.shape === 'plain' ? longRunLanes : 1;
   }
 
-  /** `kernel` takes the user's first parameter. */
-  lowerMain(kernel: (item: Value | undefined) => void): void {
+  /** For a plain range. */
+  lowerOverRange(loops: WorkLoops, kernel: (ids: Scalar[]) => void): void {
+    const run = (ids: Scalar[], lane: Scalar): void => {
+      this.#offerReducers(lane);
+      kernel(ids);
+    };
+    if (this.#runsAlone) loops.overRange(run, longRunLanes);
+    else this.#stridedLoop((ids) => run(ids, constant(0)));
+    this.#storePartials(workGroup(this.context, 1));
+  }
+
+  /** For an ND-range or a single task. */
+  lowerItem(kernel: () => void): void {
+    this.#offerReducers(constant(0));
+    kernel();
+    this.#storePartials(workGroup(this.context));
+  }
+
+  #storePartials(group: GroupValue): void {
     const { context } = this;
-    const { shape, dimensions } = context.signature;
-    if (shape === 'plain') {
-      this.#loop(kernel);
-    } else {
-      this.#offerReducers(constant(0));
-      kernel(shape === 'groups' ? ndItem(context) : undefined);
-    }
-    const group = workGroup(context, shape === 'groups' ? dimensions : 1);
     for (const reduction of this.#all) {
       const { accumulators, partials, combine } = reduction;
       context.call(context.prelude(foldText), [
@@ -151,8 +140,13 @@ export class Reductions {
     const [start, operator] = detail.split(' ') as [string, OperatorName?];
     const array = part(partNames.target) as View;
     const target = { ...array, id: constant(-1), extents: array.extents.slice(-1), strides: [] };
-    const storage = pointeeOf(target.pointer);
-    const accumulators = privateArray(context, target.element, storage, this.#lanes);
+    const storage = elementOf(target.pointer.type);
+    const accumulators = (this.#lanes > 1 ? sharedArray : privateArray)(
+      context,
+      target.element,
+      storage,
+      this.#lanes,
+    );
     fillArray(context, accumulators, [part(partNames.identity)]);
     const pointer = this.parameters.get(`${name}_partials`, 'partials', storage, {
       space: 'global',
@@ -169,8 +163,7 @@ export class Reductions {
   }
 
   #size(source: ParameterPlan['source'], least: number, axis = 0): Scalar {
-    const range = whole(least, largestRange(this.context));
-    return scalar(range, this.parameters.get(source, source, representationOf(range, false), { axis }));
+    return this.parameters.count(source, least, largestRange(this.context), axis);
   }
 
   #offerReducers(lane: Value): void {
@@ -192,32 +185,29 @@ export class Reductions {
     }
   }
 
-  #loop(kernel: (item: Value) => void): void {
+  #stridedLoop(kernel: (ids: Scalar[]) => void): void {
     const { context } = this;
     const { dimensions } = context.signature;
-    const run = builtin('run', ([lane, ...all]) => {
+    const run = builtin('run', (all) => {
       const ids = all.slice(-dimensions).map((id, dimension): Scalar => ({
         ...context.flow.save(assumeRange(id, 0, largestRange(context) - 1), 'id'),
         position: { id: 'global', dimension, shift: 0 },
       }));
-      this.#offerReducers(lane as Value);
-      context.flow.asCertain(() => kernel(dimensions === 1 ? (ids[0] as Scalar) : tupleOfIds(context, ids)));
+      context.flow.asCertain(() => kernel(ids));
       return nothing;
     });
     const sizes = Array.from({ length: dimensions }, (_, axis) => this.#size('range', 1, axis));
     const total = context.call(context.prelude('(a, b = 1, c = 1) => a * b * c'), sizes);
-    const [worker, workers] = ['get_global_id', 'get_global_size'].flatMap((name) =>
+    const [worker, workers] = (['get_global_id', 'get_global_size'] as const).flatMap((name) =>
       coordinates(context, name, 1),
     ) as [Scalar, Scalar];
-    context.call(context.prelude(this.#runsAlone ? longRunsText : stridedText), [
+    context.call(context.prelude(stridedText), [
       run,
       assumeRange(worker, 0, mostWorkers),
       assumeRange(workers, 1, mostWorkers),
-      this.#size('share', 1),
       assumeRange(total, 1, largestRange(context)),
       sizes.at(-2) ?? constant(1),
       sizes.at(-1) as Scalar,
-      constant(this.#lanes),
       constant(dimensions === 1),
     ]);
   }
@@ -225,13 +215,7 @@ export class Reductions {
   #totalOver(group: GroupValue, { accumulators, combine }: Reduction): Value {
     const own = this.context.call(this.context.prelude('(lanes) => lanes[0]'), [accumulators]);
     if (this.#runsAlone) return own;
-    return this.captures.groups.scan(
-      group,
-      'reduce',
-      own,
-      combine,
-      accumulators.element,
-      pointeeOf(accumulators.pointer),
-    );
+    const stored = { ...accumulators.element, storage: elementOf(accumulators.pointer.type) };
+    return this.captures.exchange.scan(group, 'reduce', own, combine, stored);
   }
 }

@@ -60,6 +60,13 @@ export interface DeviceTraits {
   readonly crashesOnBytes: boolean;
   /** A work-item is a thread of a CPU, which is fast on long contiguous runs. */
   readonly likesLongRuns: boolean;
+  /** How many work-items vector code runs at a time, or 1 if there is to be none. */
+  readonly lanes: number;
+  /** Vector code is made even where scalar code would be faster. */
+  readonly forcesVectors: boolean;
+  /** The sizes that a kernel can ask for, and those of them that the driver provides. */
+  readonly subGroupSizes: readonly number[];
+  readonly driverSubGroupSizes: readonly number[];
 }
 
 export interface LaunchType {
@@ -68,6 +75,15 @@ export interface LaunchType {
   /** The range or an array has 2^31 elements or more. */
   readonly isLarge: boolean;
   readonly checksBounds: boolean;
+  /** 0 leaves it open. */
+  readonly subGroupSize: number;
+  /**
+   * A work-group's rows, along its last dimension. They are `'ragged'` if a sub-group would reach from one into the
+   * next, and `'single'` if each has one work-item. Only vector code cares, so elsewhere they are always `'even'`.
+   */
+  readonly rows: 'even' | 'ragged' | 'single';
+  /** The frames of a `Schedule` do not fit in local memory. */
+  readonly hasGlobalFrames: boolean;
 }
 
 export interface Signature extends LaunchType {
@@ -88,15 +104,19 @@ export interface ParameterPlan {
     | 'offset'
     | 'extent'
     | 'stride'
-    /** The size of the range in a dimension, and how much of it each work-item of a reduction takes. */
+    /** In a dimension: the size of the range and of a work-group, and the number of work-groups. */
     | 'range'
+    | 'localRange'
+    | 'groupRange'
+    /** Of a `Schedule`: how many work-items or work-groups a worker takes, and the frames. */
     | 'share'
+    | 'frames'
     /** A reduction's result for each work-group, and their number. */
     | 'partials'
     | 'groups'
-    /** Local memory, of `axis` elements for each work-item. */
+    /** Local memory, of `axis` elements for each work-item, or with 0 of one element. */
     | 'scratch'
-    /** Where the first access that is out of bounds is recorded. */
+    /** Where the first fault that `checkBounds` finds is recorded. */
     | 'misses';
   readonly capture: number;
   readonly axis: number;
@@ -118,16 +138,44 @@ export interface EntryPoint {
   readonly parameters: readonly ParameterPlan[];
 }
 
+/** For a kernel with the library's own loops. The driver runs workers in groups of one, each over a share. */
+export interface Schedule {
+  readonly lanes: number;
+  /** A work-item may take long. */
+  readonly hasLoops: boolean;
+  /** What each vector of a work-group keeps across barriers. */
+  readonly frameBytes: number;
+}
+
+/** A place where a kernel calls a group function. */
+export interface GroupCall {
+  readonly name: string;
+  readonly scope: 'work_group' | 'sub_group';
+  readonly excerpt: string;
+}
+
+/** For those who work on the compiler. */
+export interface Inspection {
+  /** Checks the IR after each step. */
+  readonly verifies?: boolean;
+  readonly dump?: ((step: string, text: string) => void) | undefined;
+}
+
 export interface Translation {
   /** OpenCL C. */
   readonly source: string;
   readonly main: EntryPoint;
   /** Run as one work-group after `main`, it combines the reductions' partial results. */
   readonly finish: EntryPoint | undefined;
+  readonly schedule: Schedule | undefined;
+  /** Ends the sentence "It is scalar code, because…". Undefined for vector code. */
+  readonly whyScalar: string | undefined;
   readonly indexChecks: readonly IndexCheck[];
   /** By the number that a miss records. */
   readonly arrayNames: readonly string[];
+  readonly groupCalls: readonly GroupCall[];
   /** Whether its own work-items wait for each other. */
   readonly synchronizes: boolean;
   readonly usesSubGroups: boolean;
+  readonly needsDriverSubGroups: boolean;
 }

@@ -13,9 +13,15 @@ export interface Source {
   readonly root: FunctionNode;
 }
 
+/** A position in the text of a user's function. */
+export interface Place {
+  readonly source: Pick<Source, 'subject' | 'text'>;
+  readonly position: number;
+}
+
 /** Why a kernel cannot be translated. The innermost of the user's nodes that it passes becomes its place. */
 export class Refusal extends Error {
-  place: { readonly source: Pick<Source, 'subject' | 'text'>; readonly position: number } | undefined;
+  place: Place | undefined;
 
   constructor(
     message: string,
@@ -67,8 +73,8 @@ export function parseFunction(own: string, subject: string | undefined): Source 
 
 const widestExcerpt = 120;
 
-/** The line of a refusal, with a caret. */
-export function excerptOf({ place }: Refusal): string {
+/** A place's line with a caret, starting on a new line. */
+export function excerptOf(place: Place | undefined): string {
   if (!place) return '';
   const { source, position } = place;
   const lineStart = source.text.lastIndexOf('\n', position - 1) + 1;

@@ -1,103 +1,170 @@
-// From a function's text and its captures' types to OpenCL C.
+// From a function's text and its captures' types to OpenCL C: lower, run the passes, emit.
 import { SyclError } from '../support/errors.js';
 import { scalars } from '../support/scalars.js';
 import { globalNamed } from './builtins/globals.js';
 import { coordinates, ndItem, tupleOfIds } from './builtins/items.js';
 import { Captures } from './captures.js';
-import { Names, emit } from './ir/emit.js';
-import { narrowIndices, narrowParameters } from './ir/narrow.js';
-import type { KernelFunction } from './ir/nodes.js';
-import { neededVariables, tidy } from './ir/tidy.js';
-import { disguiseBytes, spellOutWidening } from './ir/workarounds.js';
+import { emit } from './emit/function.js';
+import { Names } from './emit/names.js';
+import { type Form, driverForm, scalarLoopForm, vectorForm } from './form.js';
+import { hasBarrier } from './groups/phases.js';
+import type { IrFunction } from './ir/nodes.js';
+import { someStatement, variablesIn } from './ir/walk.js';
 import type { Context, Findings } from './lower/context.js';
 import { Lowering, closureOf } from './lower/lowering.js';
-import type { Value } from './lower/values.js';
+import type { Closure, Scalar, Value } from './lower/values.js';
 import { Parameters } from './parameters.js';
+import { type Unit, runPasses } from './passes/index.js';
+import { narrowParameters } from './passes/narrow-parameters.js';
+import { neededVariables } from './passes/tidy.js';
 import { Reductions } from './reductions.js';
-import type { EntryPoint, Signature, Translation } from './signature.js';
+import type { EntryPoint, Inspection, Signature, Translation } from './signature.js';
 import { Refusal, excerptOf, parseFunction } from './source.js';
+import { Obstacle } from './vector/obstacles.js';
+import { WorkLoops } from './work-loops.js';
 
 type Lower = (context: Context, parameters: Parameters, captures: Captures) => void;
 
-function lowerFunction(
-  signature: Signature,
-  findings: Findings,
-  name: string,
-  lower: Lower,
-): [KernelFunction, EntryPoint] {
-  const parameters = new Parameters();
-  const misses = signature.checksBounds
-    ? parameters.get('misses', 'misses', 'int', { space: 'global' })
-    : undefined;
-  const context = new Lowering(signature, findings, misses, globalNamed);
-  lower(context, parameters, new Captures(context, parameters));
-  const body = tidy(context.flow.block);
-  narrowIndices(body);
-  if (signature.device.dropsSigns) spellOutWidening(body);
-  if (signature.device.crashesOnBytes) disguiseBytes(body);
-  const { variables, plans } = parameters.select(neededVariables(body), findings.writtenCaptures);
-  const narrowed = narrowParameters(body, variables);
-  const passed = plans.map((plan, i) =>
-    narrowed[i] === variables[i] ? plan : { ...plan, scalar: scalars.float },
-  );
-  return [
-    { name, parameters: narrowed, body },
-    { name, parameters: passed },
-  ];
+const reduces = ({ captures }: Signature): boolean => captures.some(({ kind }) => kind === 'reduction');
+
+function lowerMain(kernel: Closure): Lower {
+  return (context, parameters, captures) => {
+    const { signature, form } = context;
+    const run = (item: Value | undefined): void =>
+      void context.call(kernel, [...(item ? [item] : []), captures.objectFor(-1)]);
+    const runAt = (ids: Scalar[]): void => run(ids.length === 1 ? ids[0] : tupleOfIds(context, ids));
+    const loops = new WorkLoops(context, parameters);
+    const reductions = (): Reductions => new Reductions(context, parameters, captures, false);
+    if (signature.shape === 'plain') {
+      if (reduces(signature)) reductions().lowerOverRange(loops, runAt);
+      else if (form.ownsLoops) loops.overRange(runAt);
+      else runAt(coordinates(context, 'get_global_id'));
+      return;
+    }
+    const runItem = (): void => run(signature.shape === 'groups' ? ndItem(context) : undefined);
+    const lowerItem = reduces(signature) ? () => reductions().lowerItem(runItem) : runItem;
+    if (form.ownsLoops) loops.overGroups(lowerItem);
+    else lowerItem();
+  };
 }
 
-function firstParameter(context: Context): Value | undefined {
-  const { shape } = context.signature;
-  if (shape !== 'plain') return shape === 'groups' ? ndItem(context) : undefined;
-  const ids = coordinates(context, 'get_global_id');
-  return ids.length === 1 ? ids[0] : tupleOfIds(context, ids);
-}
-
-function translateOrRefuse(signature: Signature): Translation {
-  const findings: Findings = {
+/** A translation into one form. */
+class Attempt {
+  readonly main: Unit;
+  readonly #findings: Findings = {
     indexChecks: [],
     arrayNames: [],
+    groupCalls: [],
     writtenCaptures: new Set(),
     synchronizes: false,
     usesSubGroups: false,
   };
-  const kernel = closureOf(parseFunction(signature.text, 'the kernel'));
-  const name = new Names().of(signature);
-  const reduces = signature.captures.some(({ kind }) => kind === 'reduction');
 
-  const main = lowerFunction(signature, findings, name, (context, parameters, captures) => {
-    const run = (item: Value | undefined): void =>
-      void context.call(kernel, [...(item ? [item] : []), captures.objectFor(-1)]);
-    if (reduces) new Reductions(context, parameters, captures, false).lowerMain(run);
-    else run(firstParameter(context));
-  });
-  const finish = reduces
-    ? lowerFunction(signature, findings, `${name}finish`, (...parts) =>
-        new Reductions(...parts, true).lowerFinish(),
-      )
-    : undefined;
-  const { arrayNames, synchronizes, usesSubGroups } = findings;
-  return {
-    source: emit(finish ? [main[0], finish[0]] : [main[0]]),
-    main: main[1],
-    finish: finish?.[1],
-    indexChecks: [...new Map(findings.indexChecks.map((check) => [JSON.stringify(check), check])).values()],
-    arrayNames,
-    synchronizes,
-    usesSubGroups,
-  };
+  constructor(
+    private readonly signature: Signature,
+    kernel: Closure,
+    private readonly form: Form,
+  ) {
+    this.main = this.#lower(new Names().of(signature), form, lowerMain(kernel));
+  }
+
+  finish(inspection: Inspection, whyScalar?: string): Translation {
+    const { signature, form, main } = this;
+    const hasLoops = someStatement(
+      main.kernel.body,
+      (statement) => statement.op === 'items' && someStatement(statement.body, ({ op }) => op === 'loop'),
+    );
+    const lowerFinish: Lower = (...parts) => new Reductions(...parts, true).lowerFinish();
+    const finishForm = driverForm({ ...signature, subGroupSize: 1 });
+    const units = reduces(signature)
+      ? [main, this.#lower(`${main.kernel.name}finish`, finishForm, lowerFinish)]
+      : [main];
+    const entries = units.map((unit) => this.#compile(unit, inspection));
+    const { indexChecks, arrayNames, groupCalls, synchronizes, usesSubGroups } = this.#findings;
+    return {
+      source: emit(units.map(({ kernel }) => kernel)),
+      main: entries[0] as EntryPoint,
+      finish: entries[1],
+      schedule: form.ownsLoops ? { lanes: form.lanes, hasLoops, frameBytes: main.frameBytes } : undefined,
+      whyScalar,
+      indexChecks: [...new Map(indexChecks.map((check) => [JSON.stringify(check), check])).values()],
+      arrayNames,
+      groupCalls,
+      synchronizes,
+      usesSubGroups,
+      needsDriverSubGroups: usesSubGroups && form.subGroups === 'driver',
+    };
+  }
+
+  #lower(name: string, form: Form, lower: Lower): Unit {
+    const { signature } = this;
+    const parameters = new Parameters();
+    const misses = signature.checksBounds
+      ? parameters.get('misses', 'misses', 'int', { space: 'global' })
+      : undefined;
+    const context = new Lowering(signature, form, this.#findings, misses, globalNamed);
+    lower(context, parameters, new Captures(context, parameters));
+    const isSized = form.subGroups === 'driver' && form.subGroupSize > 0;
+    const attribute = isSized ? `intel_reqd_sub_group_size(${form.subGroupSize})` : undefined;
+    const kernel: IrFunction = { name, parameters: [], body: context.flow.block, attribute };
+    return { kernel, signature, form, parameters, frameBytes: 0 };
+  }
+
+  #compile(unit: Unit, inspection: Inspection): EntryPoint {
+    runPasses(unit, inspection);
+    const { kernel, parameters } = unit;
+    const { variables, plans } = parameters.select(
+      neededVariables(kernel.body),
+      this.#findings.writtenCaptures,
+    );
+    const narrowed = (kernel.parameters = narrowParameters(kernel.body, variables));
+    const passed = plans.map((plan, i) =>
+      narrowed[i] === variables[i] ? plan : { ...plan, scalar: scalars.float },
+    );
+    return { name: kernel.name, parameters: passed };
+  }
 }
 
-export function translate(signature: Signature): Translation {
+/** PoCL miscompiles barriers in loops, and puts a private array on its stack once for each work-item of a group. */
+function needsOwnLoops({ kernel: { body }, signature }: Unit): boolean {
+  return reduces(signature) || hasBarrier(body) || [...variablesIn(body)].some(({ length }) => length);
+}
+
+function translateOrRefuse(signature: Signature, inspection: Inspection): Translation {
+  const { device, shape, rows } = signature;
+  const kernel = closureOf(parseFunction(signature.text, 'the kernel'));
+  const inForm = (form: (signature: Signature) => Form): Attempt =>
+    new Attempt(signature, kernel, form(signature));
+  if (!device.likesLongRuns)
+    return inForm(driverForm).finish(inspection, 'this device runs work-items side by side itself.');
+  if (shape === 'single') return inForm(driverForm).finish(inspection, 'it is a single task.');
+  if (device.lanes === 1) {
+    const attempt = inForm(driverForm);
+    return (needsOwnLoops(attempt.main) ? inForm(scalarLoopForm) : attempt).finish(
+      inspection,
+      'vector code is turned off.',
+    );
+  }
+  if (rows === 'single')
+    return inForm(scalarLoopForm).finish(inspection, "its work-groups' last dimension is 1.");
   try {
-    return translateOrRefuse(signature);
+    return inForm(vectorForm).finish(inspection);
+  } catch (error) {
+    if (!(error instanceof Obstacle)) throw error;
+    return inForm(scalarLoopForm).finish(inspection, `${error.message}.${excerptOf(error.place)}`);
+  }
+}
+
+export function translate(signature: Signature, inspection: Inspection = {}): Translation {
+  try {
+    return translateOrRefuse(signature, inspection);
   } catch (error) {
     const isTooDeep = error instanceof RangeError && /call stack/.test(error.message);
     const refusal = isTooDeep ? new Refusal('It is nested too deeply. Break it up with variables.') : error;
     if (!(refusal instanceof Refusal)) throw error;
     throw new SyclError(
       refusal.code,
-      `Kernel '${signature.name}' cannot be translated. ${refusal.message}${excerptOf(refusal)}`,
+      `Kernel '${signature.name}' cannot be translated. ${refusal.message}${excerptOf(refusal.place)}`,
     );
   }
 }

@@ -89,7 +89,7 @@ function identityFor(name: OperatorName, { scalar: { limits, bytes }, name: type
 
 export class CaptureReader {
   readonly list: Capture[] = [];
-  /** Whether any array has 2^31 elements or more. */
+  /** Whether any array has 2^31 elements or more. Structs are indexed by their bytes. */
   isLarge = false;
   /** That of the widest element. */
   alignment = 1;
@@ -219,7 +219,7 @@ export class CaptureReader {
     capture.layout = element.layout;
     capture.width = offset > 0 ? 1 : 0;
     capture.dimensions = extents.length;
-    this.isLarge ||= (memory?.byteLength ?? 0) >= 2 ** 31 * element.bytes;
+    this.isLarge ||= (memory?.byteLength ?? 0) >= 2 ** 31 * (element.layout ? 1 : element.bytes);
     this.alignment = Math.max(this.alignment, element.layout?.alignment ?? element.bytes);
     return capture;
   }

@@ -1,19 +1,27 @@
 // Work-groups on the host device. Each work-item is a generator, which pauses at every group function.
+import { type Place, excerptOf } from '../../compiler/source.js';
 import { type OperatorName, identityOf } from '../../support/device-names.js';
-import { SyclError } from '../../support/errors.js';
 import { GroupRequest } from '../device-functions.js';
+import type { HostGroup } from './host-items.js';
+import { absenceError } from './request.js';
 
-export type Paused = Generator<GroupRequest, unknown, unknown>;
+/** A work-item waits at a group function. */
+interface Pause {
+  readonly request: GroupRequest;
+  readonly call: Place | undefined;
+}
+
+export type Paused = Generator<Pause, unknown, unknown>;
 export type Combine = (a: unknown, b: unknown) => unknown;
 
 const isPaused = (value: unknown): value is Paused =>
   Object.prototype.toString.call(value) === '[object Generator]';
 
 /** Sees the result of a call through: another paused function, a group function, or a plain value. */
-export function* resume(result: unknown): Paused {
+export function* resume(result: unknown, call?: Place): Paused {
   if (isPaused(result)) return yield* result;
   if (!(result instanceof GroupRequest)) return result;
-  return result.group.localLinearRange === 1 ? answersTo([result])[0] : yield result;
+  return result.group.localLinearRange === 1 ? answersTo([result])[0] : yield { request: result, call };
 }
 
 /** The result of a call that has no group function in it. */
@@ -91,22 +99,32 @@ function answersTo(requests: readonly GroupRequest[]): unknown[] {
   }
 }
 
+const scopeOf = ({ request }: Pause): HostGroup['scope'] => (request.group as HostGroup).scope;
+
+/** With `isStrict` they must wait at one call, and not only at one function. */
+function meetsAt(first: Pause, other: Pause | undefined, isStrict: boolean): other is Pause {
+  if (other?.request.name !== first.request.name || scopeOf(other) !== scopeOf(first)) return false;
+  return !isStrict || (other.call?.source === first.call?.source && other.call?.position === first.call?.position);
+}
+
 /** Takes all work-items of a group from one group function to the next, until they have ended. */
-export function runTogether(items: readonly Paused[]): void {
-  let answers: unknown[] = [];
+export function runTogether(items: readonly Paused[], subGroupSize: number, isStrict: boolean): void {
+  const advance = (id: number, answer?: unknown): Pause | undefined => {
+    const { done, value } = (items[id] as Paused).next(answer);
+    return done ? undefined : value;
+  };
+  const pauses = items.map((_, id) => advance(id));
   for (;;) {
-    const requests = items.flatMap((item, id) => {
-      const { done, value } = item.next(answers[id]);
-      return done ? [] : [value];
-    });
-    const [first] = requests;
+    // A sub-group goes on by itself, until it waits for the work-group.
+    const inSubGroup = pauses.findIndex((pause) => pause && scopeOf(pause) === 'sub_group');
+    const first = pauses[inSubGroup] ?? pauses.find((pause) => pause);
     if (!first) return;
-    if (requests.length < items.length || requests.some(({ name }) => name !== first.name)) {
-      throw new SyclError(
-        'kernel',
-        `Only some work-items of a group reached ${first.name}. All of them must, or a device may hang.`,
-      );
-    }
-    answers = answersTo(requests);
+    const start = inSubGroup < 0 ? 0 : inSubGroup - (inSubGroup % subGroupSize);
+    const members = inSubGroup < 0 ? pauses : pauses.slice(start, start + subGroupSize);
+    if (!members.every((member) => meetsAt(first, member, isStrict)))
+      throw absenceError({ name: first.request.name, scope: scopeOf(first), excerpt: excerptOf(first.call) });
+    answersTo(members.map(({ request }) => request)).forEach((answer, i) => {
+      pauses[start + i] = advance(start + i, answer);
+    });
   }
 }

@@ -17,6 +17,7 @@ export class HostGroup implements Group {
     readonly groupRange: readonly number[],
     readonly localId: readonly number[],
     readonly localRange: readonly number[],
+    readonly scope: 'work_group' | 'sub_group' = 'work_group',
   ) {}
 
   get groupLinearId(): number {
@@ -43,13 +44,15 @@ export class HostGroup implements Group {
   readonly leader = (): boolean => this.localLinearId === 0;
 }
 
-export function hostItem(group: HostGroup, globalRange: readonly number[]): NdItem {
+export function hostItem(group: HostGroup, globalRange: readonly number[], subGroupSize: number): NdItem {
   const { groupId, groupRange, localId, localRange, groupLinearId, localLinearId } = group;
   const globalId = groupId.map((id, i) => id * (localRange[i] as number) + (localId[i] as number));
   return {
     group,
     get subGroup() {
-      return new HostGroup([localLinearId], [group.localLinearRange], [0], [1]);
+      const [id, items] = [Math.floor(localLinearId / subGroupSize), group.localLinearRange];
+      const size = Math.min(subGroupSize, items - id * subGroupSize);
+      return new HostGroup([id], [Math.ceil(items / subGroupSize)], [localLinearId % subGroupSize], [size], 'sub_group');
     },
     globalId,
     globalRange,

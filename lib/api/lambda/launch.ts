@@ -1,13 +1,13 @@
 // The action that runs a TypeScript kernel. This file and all that it leads to load on first use.
 import type { LocalMemory } from '../../backend/operations.js';
-import type { LaunchType } from '../../compiler/signature.js';
+import type { DeviceTraits, LaunchType } from '../../compiler/signature.js';
 import { checkFunction } from '../../support/checks.js';
 import { SyclError } from '../../support/errors.js';
 import type { CommandGroup } from '../command-group.js';
 import { checkGroup, checkLocalMemory, checkRange, noRange } from '../launch.js';
 import { NdRange, formatSizes, productOf, shapeOf, sizesOf } from '../range.js';
 import { type Capture, CaptureReader, type CapturedArray } from './captures.js';
-import { deviceOperation } from './on-device.js';
+import { deviceOperation, framesFit } from './on-device.js';
 import { hostOperation } from './on-host.js';
 import type { Request } from './request.js';
 import { Workshop } from './workshop.js';
@@ -18,21 +18,43 @@ function workshopOf({ queue: { target } }: CommandGroup): Workshop {
   return (target.workshop ??= new Workshop(target)) as Workshop;
 }
 
+function checkSubGroupSize(size: number, { name, subGroupSizes }: DeviceTraits): void {
+  if (subGroupSizes.includes(size)) return;
+  throw new SyclError(
+    'kernel_not_supported',
+    `${name} has no sub-groups of ${size} work-items. The sizes on offer are ${subGroupSizes.join(', ')}.`,
+  );
+}
+
+function rowsOf(local: readonly number[], subGroupSize: number, { lanes }: DeviceTraits): LaunchType['rows'] {
+  const columns = local.at(-1) as number;
+  if (lanes === 1) return 'even';
+  if (columns === 1) return 'single';
+  return productOf(local) > columns && columns % (subGroupSize || lanes) !== 0 ? 'ragged' : 'even';
+}
+
 function requestFor(group: CommandGroup, range: unknown, given: unknown, kernel: unknown): Request {
   checkFunction(kernel, 'The kernel');
   const groups = range instanceof NdRange ? shapeOf(range) : undefined;
   const global = range === noRange ? one : (groups?.global ?? sizesOf(range, 'The range', 'nd_range'));
   const workshop = workshopOf(group);
   const reader = new CaptureReader(group, workshop.traits.hasDouble).readAll(given);
+  const subGroupSize = groups?.subGroupSize ?? 0;
+  if (subGroupSize > 0) checkSubGroupSize(subGroupSize, workshop.traits);
   const launch: LaunchType = {
     shape: range === noRange ? 'single' : groups ? 'groups' : 'plain',
     dimensions: global.length,
     isLarge: reader.isLarge || productOf(global) >= 2 ** 31,
     checksBounds: group.queue.checksBounds,
+    subGroupSize,
+    rows: groups ? rowsOf(groups.local, subGroupSize, workshop.traits) : 'even',
+    hasGlobalFrames: false,
   };
   group.alignment = reader.alignment;
   const variant = workshop.variantFor(kernel as () => void, launch, reader.list);
-  return { variant, captures: reader.list, global, local: groups?.local };
+  const request = { variant, captures: reader.list, global, local: groups?.local };
+  if (!groups || framesFit(request)) return request;
+  return { ...request, variant: workshop.variantFor(kernel as () => void, { ...launch, hasGlobalFrames: true }, reader.list) };
 }
 
 function checkIndices({ variant, captures, global, local }: Request): void {

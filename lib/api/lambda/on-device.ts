@@ -7,15 +7,18 @@ import {
   type Memory,
   type Operation,
   Span,
+  widestAlignment,
 } from '../../backend/operations.js';
-import { type ParameterPlan, mostWorkers } from '../../compiler/signature.js';
-import { sentinels } from '../../compiler/ir/library.js';
+import type { ParameterPlan, Translation } from '../../compiler/signature.js';
+import { sentinels } from '../../compiler/helpers/numbers.js';
+import type { SyclError } from '../../support/errors.js';
 import { Resource } from '../../support/resource.js';
 import type { CommandGroup } from '../command-group.js';
 import { checkLocalMemory } from '../launch.js';
 import { productOf } from '../range.js';
 import { type Capture, type CapturedArray, strideOf } from './captures.js';
-import { type Request, missError } from './request.js';
+import { type Request, absenceError, missError } from './request.js';
+import { type Shares, bytesOfFrames, sharesOfGroups, sharesOfRange, sharesOfReduction } from './schedule.js';
 import type { Variant } from './variant.js';
 import type { Workshop } from './workshop.js';
 
@@ -23,8 +26,12 @@ import type { Workshop } from './workshop.js';
 interface Layout {
   readonly global: readonly number[];
   readonly local: readonly number[] | undefined;
+  /** The work-items that share scratch memory. */
+  readonly team: readonly number[];
   readonly share?: number;
+  /** How many partial results each reduction has. */
   readonly groups?: number;
+  readonly frames?: Span | LocalMemory | undefined;
   /** By the index of a reduction's capture. */
   readonly partials?: ReadonlyMap<number, Span>;
   readonly misses?: Span | undefined;
@@ -49,8 +56,12 @@ function argumentFor(
       return strideOf(capture.array as CapturedArray, axis);
     case 'range':
       return request.global[axis] as number;
+    case 'localRange':
+      return request.local?.[axis] as number;
+    case 'groupRange':
+      return (request.global[axis] as number) / (request.local?.[axis] as number);
     case 'scratch':
-      return new LocalMemory(axis * scalar.bytes * productOf(layout.local ?? [1]));
+      return new LocalMemory(scalar.bytes * Math.max(1, axis * productOf(layout.team)));
     case 'partials':
       return layout.partials?.get(index) as Span;
     default:
@@ -62,54 +73,78 @@ function launchOf(kernel: Variant['main'], request: Request, layout: Layout): Ke
   const plans = kernel.entry.parameters;
   const args = new Array<Argument>(plans.length);
   for (let i = 0; i < plans.length; i++) args[i] = argumentFor(plans[i] as ParameterPlan, request, layout);
-  checkLocalMemory(kernel.name, args, layout.local !== undefined, request.variant.limits);
+  const hasGroups = request.local !== undefined || request.variant.finish !== undefined;
+  checkLocalMemory(kernel.name, args, hasGroups, request.variant.limits);
   return { kind: 'kernel', kernel, global: layout.global, local: layout.local, args };
 }
 
+const one = [1];
 const reducingGroup = 64;
 const mostReducingGroups = 2 ** 14;
-/** A share is a multiple of this, and no longer than the other, so that a lane's float sum stays accurate. */
-const shares = { step: 128, longest: 2 ** 20 };
 
-/** How work-items divide a range with reductions between them. */
-function reducingLayout(
-  { variant, global, local }: Request,
-  workshop: Workshop,
-  units: number,
-): Layout & { groups: number } {
-  const total = productOf(global);
-  if (local) return { global, local, groups: total / productOf(local) };
-  if (workshop.traits.likesLongRuns || variant.signature.shape === 'single') {
-    const even = Math.max(Math.min(total / (8 * units), shares.longest), total / mostWorkers, 1);
-    const share = Math.min(Math.ceil(even / shares.step) * shares.step, Math.max(total, 1));
-    const groups = Math.ceil(total / share);
-    return { global: [groups], local: [1], share, groups };
+function scheduledLayout(group: CommandGroup, { variant, global, local }: Request, workshop: Workshop): Layout {
+  const { translation, signature, finish } = variant;
+  const schedule = translation.schedule as NonNullable<Translation['schedule']>;
+  const over = ({ workers, share }: Shares, groups: number, frames?: Layout['frames']): Layout => ({
+    global: [workers],
+    local: one,
+    team: local ?? one,
+    share,
+    groups,
+    frames,
+  });
+  if (!local) {
+    const shares = (finish ? sharesOfReduction : sharesOfRange)(global, schedule, workshop.units);
+    return over(shares, shares.workers);
   }
-  const size = Math.min(reducingGroup, variant.limits.groupSize);
-  const groups = Math.min(Math.ceil(total / size), mostReducingGroups);
-  return { global: [groups * size], local: [size], share: 1, groups };
+  const groups = productOf(global) / productOf(local);
+  const shares = sharesOfGroups(groups, workshop.units, signature.hasGlobalFrames);
+  const bytes = bytesOfFrames(local, schedule);
+  if (!signature.hasGlobalFrames) return over(shares, groups, new LocalMemory(bytes));
+  const all = bytes * shares.workers;
+  return over(shares, groups, new Span(workshop.lend(group, all), 0, all));
 }
 
-function reducingSteps(
-  group: CommandGroup,
-  request: Request,
-  workshop: Workshop,
-  misses: Span | undefined,
-): Operation[] {
-  const { main, finish, limits } = request.variant;
-  const plain = reducingLayout(request, workshop, group.queue.target.backend.info('max_compute_units') ?? 1);
+function layoutOf(group: CommandGroup, request: Request, workshop: Workshop): Layout {
+  const { variant, global, local } = request;
+  if (variant.translation.schedule) return scheduledLayout(group, request, workshop);
+  if (!variant.finish) return { global, local, team: local ?? one };
+  const total = productOf(global);
+  if (local) return { global, local, team: local, groups: total / productOf(local) };
+  const team = [variant.signature.shape === 'single' ? 1 : Math.min(reducingGroup, variant.limits.groupSize)];
+  const groups = Math.min(Math.ceil(total / productOf(team)), mostReducingGroups);
+  return { global: [groups * productOf(team)], local: team, team, groups };
+}
+
+function reducingSteps(group: CommandGroup, request: Request, workshop: Workshop, main: Layout): Operation[] {
+  const { variant } = request;
+  const finish = variant.finish as Variant['main'];
   const partials = new Map<number, Span>();
-  for (const { source, capture, scalar } of finish?.entry.parameters ?? []) {
-    const bytes = plain.groups * scalar.bytes;
+  for (const { source, capture, scalar } of finish.entry.parameters) {
+    const bytes = (main.groups as number) * scalar.bytes;
     if (source === 'partials') partials.set(capture, new Span(workshop.lend(group, bytes), 0, bytes));
   }
-  const layout = { ...plain, partials, misses };
-  const alone = [workshop.traits.likesLongRuns ? 1 : Math.min(reducingGroup, limits.groupSize)];
-  const last = launchOf(finish as Variant['main'], request, { ...layout, global: alone, local: alone });
-  return plain.groups > 0 ? [launchOf(main, request, layout), last] : [last];
+  const layout = { ...main, partials };
+  const team = [workshop.traits.likesLongRuns ? 1 : Math.min(reducingGroup, variant.limits.groupSize)];
+  const last = launchOf(finish, request, { ...layout, global: team, local: team, team });
+  return main.groups === 0 ? [last] : [launchOf(variant.main, request, layout), last];
 }
 
-/** A miss is three longs: the array's number plus 1, the index and the extent. */
+const indexShown = new Map([
+  [sentinels.nan, NaN],
+  [sentinels.infinity, Infinity],
+  [sentinels.minusInfinity, -Infinity],
+]);
+
+function errorIn(record: BigInt64Array, { arrayNames, groupCalls }: Translation): SyclError | undefined {
+  const [first = 0n, index = 0n, extent] = record;
+  const fault = Number(BigInt.asIntN(32, first));
+  const [array, call] = [arrayNames[fault - 1], groupCalls[-fault - 1]];
+  if (array !== undefined) return missError(array, indexShown.get(index) ?? Number(index), Number(extent));
+  return call && absenceError(call);
+}
+
+/** A fault is three longs: its number, and for a miss the index and the extent. */
 function checked(
   group: CommandGroup,
   { variant }: Request,
@@ -128,20 +163,7 @@ function checked(
     ...steps(misses),
     { kind: 'copy', to, from: misses },
   ];
-  group.command.verify = () => {
-    const [array = 0n, index = 0n, extent] = record;
-    const shown =
-      index === sentinels.nan
-        ? NaN
-        : index === sentinels.infinity
-          ? Infinity
-          : index === sentinels.minusInfinity
-            ? -Infinity
-            : Number(index);
-    return array === 0n
-      ? undefined
-      : missError(variant.translation.arrayNames[Number(array) - 1] as string, shown, Number(extent));
-  };
+  group.command.verify = () => errorIn(record, variant.translation);
   return { kind: 'sequence', steps: all };
 }
 
@@ -151,14 +173,28 @@ export function deviceOperation(
   request: Request,
   workshop: Workshop,
 ): Operation | undefined {
-  const { variant, global, local } = request;
+  const { variant, global } = request;
   if (!variant.finish && productOf(global) === 0) return undefined;
-  if (!variant.finish && !variant.signature.checksBounds) return launchOf(variant.main, request, request);
+  const layout = layoutOf(group, request, workshop);
+  if (!variant.finish && !variant.signature.checksBounds) return launchOf(variant.main, request, layout);
   const steps = (misses?: Span): Operation[] =>
     variant.finish
-      ? reducingSteps(group, request, workshop, misses)
-      : [launchOf(variant.main, request, { global, local, misses })];
+      ? reducingSteps(group, request, workshop, { ...layout, misses })
+      : [launchOf(variant.main, request, { ...layout, misses })];
   return variant.signature.checksBounds
     ? checked(group, request, workshop.lend(group, 24), steps)
     : { kind: 'sequence', steps: steps() };
+}
+
+/** Whether the frames of a work-group fit in local memory, beside all else that is there. */
+export function framesFit(request: Request): boolean {
+  const { variant, global, local = one } = request;
+  const { schedule } = variant.translation;
+  if (!schedule?.frameBytes || variant.signature.hasGlobalFrames) return true;
+  const layout = { global, local, team: local, frames: new LocalMemory(bytesOfFrames(local, schedule)) };
+  let bytes = 0;
+  // A driver may pad each argument to its widest alignment.
+  for (const plan of variant.main.entry.parameters)
+    if (plan.space === 'local') bytes += (argumentFor(plan, request, layout) as LocalMemory).byteLength + widestAlignment;
+  return bytes <= variant.limits.localBytes;
 }

@@ -27,14 +27,14 @@ class HostRun {
   ) {}
 
   /** The function itself, unless its work-items must be able to pause, or its own arrays must be checked. */
-  callable(fn: unknown): Callable {
+  callable(fn: unknown, subject: string): Callable {
     const { variant } = this.request;
     const { synchronizes, arrayNames } = variant.translation;
     const checksOwnArrays = variant.signature.checksBounds && arrayNames.includes(ownArrayName);
     if (!synchronizes && !checksOwnArrays) return fn as Callable;
     const known = generators.get(variant) ?? new Map<string, ReturnType<typeof generatorFrom>>();
     const text = textOf(fn);
-    if (!known.has(text)) generators.set(variant, known.set(text, generatorFrom(text, resume)));
+    if (!known.has(text)) generators.set(variant, known.set(text, generatorFrom(text, subject, resume)));
     const made = (array: TypedArray): object =>
       checksOwnArrays ? this.#checked(ownArrayName, array, () => 0) : array;
     return known.get(text)?.(made) as Callable;
@@ -63,9 +63,8 @@ class HostRun {
     if (kind === 'vector') return this.#vector(name, value as Float64Array);
     if (kind !== 'function' && kind !== 'factory') return value;
     const parts = this.objectFor(index);
-    const helper = (
-      kind === 'factory' ? finished(this.callable(value)(parts)) : this.callable(value)
-    ) as Callable;
+    const own = this.callable(value, `helper '${name.replace('#', '')}'`);
+    const helper = kind === 'factory' ? (finished(own(parts)) as Callable) : own;
     const identity = parts[partNames.identity];
     return identity === undefined
       ? helper
@@ -150,13 +149,14 @@ function runPlain(kernel: Callable, [first = 1, second, third]: readonly number[
 
 function runGroups(kernel: Callable, { global, local = [], variant }: Request, captures: object): void {
   const groupRange = global.map((size, i) => size / (local[i] as number));
+  const subGroupSize = variant.signature.subGroupSize || 1;
   const localIds = Array.from({ length: productOf(local) }, (_, id) => pointAt(id, local));
   for (let id = 0; id < productOf(groupRange); id++) {
     const groupId = pointAt(id, groupRange);
     const results = localIds.map((localId) =>
-      kernel(hostItem(new HostGroup(groupId, groupRange, localId, local), global), captures),
+      kernel(hostItem(new HostGroup(groupId, groupRange, localId, local), global, subGroupSize), captures),
     );
-    if (variant.translation.synchronizes) runTogether(results.map(resume));
+    if (variant.translation.synchronizes) runTogether(results.map((result) => resume(result)), subGroupSize, variant.signature.checksBounds);
     else results.forEach(finished);
   }
 }
@@ -164,7 +164,7 @@ function runGroups(kernel: Callable, { global, local = [], variant }: Request, c
 export function hostOperation(request: Request, fn: unknown): FunctionOperation {
   const run = (bytesOf: BytesOf): void => {
     const host = new HostRun(request, bytesOf);
-    const [kernel, captures] = [host.callable(fn), host.objectFor(-1)];
+    const [kernel, captures] = [host.callable(fn, 'the kernel'), host.objectFor(-1)];
     const { shape } = request.variant.signature;
     if (shape === 'single') finished(kernel(captures));
     else if (shape === 'plain')

@@ -1,4 +1,5 @@
 // A launch of a TypeScript kernel, once its arguments have been read.
+import type { GroupCall } from '../../compiler/signature.js';
 import { SyclError } from '../../support/errors.js';
 import type { Capture } from './captures.js';
 import type { Variant } from './variant.js';
@@ -8,6 +9,14 @@ export interface Request {
   readonly captures: readonly Capture[];
   readonly global: readonly number[];
   readonly local: readonly number[] | undefined;
+}
+
+export function absenceError({ name, scope, excerpt }: GroupCall): SyclError {
+  const group = scope === 'sub_group' ? 'a sub-group' : 'a group';
+  return new SyclError(
+    'kernel',
+    `Only some work-items of ${group} reached ${name}. All of them must, or a device may hang.${excerpt}`,
+  );
 }
 
 export function missError(array: string, index: number, extent: number): SyclError {

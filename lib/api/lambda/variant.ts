@@ -81,8 +81,8 @@ export class Variant {
 
   *#steps(): Steps<Executable> {
     const { context, backend, device, contextResource } = this.target;
-    const { source, usesSubGroups } = this.translation;
-    const flags = flagsFor(device, usesSubGroups);
+    const { source, needsDriverSubGroups } = this.translation;
+    const flags = flagsFor(device, needsDriverSubGroups);
     contextResource.retain();
     try {
       return yield* build({ context, devices: [backend] }, inputFromText(source), settingsFrom({ flags }));
@@ -99,6 +99,8 @@ export class Variant {
     }
     this.#executable = outcome.result;
     for (const kernel of kernels) kernel.built = outcome.result.kernels.get(kernel.entry.name)?.backend;
-    this.limits = launchLimits(this.target.device, this.main.backend.info(this.target.backend));
+    const own = launchLimits(this.target.device, this.main.backend.info(this.target.backend));
+    // The driver does not see the work-groups of a kernel that has its own loops.
+    this.limits = this.translation.schedule ? { ...own, groupSize: this.limits.groupSize } : own;
   }
 }

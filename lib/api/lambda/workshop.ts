@@ -8,6 +8,7 @@ import type { CommandGroup } from '../command-group.js';
 import type { Target } from '../target.js';
 import { textOf } from './captures.js';
 import { traitsOf } from './device-traits.js';
+import { inspectionOf, showTranslation } from './show.js';
 import { Variant } from './variant.js';
 
 const mostVariants = 1024;
@@ -26,7 +27,7 @@ function isAlike(a: CaptureType, b: CaptureType): boolean {
 
 /** `'narrower'` if it is for the same, but for smaller numbers or arrays. */
 function fitOf(
-  known: Signature,
+  { signature: known, translation }: Variant,
   text: string,
   launch: LaunchType,
   captures: readonly CaptureType[],
@@ -34,7 +35,10 @@ function fitOf(
   const isSameLaunch =
     known.shape === launch.shape &&
     known.dimensions === launch.dimensions &&
-    known.checksBounds === launch.checksBounds;
+    known.checksBounds === launch.checksBounds &&
+    known.subGroupSize === launch.subGroupSize &&
+    known.hasGlobalFrames === launch.hasGlobalFrames &&
+    (known.rows === launch.rows || (!translation.usesSubGroups && known.rows !== 'single' && launch.rows !== 'single'));
   if (!isSameLaunch || known.captures.length !== captures.length || known.text !== text) return undefined;
   let fits = known.isLarge || !launch.isLarge;
   for (let i = 0; i < captures.length; i++) {
@@ -48,6 +52,7 @@ function fitOf(
 export class Workshop {
   readonly traits: DeviceTraits;
   readonly isHost: boolean;
+  readonly units: number;
   /** By the length of their text: comparing a new closure's text is much quicker than hashing it. */
   readonly #byLength = new Map<number, Variant[]>();
   readonly #byAge = new Set<Variant>();
@@ -57,6 +62,7 @@ export class Workshop {
   constructor(private readonly target: Target) {
     this.traits = traitsOf(target.device);
     this.isHost = target.device.backend === 'host';
+    this.units = target.device.getInfo('max_compute_units');
   }
 
   /** A new variant also serves all that the one it replaces did, so changing values soon stop causing builds. */
@@ -68,7 +74,7 @@ export class Workshop {
     const text = textOf(kernel);
     let narrower: Variant | undefined;
     for (const variant of this.#byLength.get(text.length) ?? []) {
-      const fit = fitOf(variant.signature, text, launch, captures);
+      const fit = fitOf(variant, text, launch, captures);
       if (fit === 'fits') return variant;
       if (fit) narrower = variant;
     }
@@ -116,7 +122,7 @@ export class Workshop {
   }
 
   #translate(signature: Signature): Variant {
-    const translation = translate(signature);
+    const translation = translate(signature, inspectionOf(signature));
     const limit = this.target.device.getInfo('max_parameter_size');
     const bytes = translation.main.parameters.reduce(
       (sum, { space, scalar }) => sum + (space === 'private' ? scalar.bytes : 8),
@@ -128,11 +134,7 @@ export class Workshop {
         `The captures of kernel '${signature.name}' take ${bytes} bytes, and the device's limit is ${limit}. Put its numbers in an array.`,
       );
     }
-    if (process.env.SYCL_NODE_SHOW_KERNELS === '1') {
-      console.error(
-        `// Kernel '${JSON.stringify(signature.name).slice(1, -1)}', for ${this.traits.name}\n${translation.source}`,
-      );
-    }
+    showTranslation(signature, translation);
     return new Variant(signature, translation, this.target);
   }
 

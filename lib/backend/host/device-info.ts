@@ -26,7 +26,7 @@ export function describeHost(): DriverDeviceInfo {
     max_work_item_sizes: [1024, 1024, 1024],
     max_work_group_size: 1024,
     max_num_sub_groups: 1024,
-    sub_group_sizes: [1],
+    sub_group_sizes: [1, 4, 8, 16],
     address_bits: 64,
     max_mem_alloc_size: Math.min(totalmem(), 2 ** 32),
     max_parameter_size: 2 ** 16,

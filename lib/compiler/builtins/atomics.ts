@@ -1,18 +1,10 @@
 // `atomicRef` and `atomicFence`, on the atomics that OpenCL 1.2 has: relaxed ones, and fences around them.
 import { memoryOrders, memoryScopes } from '../../support/device-names.js';
-import {
-  type Expression,
-  type Space,
-  type ValueType,
-  action,
-  binary,
-  call,
-  cast,
-  isFloating,
-  literal,
-  pointeeOf,
-  word,
-} from '../ir/nodes.js';
+import type { FloatUpdate } from '../helpers/atomics.js';
+import { callFloatAtomic } from '../helpers/index.js';
+import type { AtomicOperation } from '../ir/intrinsics.js';
+import { type Expression, binary, call, cast, evaluate, literal, reinterpret, word } from '../ir/nodes.js';
+import { type PointerType, type ValueType, isFloating, pointerTo } from '../ir/types.js';
 import { addressOf, decode, noteWrite } from '../lower/arrays.js';
 import { choice, unconditional } from '../lower/choice.js';
 import type { Context } from '../lower/context.js';
@@ -33,7 +25,7 @@ const integerFor: Partial<Record<ValueType, ValueType>> = {
 };
 
 function fence({ flow }: Context, order: string): void {
-  if (order !== 'relaxed') flow.emit({ op: 'evaluate', value: action('void', 'mem_fence', allMemory) });
+  if (order !== 'relaxed') flow.emit(evaluate(call('void', 'mem_fence', allMemory)));
 }
 
 function orderFrom(order: Value | undefined, scope: Value | undefined): string {
@@ -47,8 +39,9 @@ export function atomicFence(context: Context, [order = nothing, scope]: readonly
 }
 
 function bitsTypeOf({ signature }: Context, view: View): ValueType {
-  const bits = integerFor[pointeeOf(view.pointer)];
-  if (!bits || view.pointer.type.startsWith('private')) {
+  const { element, space } = view.pointer.type as PointerType;
+  const bits = integerFor[element];
+  if (!bits || space === 'private') {
     refuse(
       'atomicRef needs global or local memory with elements of 32 or 64 bits',
       'Use an Int32Array, or a plain variable',
@@ -70,20 +63,15 @@ export function atomicRef(context: Context, [view, index = nothing, options]: re
     return expected('an array of one dimension, or a row', view);
   const { order: givenOrder, scope } = optionsFrom(options, ['order', 'scope']);
   const order = orderFrom(givenOrder, scope);
-  const [type, bits] = [pointeeOf(view.pointer), bitsTypeOf(context, view)];
-  const space = view.pointer.type.split(' ')[0] as Space;
+  const [{ element: type, space }, bits] = [view.pointer.type as PointerType, bitsTypeOf(context, view)];
   const address = addressOf(context, view, index);
   const exists = flow.saveCode(address.exists);
-  const pointer = flow.saveCode(
-    cast(`volatile ${space} ${bits}*`, binary('+', view.pointer, address.index)),
-    'atomic',
-  );
+  const start = cast(pointerTo(space, bits, true), flow.saveCode(view.pointer));
+  const pointer = binary('+', start, flow.saveCode(address.index, 'index'));
 
-  const reinterpret = (to: ValueType, code: Expression): Expression =>
-    code.type === to ? code : call(to, `as_${to}`, code);
   const encode = (value: Value | undefined): Expression => view.element.encode(scalarOf(value));
-  const native = (name: string, ...operands: Expression[]): Expression =>
-    action(
+  const native = (name: AtomicOperation, ...operands: Expression[]): Expression =>
+    call(
       bits,
       `${bits.endsWith('long') ? 'atom' : 'atomic'}_${name}`,
       pointer,
@@ -102,12 +90,12 @@ export function atomicRef(context: Context, [view, index = nothing, options]: re
     return choice(flow, unconditional(exists), perform, () => old(literal(type, 0)));
   };
   const fetch =
-    (name: string) =>
+    (name: AtomicOperation) =>
     ([value]: readonly Value[]): Value => {
       if (!isFloating(type)) return run(native(name, encode(value)));
       if (/^(and|or|xor)$/.test(name))
         refuse('Only integers have atomic bit operations', 'Use an integer array');
-      return run(action(type, `js_atomic_${name}_${type}_${space}`, pointer, encode(value)));
+      return run(callFloatAtomic(name as FloatUpdate, pointer, encode(value)));
     };
   const compareExchange = ([wanted, desired]: readonly Value[]): Value => {
     const before = flow.saveCode(encode(wanted), 'expected');
@@ -129,7 +117,7 @@ export function atomicRef(context: Context, [view, index = nothing, options]: re
     ...Object.fromEntries(
       ['Add', 'Sub', 'Min', 'Max', 'And', 'Or', 'Xor'].map((name) => [
         `fetch${name}`,
-        fetch(name.toLowerCase()),
+        fetch(name.toLowerCase() as AtomicOperation),
       ]),
     ),
   };

@@ -1,5 +1,6 @@
 // What a kernel gets for an image's accessor.
-import { type Expression, action, binary, call, cast, lane, literal, select } from '../ir/nodes.js';
+import { type Expression, binary, call, cast, lane, literal, select, vector } from '../ir/nodes.js';
+import { type VectorType, vectorOf as vectorType } from '../ir/types.js';
 import { addressOf, arrayId, elementsOf, viewOver } from '../lower/arrays.js';
 import { unconditional } from '../lower/choice.js';
 import type { Context } from '../lower/context.js';
@@ -33,14 +34,13 @@ const channels = {
   float: { suffix: 'f', array: 'Float32Array' },
   int: { suffix: 'i', array: 'Int32Array' },
   uint: { suffix: 'ui', array: 'Uint32Array' },
-};
+} as const;
 
 /** Three coordinates travel in a vector of four. */
 function vectorOf(type: 'float' | 'int' | 'uint', lanes: readonly Expression[]): Expression {
   if (lanes.length === 1) return lanes[0] as Expression;
   const all = lanes.length === 3 ? [...lanes, literal(type, 0)] : lanes;
-  const vector = `${type}${all.length as 2 | 4}` as const;
-  return call(vector, `(${vector})`, ...all);
+  return vector(vectorType(type, all.length) as VectorType, all);
 }
 
 function numbersFrom(context: Context, given: Value = nothing, count: number, subject: string): Scalar[] {
@@ -87,7 +87,7 @@ export function imageObject(context: Context, parts: ImageParts): Builtin {
     numbersFrom(context, given, size.length, 'The coordinates');
 
   const fetch = (coordinates: readonly Scalar[]): Expression => {
-    const [type, reader] = [`${channel}4` as const, `read_image${suffix}`];
+    const [type, reader] = [vectorType(channel, 4), `read_image${suffix}` as const];
     if (sampler) {
       const floats = elementOf(flow, 'Float32Array');
       return call(
@@ -103,16 +103,14 @@ export function imageObject(context: Context, parts: ImageParts): Builtin {
     }
     const { position, exists } = pixelAt(context, parts, element, coordinates);
     const pixel = call(type, reader, image, position);
-    return exists.op === 'literal'
-      ? pixel
-      : select(exists, pixel, call(type, `(${type})`, literal(channel, 0)));
+    return exists.op === 'literal' ? pixel : select(exists, pixel, cast(type, literal(channel, 0)));
   };
 
   const read = ([at]: readonly Value[]): Value => {
     if (!isReadOnly) refuse("This reads a 'write' accessor of an image", 'Read one image, and write another');
     const pixel = flow.saveCode(fetch(coordinatesFrom(at)), 'pixel');
     return flow.tupleOf(
-      [0, 1, 2, 3].map((index) => scalar(element.type, lane(channel, pixel, index))),
+      [0, 1, 2, 3].map((index) => scalar(element.type, lane(pixel, literal('int', index)))),
       'channel',
     );
   };
@@ -121,7 +119,7 @@ export function imageObject(context: Context, parts: ImageParts): Builtin {
     if (isReadOnly) refuse("This writes to a 'read' accessor", "Give it the mode 'write'");
     const values = numbersFrom(context, colour, 4, 'The colour').map((each) => element.encode(each));
     const { position, exists } = pixelAt(context, parts, element, coordinatesFrom(at));
-    const value = action('void', `write_image${suffix}`, image, position, vectorOf(channel, values));
+    const value = call('void', `write_image${suffix}`, image, position, vectorOf(channel, values));
     context.findings.writtenCaptures.add(parts.capture);
     flow.branch(unconditional(exists), () => flow.emit({ op: 'evaluate', value }));
     return nothing;

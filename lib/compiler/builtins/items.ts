@@ -1,4 +1,5 @@
 // A work-item's ids: `NdItem`, its `Group` and its `SubGroup`.
+import type { IntrinsicName } from '../ir/intrinsics.js';
 import { call, cast, literal } from '../ir/nodes.js';
 import { arithmetic } from '../lower/arithmetic.js';
 import { elementAt } from '../lower/arrays.js';
@@ -16,12 +17,21 @@ import {
   scalar,
   scalarOf,
 } from '../lower/values.js';
+import { fromLane, laneId } from './lanes.js';
 
 export interface GroupValue extends Builtin {
   readonly scope: 'work_group' | 'sub_group';
   localLinearId(): Scalar;
   localLinearRange(): Scalar;
+  /** Where its part starts, in an array that the whole work-group shares. */
+  start(): Scalar;
 }
+
+/** OpenCL C's functions on the launch. */
+type Query = `get_${'global' | 'local'}_${'id' | 'size'}` | 'get_group_id' | 'get_num_groups';
+
+/** Their answers for each of SYCL's dimensions. */
+export type Geometry = Readonly<Record<Query, Scalar[]>>;
 
 /** Far above that of any device. */
 export const largestGroup = 2 ** 16;
@@ -30,12 +40,13 @@ export function largestRange({ signature }: Context): number {
   return signature.isLarge ? largestExact : int32.high;
 }
 
-/** One of OpenCL C's functions on the launch, for each of SYCL's dimensions. A size is at least 1. */
+/** For each of SYCL's dimensions. A size is at least 1. */
 export function coordinates(
   context: Context,
-  name: string,
+  name: Query,
   dimensions = context.signature.dimensions,
 ): Scalar[] {
+  if (context.geometry) return context.geometry[name];
   const most = name.includes('local') ? largestGroup : largestRange(context);
   const type = name.endsWith('_id') ? whole(0, most - 1) : whole(1, most);
   // On a CPU an id that stays wide spares the compiler proving that an index does not wrap.
@@ -88,9 +99,14 @@ function listMembers(
   return members;
 }
 
-type Geometry = Record<'groupId' | 'localId' | 'groupRange' | 'localRange', readonly Scalar[]>;
+type Lists = Record<'groupId' | 'localId' | 'groupRange' | 'localRange', readonly Scalar[]>;
 
-function groupOver(context: Context, scope: GroupValue['scope'], geometry: Geometry): GroupValue {
+function groupOver(
+  context: Context,
+  scope: GroupValue['scope'],
+  geometry: Lists,
+  start = () => constant(0),
+): GroupValue {
   const { groupId, localId, groupRange, localRange } = geometry;
   const localLinearId = (): Scalar => linearId(context, localId, localRange, largestGroup);
   const localLinearRange = (): Scalar => product(context, localRange, largestGroup);
@@ -109,41 +125,63 @@ function groupOver(context: Context, scope: GroupValue['scope'], geometry: Geome
     members,
     localLinearId,
     localLinearRange,
+    start,
   };
 }
 
 export function workGroup(context: Context, dimensions?: number): GroupValue {
-  const [groupId, localId, groupRange, localRange] = [
-    'get_group_id',
-    'get_local_id',
-    'get_num_groups',
-    'get_local_size',
-  ].map((name) => coordinates(context, name, dimensions)) as [Scalar[], Scalar[], Scalar[], Scalar[]];
+  const [groupId, localId, groupRange, localRange] = (
+    ['get_group_id', 'get_local_id', 'get_num_groups', 'get_local_size'] as const
+  ).map((name) => coordinates(context, name, dimensions)) as [Scalar[], Scalar[], Scalar[], Scalar[]];
   return groupOver(context, 'work_group', { groupId, localId, groupRange, localRange });
 }
 
-export function subGroupQuery(name: string): Scalar {
+function subGroupQuery(name: IntrinsicName): Scalar {
   return scalar(whole(name.endsWith('_id') ? 0 : 1, largestGroup), cast('int', call('uint', name)));
 }
 
-/** Where the driver has none, each work-item is a sub-group. That stays right when they branch apart. */
-function subGroup(context: Context, group: GroupValue): GroupValue {
-  if (!context.signature.device.hasSubGroups) {
-    const [groupId, groupRange] = [[group.localLinearId()], [group.localLinearRange()]];
-    return groupOver(context, 'sub_group', {
-      groupId,
-      groupRange,
-      localId: [constant(0)],
-      localRange: [constant(1)],
-    });
-  }
-  context.findings.usesSubGroups = true;
-  return groupOver(context, 'sub_group', {
-    groupId: [subGroupQuery('get_sub_group_id')],
+function driverSubGroup(context: Context): GroupValue {
+  const id = subGroupQuery('get_sub_group_id');
+  const lists = {
+    groupId: [id],
     groupRange: [subGroupQuery('get_num_sub_groups')],
     localId: [subGroupQuery('get_sub_group_local_id')],
     localRange: [subGroupQuery('get_sub_group_size')],
-  });
+  };
+  return groupOver(context, 'sub_group', lists, () =>
+    arithmetic(context.flow, '*', id, subGroupQuery('get_max_sub_group_size')),
+  );
+}
+
+/** The library's own sub-groups are runs of local linear ids, and the last may be short. */
+function subGroup(context: Context, group: GroupValue): GroupValue {
+  const { subGroups, subGroupSize } = context.form;
+  context.findings.usesSubGroups = true;
+  if (subGroups === 'driver') return driverSubGroup(context);
+  const [item, items, size] = [group.localLinearId(), group.localLinearRange(), constant(subGroupSize)];
+  if (subGroupSize === 1) {
+    const lists = { groupId: [item], groupRange: [items], localId: [constant(0)], localRange: [size] };
+    return groupOver(context, 'sub_group', lists);
+  }
+  const of = (text: string, ...operands: Scalar[]): Scalar =>
+    context.flow.save(scalarOf(context.call(context.prelude(text), operands)));
+  const isLanes = subGroups === 'lanes';
+  const start = isLanes
+    ? fromLane(context, 'read_lane', item, constant(0))
+    : of('(item, size) => Math.floor(item / size) * size', item, size);
+  const lists = {
+    groupId: [of('(start, size) => Math.floor(start / size)', start, size)],
+    groupRange: [of('(items, size) => Math.floor((items + size - 1) / size)', items, size)],
+    localId: [isLanes ? laneId(context) : of('(item, size) => item % size', item, size)],
+    localRange: [
+      of(
+        '(rest, size) => Math.max(1, Math.min(rest, size))',
+        arithmetic(context.flow, '-', items, start),
+        size,
+      ),
+    ],
+  };
+  return groupOver(context, 'sub_group', lists, () => start);
 }
 
 export function ndItem(context: Context): Builtin {

@@ -1,5 +1,6 @@
 // `console.log`, as one call of printf.
-import { type Expression, action, cast, isFloating, word } from '../ir/nodes.js';
+import { type Expression, call, cast, word } from '../ir/nodes.js';
+import { isFloating } from '../ir/types.js';
 import { elementsOf } from '../lower/arrays.js';
 import { unconditional } from '../lower/choice.js';
 import type { Context } from '../lower/context.js';
@@ -76,7 +77,7 @@ function print(context: Context, pieces: readonly Piece[]): void {
   const format = word(`"${parts.map(([text]) => text).join('')}\\n"`);
   context.flow.emit({
     op: 'evaluate',
-    value: action('void', 'printf', format, ...parts.flatMap(([, ...codes]) => codes)),
+    value: call('void', 'printf', format, ...parts.flatMap(([, ...codes]) => codes)),
   });
 }
 

@@ -1,5 +1,7 @@
 // `Math`, and the functions of `sycl.math`.
 import { math } from '../../support/math.js';
+import { type HelperName, callHelper } from '../helpers/index.js';
+import { type IntrinsicName, isIntrinsicName } from '../ir/intrinsics.js';
 import { type Expression, binary, call, cast, literal } from '../ir/nodes.js';
 import { arithmetic, onFractions, plainConstants } from '../lower/arithmetic.js';
 import type { Context } from '../lower/context.js';
@@ -24,16 +26,16 @@ type HostFunction = (...operands: number[]) => number | boolean;
 const areWhole = (operands: readonly Scalar[]): boolean =>
   operands.every(({ type }) => type.kind === 'whole');
 
-/** One of OpenCL C's, or with `js_` one of ours for each precision. */
-function floating(name: string, givesWhole = false): Definition {
+/** An intrinsic or a helper, in the precision that its operands call for. */
+function floating(name: IntrinsicName | HelperName, givesWhole = false): Definition {
   return (flow, operands) =>
     onFractions(flow, operands, givesWhole, (codes, type) =>
-      call(type, name.startsWith('js_') ? `${name}_${type}` : name, ...codes),
+      isIntrinsicName(name) ? call(type, name, ...codes) : callHelper(name, ...codes),
     );
 }
 
 /** `onWholes` serves where every operand is a whole number. */
-function either(onWholes: Definition, name: string): Definition {
+function either(onWholes: Definition, name: IntrinsicName | HelperName): Definition {
   const definition: Definition = (flow, operands) => {
     if (!areWhole(operands))
       return floating(
@@ -46,7 +48,7 @@ function either(onWholes: Definition, name: string): Definition {
   return definition;
 }
 
-function rounding(name: string, exact?: Rounding): Definition {
+function rounding(name: IntrinsicName | HelperName, exact?: Rounding): Definition {
   return (flow, operands) => {
     const [x] = operands;
     if (x.quotient && exact) return roundExactly(flow, x.quotient, exact);
@@ -54,7 +56,7 @@ function rounding(name: string, exact?: Rounding): Definition {
   };
 }
 
-function extreme(name: 'min' | 'max', onFloats: string): Definition {
+function extreme(name: 'min' | 'max', onFloats: IntrinsicName | HelperName): Definition {
   return either((_, [a, b]) => {
     const type = typeCovering(rangeOf(a), rangeOf(b));
     const range = whole(
@@ -75,9 +77,10 @@ const abs = either((_, [x]) => {
 }, 'fabs');
 
 const sign = either((_, [x]) => {
-  const [low, high] = [-1, 1].map((bound) => literal('long', bound)) as [Expression, Expression];
-  return scalar(whole(-1, 1), cast('int', call('long', 'clamp', cast('long', x.code), low, high)));
-}, 'js_sign');
+  const type = x.code.type === 'int' ? 'int' : 'long';
+  const [low, high] = [-1, 1].map((bound) => literal(type, bound)) as [Expression, Expression];
+  return scalar(whole(-1, 1), cast('int', call(type, 'clamp', cast(type, x.code), low, high)));
+}, 'sign');
 
 function onBits(result: Scalar['type'], operate: (bits: [Expression, Expression]) => Expression): Definition {
   return (flow, operands) => {
@@ -93,15 +96,11 @@ const uint32 = whole(0, largestUint32);
 const bitCount = whole(0, 32);
 const clz = onBits(bitCount, ([x]) => call('uint', 'clz', x));
 
-function predicate(name: string): Definition {
-  return (flow, operands) =>
-    scalar(
-      booleanType,
-      binary('!=', { ...floating(name)(flow, operands).code, type: 'int' }, literal('int', 0)),
-    );
+function predicate(name: IntrinsicName): Definition {
+  return (flow, operands) => scalar(booleanType, { ...floating(name)(flow, operands).code, type: 'bool' });
 }
 
-const [min, max] = [extreme('min', 'js_min'), extreme('max', 'js_max')];
+const [min, max] = [extreme('min', 'least'), extreme('max', 'greatest')];
 const [fmin, fmax] = [extreme('min', 'fmin'), extreme('max', 'fmax')];
 
 /** Any other function of `Math` or `sycl.math` is OpenCL C's of the same name. */
@@ -116,9 +115,9 @@ const definitions: Record<string, Definition> = {
   floor: rounding('floor', 'floor'),
   ceil: rounding('ceil', 'ceil'),
   trunc: rounding('trunc', 'trunc'),
-  round: rounding('js_round'),
+  round: rounding('half_up'),
   rint: rounding('rint'),
-  f16round: floating('js_round_half'),
+  f16round: floating('round_half'),
   fround: (_, [x]) => scalar({ kind: 'single', isWhole: hasNoFraction(x.type) }, toFloating(x, 'float')),
   pow: (flow, [x, y]) => arithmetic(flow, '**', x, y),
   fmod: (flow, [x, y]) => arithmetic(flow, '%', x, y),
@@ -128,7 +127,7 @@ const definitions: Record<string, Definition> = {
   imul: onBits(int32Type, ([a, b]) => binary('*', a, b)),
   clz32: clz,
   clz,
-  ctz: onBits(bitCount, ([x]) => call('uint', 'js_trailing_zeros', x)),
+  ctz: onBits(bitCount, ([x]) => callHelper('trailing_zeros', x)),
   popcount: onBits(bitCount, ([x]) => call('uint', 'popcount', x)),
   mulHi: onBits(uint32, (bits) => call('uint', 'mul_hi', ...bits)),
   rotate: onBits(uint32, (bits) => call('uint', 'rotate', ...bits)),
@@ -141,8 +140,11 @@ const definitions: Record<string, Definition> = {
 const folded = ['min', 'max', 'hypot'];
 
 export function mathFunction({ flow }: Context, name: string, onHost: HostFunction): Builtin {
-  const definition = onHost === math.round ? rounding('round') : (definitions[name] ?? floating(name));
+  const definition =
+    onHost === math.round ? rounding('round') : (definitions[name] ?? floating(name as IntrinsicName));
   return builtin(name, (args) => {
+    if (!(name in definitions) && !isIntrinsicName(name))
+      refuse(`A kernel has no ${name}`, 'Write it with a loop');
     const isFolded = folded.includes(name);
     if (args.length < onHost.length && !isFolded)
       refuse(`${name} takes ${onHost.length} arguments`, 'Pass them all');

@@ -1,4 +1,5 @@
 // JavaScript's arithmetic operators, on any kind of number.
+import { callHelper } from '../helpers/index.js';
 import { type Expression, binary, call, cast, unary } from '../ir/nodes.js';
 import { bigintConstant, bigintOperation } from './bigints.js';
 import { isExtended, toFloating, toNumeric } from './convert.js';
@@ -50,7 +51,7 @@ export function onFractions(
 function unfused(code: Expression): Expression {
   const isProduct = (node: Expression | undefined): boolean =>
     (node?.op === 'binary' && node.operator === '*') || (node?.op === 'unary' && isProduct(node.args[0]));
-  return code.type === 'double' && isProduct(code) ? call('double', 'js_unfused', code) : code;
+  return code.type === 'double' && isProduct(code) ? callHelper('unfused', code) : code;
 }
 
 const longestProduct = 4;
@@ -65,19 +66,17 @@ function power(flow: Flow, base: Scalar, exponent: Scalar): Scalar {
     );
   }
   if (!areWhole || isExtended(base) || isExtended(exponent)) {
-    return onFractions(flow, [base, exponent], false, (codes, type) =>
-      call(type, `js_pow_${type}`, ...codes),
-    );
+    return onFractions(flow, [base, exponent], false, (codes) => callHelper('raise', ...codes));
   }
   const count = cast('long', exponent.code);
   const isWhole = rangeOf(exponent).low >= 0;
   const most = Math.max(1, magnitudeOf(rangeOf(base)) ** rangeOf(exponent).high || 1);
   if (isWhole && (most <= largestLong || !flow.hasDouble)) {
     const high = Math.min(most, largestLong);
-    const code = cast('long', call('ulong', 'js_power_ulong', cast('ulong', base.code), count));
+    const code = cast('long', callHelper('power', cast('ulong', base.code), count));
     return scalar(whole(rangeOf(base).low < 0 ? -high : 0, high), code);
   }
-  return onFractions(flow, [base], isWhole, ([code], type) => call(type, `js_power_${type}`, code, count));
+  return onFractions(flow, [base], isWhole, ([code]) => callHelper('power', code, count));
 }
 
 function foldBigints(operator: string, a: Scalar, b: Scalar): Scalar | undefined {

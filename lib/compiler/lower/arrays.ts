@@ -1,24 +1,26 @@
 // Indexing: arrays in memory, their rows, and tuples.
+import { callHelper } from '../helpers/index.js';
 import {
   type Expression,
-  type ValueType,
-  action,
+  type Variable,
   binary,
   call,
   cast,
-  isFloating,
   literal,
   load,
   select,
+  unary,
   variable,
 } from '../ir/nodes.js';
+import { type ValueType, isFloating, pointerTo } from '../ir/types.js';
 import { ownArrayName } from '../signature.js';
 import { refuse } from '../source.js';
 import { choice, unconditional } from './choice.js';
 import type { Context } from './context.js';
 import { toFloating, toNumeric, truthOf } from './convert.js';
 import type { Condition } from './flow.js';
-import { booleanType, hasNoFraction, largestExact, representationOf, whole } from './types.js';
+import { reportFault } from './faults.js';
+import { booleanType, hasNoFraction, representationOf } from './types.js';
 import {
   type ArrayValue,
   type Element,
@@ -34,7 +36,7 @@ import {
   scalar,
   scalarOf,
 } from './values.js';
-import { fieldNamed, isStruct, isVector, pointerInto, viewOfField } from './structs.js';
+import { fieldNamed, isStruct, isVector, offsetOf, pointingAt, viewOfField } from './structs.js';
 
 /** Something that can be read and assigned to. */
 export interface Place {
@@ -80,10 +82,16 @@ export function privateArray(
   name?: string,
 ): View {
   const pointer = {
-    ...variable(name ? 'array' : 'lanes', `private ${storage}*`, true),
+    ...variable(name ? 'array' : 'lanes', pointerTo('private', storage), true),
     length: Math.max(1, length),
   };
   return viewOver(context, element, pointer, constant(length), name);
+}
+
+/** A private array that all work-items of the library's own loop share. */
+export function sharedArray(context: Context, element: Element, storage: ValueType, length: number): View {
+  const array = privateArray(context, element, storage, length);
+  return { ...array, pointer: { ...(array.pointer as Variable), isShared: true } };
 }
 
 function both(a: Expression, b: Expression): Expression {
@@ -106,12 +114,23 @@ function indexFrom(context: Context, given: Value, id: Scalar, extent: Scalar): 
   let [code, isWhole] = [index.code, literal('bool', true)];
   if (isFloating(code.type)) {
     const floating = toFloating(index, representationOf(index.type, flow.hasDouble));
-    code = isChecked ? call('long', `js_extended_from_${floating.type}`, floating) : cast('long', floating);
+    code = isChecked ? callHelper('extended_from', floating) : cast('long', floating);
     if (!hasNoFraction(index.type)) isWhole = binary('==', call(floating.type, 'floor', floating), floating);
   }
   if (!isChecked) return { code, isWhole, isInside: literal('bool', true) };
-  const check = action('bool', 'js_check', misses, id.code, cast('long', code), cast('long', extent.code));
-  return { code, isWhole, isInside: flow.saveCode(check, 'inside') };
+  const [at, length] = [cast('long', code), cast('long', extent.code)];
+  const isInside = flow.saveCode(
+    both(binary('>=', at, literal('long', 0)), binary('<', at, length)),
+    'inside',
+  );
+  reportFault(
+    context,
+    unary('!', isInside),
+    binary('+', cast('int', id.code), literal('int', 1)),
+    at,
+    length,
+  );
+  return { code, isWhole, isInside };
 }
 
 function noteIndex({ flow, findings }: Context, { captures, axis }: View, index: Value): void {
@@ -157,7 +176,7 @@ function rowOf(context: Context, view: View, given: Value): View {
   const isValid = context.misses ? scalar(booleanType, both(truthOf(view.isValid), isInside)) : view.isValid;
   return {
     ...view,
-    offset: scalar(whole(0, largestExact), start),
+    offset: offsetOf(start),
     isValid,
     extents,
     strides,
@@ -178,8 +197,8 @@ function structAt(context: Context, view: View, given: Value): View {
   const isValid = context.misses ? scalar(booleanType, exists) : view.isValid;
   return {
     ...view,
-    pointer: pointerInto(view.pointer, bytes, 'uchar'),
-    offset: constant(0),
+    pointer: pointingAt('uchar', view.pointer),
+    offset: offsetOf(bytes),
     isValid,
     extents: [],
   };
@@ -249,7 +268,7 @@ function elementOfView(context: Context, view: View, given: Value): Place {
     write(value) {
       noteWrite(context, view);
       const code = view.element.encode(scalarOf(value));
-      flow.branch(unconditional(exists), () => flow.emit({ op: 'store', place, value: code }));
+      flow.branch(unconditional(exists), () => flow.emit({ op: 'store', target: place, value: code }));
     },
   };
 }

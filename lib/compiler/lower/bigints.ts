@@ -1,5 +1,6 @@
 // Bigints are 64 bits wide and wrap. One is unsigned if an unsigned one has gone into it.
-import { type Expression, binary, call, cast, literal, unary } from '../ir/nodes.js';
+import { callHelper } from '../helpers/index.js';
+import { type Expression, binary, cast, literal, unary } from '../ir/nodes.js';
 import { refuse } from '../source.js';
 import { type Scalar, constant, scalar } from './values.js';
 
@@ -27,14 +28,14 @@ export function bigintOperation(operator: string, a: Scalar, b: Scalar): Scalar 
     case '/':
     case '%':
       if (typeof b.type.constant === 'bigint' && b.type.constant > 0n) return bigint(binary(operator, x, y));
-      return bigint(call(type, `js_big_${operator === '/' ? 'divide' : 'remainder'}_${type}`, x, y));
+      return bigint(callHelper(operator === '/' ? 'big_divide' : 'big_remainder', x, y));
     case '<<':
     case '>>': {
       const count = cast('long', b.code);
-      return bigint(call(type, `js_big_shift_${type}`, x, operator === '<<' ? count : unary('-', count)));
+      return bigint(callHelper('big_shift', x, operator === '<<' ? count : unary('-', count)));
     }
     case '**':
-      return bigint(cast(type, call('ulong', 'js_power_ulong', cast('ulong', x), cast('long', y))));
+      return bigint(cast(type, callHelper('power', cast('ulong', x), cast('long', y))));
     case '>>>':
       return refuse('Bigints have no >>>', 'Use BigInt.asUintN(64, x) >> n');
     default:

@@ -7,7 +7,6 @@ import { factsOf, hasEffects, namedFunctionIn, namesIn } from '../syntax.js';
 import { elementsOf } from './arrays.js';
 import { operandsOf } from './conditions.js';
 import type { Context, Frame } from './context.js';
-import { Target } from './flow.js';
 import { keyName } from './members.js';
 import { declare, slotNamed } from './scopes.js';
 import { type Builtin, type Closure, Slot, type Value, describeValue, expected, nothing } from './values.js';
@@ -95,7 +94,7 @@ export function inline(context: Context, closure: Closure, args: readonly Value[
   const caller = context.frame as Frame | undefined;
   refuseRecursion(closure, caller);
   const scope = { slots: new Map<string, Slot>(), parent: closure.scope };
-  const [result, end] = [new Slot('result', false), new Target('done')];
+  const [result, end] = [new Slot('result', false), flow.open('done')];
   context.frame = {
     closure,
     source,

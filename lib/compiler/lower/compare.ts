@@ -1,11 +1,11 @@
 // Comparisons, and what their outcome tells of the operands.
 import { type Expression, binary, cast, literal, select } from '../ir/nodes.js';
 import { isUnsigned } from './bigints.js';
-import { isExtended, toFloating, toNumeric } from './convert.js';
+import { heldAs, isExtended, toFloating, toNumeric } from './convert.js';
 import type { Flow } from './flow.js';
 import { type ScalarType, type Whole, booleanType, magnitudeOf, whole } from './types.js';
 import { type Scalar, type Value, constant, expected, scalar } from './values.js';
-import { lifted, rangeOf, typeCovering } from './whole-arithmetic.js';
+import { hullOf, lifted, rangeOf, typeCovering } from './whole-arithmetic.js';
 
 type Known = number | bigint;
 
@@ -37,7 +37,7 @@ function fitsFloat(type: ScalarType): boolean {
 function compareIntegers(flow: Flow, operator: string, a: Scalar, b: Scalar): Expression {
   if (a.type.kind === 'whole' && b.type.kind === 'whole') {
     const type = a.code.type === 'long' || b.code.type === 'long' ? 'long' : typeCovering(a.type, b.type);
-    return binary(operator, cast(type, a.code), cast(type, b.code));
+    return binary(operator, heldAs(type, a), heldAs(type, b), hullOf(a.type, b.type));
   }
   if (isUnsigned(a) === isUnsigned(b)) {
     const type = isUnsigned(a) ? 'ulong' : 'long';

@@ -1,8 +1,10 @@
 // What the parts of the lowering share. Syntax is recursive, so they reach each other through this.
 import type { AnyNode, Expression as ExpressionNode, Pattern, Statement as StatementNode } from 'acorn';
 
+import type { Geometry } from '../builtins/items.js';
+import type { Form } from '../form.js';
 import type { Variable } from '../ir/nodes.js';
-import type { IndexCheck, Signature } from '../signature.js';
+import type { GroupCall, IndexCheck, Signature } from '../signature.js';
 import type { Source } from '../source.js';
 import type { Condition, Flow, Target } from './flow.js';
 import type { Closure, Scope, Slot, Value } from './values.js';
@@ -34,6 +36,7 @@ export interface Frame {
 export interface Findings {
   readonly indexChecks: IndexCheck[];
   readonly arrayNames: string[];
+  readonly groupCalls: GroupCall[];
   readonly writtenCaptures: Set<number>;
   synchronizes: boolean;
   usesSubGroups: boolean;
@@ -41,11 +44,14 @@ export interface Findings {
 
 export interface Context {
   readonly signature: Signature;
+  readonly form: Form;
   readonly flow: Flow;
   readonly findings: Findings;
   /** Where a failed bounds check is recorded, if there are checks. */
   readonly misses: Variable | undefined;
   frame: Frame;
+  /** Set within the library's own loop over a work-group, where the driver's ids are not the kernel's. */
+  geometry: Geometry | undefined;
 
   value(node: ExpressionNode): Value;
   /** For an expression whose value is not used. */

@@ -1,10 +1,17 @@
 // JavaScript's conversions between kinds of value. Each uses its operand's code once.
-import { type Expression, type ValueType, binary, call, cast, isFloating, literal } from '../ir/nodes.js';
+import { callHelper, extendedTo } from '../helpers/index.js';
+import { type Expression, binary, call, cast, literal } from '../ir/nodes.js';
+import { type ValueType, isFloating } from '../ir/types.js';
 import { refuse } from '../source.js';
 import { type ScalarType, integerTypeFor, representationOf, whole } from './types.js';
 import { type Scalar, type Value, constant, expected, scalar, scalarOf, sentinelFor } from './values.js';
 
 export const isExtended = ({ type }: Scalar): boolean => type.kind === 'whole' && type.isExtended;
+
+/** C's conversion, which tells the IR a whole number's range. */
+export function heldAs(to: ValueType, { type, code }: Scalar): Expression {
+  return cast(to, code, type.kind === 'whole' && !type.isExtended ? type : undefined);
+}
 
 /** A boolean counts as 0 or 1. */
 export function toNumeric(value: Value | undefined): Scalar {
@@ -25,9 +32,9 @@ export function toNumber(value: Value | undefined): Scalar {
 export function toFloating(value: Scalar, to: ValueType): Expression {
   const { type, code } = value;
   if (typeof type.constant === 'number') return literal(to, type.constant);
-  if (isExtended(value)) return call(to, `js_extended_to_${to}`, code);
+  if (isExtended(value)) return extendedTo(to, code);
   // Vector units convert 32-bit integers sooner than 64-bit ones.
-  return cast(to, type.kind === 'whole' ? cast(integerTypeFor(type.low, type.high), code) : code);
+  return cast(to, type.kind === 'whole' ? heldAs(integerTypeFor(type.low, type.high), value) : code);
 }
 
 /** The value as `type` is held. It must be within that type, or else be known to be whole. */
@@ -41,15 +48,13 @@ export function convert(
   const known = value.type.constant;
   if (typeof known === 'number') return literal(to, Number.isFinite(known) ? known : sentinelFor(known));
   const needsSentinels = type.kind === 'whole' && type.isExtended && isFloating(value.code.type);
-  return needsSentinels
-    ? call('long', `js_extended_from_${value.code.type}`, value.code)
-    : cast(to, value.code);
+  return needsSentinels ? callHelper('extended_from', value.code) : heldAs(to, value);
 }
 
 /** An integer whose low 32 bits are those of JavaScript's `value | 0`. */
 export function lowBitsOf({ type, code }: Scalar): Expression {
   if (typeof type.constant === 'number') return literal('int', type.constant | 0);
-  return isFloating(code.type) ? call('int', `js_to_int32_${code.type}`, code) : code;
+  return isFloating(code.type) ? callHelper('to_int32', code) : code;
 }
 
 export function truthOf(value: Value): Expression {
@@ -59,5 +64,5 @@ export function truthOf(value: Value): Expression {
   if (type.constant !== undefined) return literal('bool', Boolean(type.constant));
   if (type.kind === 'boolean') return code;
   if (isFloating(code.type)) return binary('>', call(code.type, 'fabs', code), literal(code.type, 0));
-  return isExtended(value) ? call('bool', 'js_is_truthy', code) : binary('!=', code, literal(code.type, 0));
+  return isExtended(value) ? callHelper('is_truthy', code) : binary('!=', code, literal(code.type, 0));
 }

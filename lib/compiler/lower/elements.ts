@@ -1,5 +1,6 @@
 // The typed arrays: what reading an element gives, and how a store converts.
-import { type Expression, type ValueType, call, cast, literal } from '../ir/nodes.js';
+import { type Expression, call, cast, literal } from '../ir/nodes.js';
+import type { ValueType } from '../ir/types.js';
 import { refuse } from '../source.js';
 import { convert, toFloating, toNumber } from './convert.js';
 import type { Flow } from './flow.js';
@@ -32,7 +33,10 @@ const bits: Partial<Record<ValueType, number>> = {
 
 function clamped(flow: Flow, value: Scalar): Expression {
   // The sentinels of NaN and the infinities saturate as those would.
-  if (value.type.kind === 'whole') return call('uchar', 'convert_uchar_sat', value.code);
+  if (value.type.kind === 'whole') {
+    const { type } = value.code;
+    return cast('uchar', call(type, 'clamp', value.code, literal(type, 0), literal(type, 255)));
+  }
   const code = toFloating(value, representationOf(value.type, flow.hasDouble));
   const [low, high] = [0, 255].map((bound) => literal(code.type, bound));
   const within = call(

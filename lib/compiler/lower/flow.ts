@@ -1,7 +1,8 @@
 // Builds statements while following what each slot holds along every path.
-import { type Expression, type Label, type Statement, unary, variable } from '../ir/nodes.js';
+import { type Expression, type Label, type Statement, type Variable, unary, variable } from '../ir/nodes.js';
+import { isPointer } from '../ir/types.js';
 import { limits } from '../limits.js';
-import { refuse } from '../source.js';
+import { type Place, refuse } from '../source.js';
 import { toFloating } from './convert.js';
 import { Meeting, type Move, type Sample, statementsFor } from './merge.js';
 import { type ScalarType, representationOf } from './types.js';
@@ -22,11 +23,15 @@ interface Edge {
   readonly moves: Statement[];
 }
 
-/** A place further on, where paths meet. */
+/** The end of a block that is being lowered, where paths meet. */
 export class Target implements Label {
   readonly edges: Edge[] = [];
 
-  constructor(readonly name: string) {}
+  constructor(
+    readonly name: string,
+    /** The index of the block's first statement. */
+    readonly start: number,
+  ) {}
 }
 
 /** Narrower types that hold on one side of a condition. */
@@ -53,6 +58,8 @@ export class Flow {
   isReachable = true;
   /** How many conditions and loops are around this point. */
   conditionDepth = 0;
+  /** The innermost of the user's nodes that is being lowered. */
+  place: Place | undefined;
   /** The target of each edge that has not landed, in order. */
   #pending: Target[] = [];
   #assignments = 0;
@@ -84,12 +91,19 @@ export class Flow {
   }
 
   emit(statement: Statement): void {
+    statement.place = this.place;
     this.block.push(statement);
+  }
+
+  /** Starts a block here. It must land among the same statements. */
+  open(name: string): Target {
+    return new Target(name, this.block.length);
   }
 
   /** Evaluates now what might change, or is too costly to repeat. */
   saveCode(code: Expression, name = 't'): Expression {
-    if (code.op === 'literal' || (code.op === 'variable' && code.isFixed)) return code;
+    const root = code.op === 'cast' && isPointer(code.type) ? (code.args[0] as Expression) : code;
+    if (root.op === 'literal' || (root.op === 'variable' && root.isFixed)) return code;
     const saved = variable(name, code.type, true);
     this.emit({ op: 'assign', variable: saved, value: code });
     return saved;
@@ -196,7 +210,7 @@ export class Flow {
     target.edges.push({ environment: this.environment, moves });
     this.#pending.push(target);
     this.emit({ op: 'block', body: moves });
-    this.emit({ op: 'jump', label: target });
+    this.emit({ op: 'break', label: target });
     this.isReachable = false;
   }
 
@@ -209,7 +223,7 @@ export class Flow {
   land(target: Target): void {
     if (target.edges.length === 0) return;
     this.jump(target);
-    this.emit({ op: 'label', label: target });
+    this.emit({ op: 'block', label: target, body: this.block.splice(target.start) });
     this.#pending = this.#pending.filter((each) => each !== target);
     this.#meet(target.edges);
   }
@@ -232,7 +246,7 @@ export class Flow {
       const head = new Meeting(new Map(entry), this.hasDouble, true);
       for (const [slot, seen] of samples) head.environment.set(slot, head.unify(slot, seen));
       const pendingCount = this.#pending.length;
-      const exit = new Target('after');
+      const exit = this.open('after');
       this.environment = head.environment;
       const body = this.path([], () => lowerBody(exit));
       const moves: Move[] = [];
@@ -254,6 +268,12 @@ export class Flow {
       this.isReachable = false;
       return this.land(exit);
     }
+  }
+
+  /** Lowers what each work-item of a box does. Nothing that it assigns is seen afterwards. */
+  forEachItem(ids: Variable[], counts: Expression[], lowerItem: () => void): void {
+    const { block: body } = this.path([], () => this.asCertain(lowerItem));
+    this.emit({ op: 'items', ids, counts, step: 1, body });
   }
 
   #meet(edges: readonly Edge[]): void {

@@ -1,6 +1,8 @@
 // Ties the parts of the lowering together, for one kernel function.
 import type { AnyNode, Expression as ExpressionNode, Pattern, Statement as StatementNode } from 'acorn';
 
+import type { Geometry } from '../builtins/items.js';
+import type { Form } from '../form.js';
 import type { Variable } from '../ir/nodes.js';
 import { limits } from '../limits.js';
 import type { Signature } from '../signature.js';
@@ -24,6 +26,7 @@ export class Lowering implements Context {
   readonly flow: Flow;
   /** There is none outside the outermost function. */
   frame!: Frame;
+  geometry: Geometry | undefined;
   #depth = 0;
   #node: AnyNode | undefined;
   readonly #globals = new Map<string, Value | undefined>();
@@ -31,6 +34,7 @@ export class Lowering implements Context {
 
   constructor(
     readonly signature: Signature,
+    readonly form: Form,
     readonly findings: Findings,
     readonly misses: Variable | undefined,
     private readonly makeGlobal: (context: Context, name: string) => Value | undefined,
@@ -67,19 +71,21 @@ export class Lowering implements Context {
 
   at<T>(node: AnyNode, work: () => T): T {
     const { source } = this.frame;
-    const outer = this.#node;
+    const [outer, outerPlace] = [this.#node, this.flow.place];
     const deeper = node === outer ? 0 : 1;
     this.#node = node;
+    if (source.subject) this.flow.place = { source, position: node.start };
     try {
       if ((this.#depth += deeper) > limits.nesting) tooDeep();
       this.flow.spend(1);
       return work();
     } catch (error) {
-      if (error instanceof Refusal && source.subject) error.place ??= { source, position: node.start };
+      if (error instanceof Refusal) error.place ??= this.flow.place;
       throw error;
     } finally {
       this.#depth -= deeper;
       this.#node = outer;
+      this.flow.place = outerPlace;
     }
   }
 

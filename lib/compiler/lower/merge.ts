@@ -1,12 +1,7 @@
 // Where paths meet, each slot gets one value that covers those of all paths, and each path moves its own into it.
-import {
-  type Expression,
-  type Statement,
-  type ValueType,
-  type Variable,
-  forEachVariable,
-  variable,
-} from '../ir/nodes.js';
+import { type Expression, type Statement, type Variable, variable } from '../ir/nodes.js';
+import type { PointerType, ValueType } from '../ir/types.js';
+import { forEachVariable } from '../ir/walk.js';
 import { convert } from './convert.js';
 import { type ScalarType, isWithin, join, representationOf, widen } from './types.js';
 import {
@@ -45,7 +40,7 @@ function unknown(samples: readonly Sample[]): Nothing {
 
 function canShare(a: View, b: View): boolean {
   // A private array that is made in a loop has the same memory each time round.
-  const mayDiffer = a.pointer === b.pointer || !a.pointer.type.startsWith('private');
+  const mayDiffer = a.pointer === b.pointer || (a.pointer.type as PointerType).space !== 'private';
   return (
     mayDiffer &&
     a.pointer.type === b.pointer.type &&

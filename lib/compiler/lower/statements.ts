@@ -13,10 +13,9 @@ import { arithmetic } from './arithmetic.js';
 import { elementAt, lengthOf } from './arrays.js';
 import { unconditional } from './choice.js';
 import { compare, typeWhere } from './compare.js';
-import { opposite } from './conditions.js';
 import type { Context, Exit } from './context.js';
 import { truthOf } from './convert.js';
-import { type Condition, Target } from './flow.js';
+import { type Condition, type Target } from './flow.js';
 import { inScopeOf } from './scopes.js';
 import { Slot, type Value, constant, expected, isArray, nothing } from './values.js';
 
@@ -60,7 +59,7 @@ function loop(
 ): void {
   const { flow } = context;
   flow.loop(`${context.frame.key} ${node.start}`, (onBreak) => {
-    const onContinue = new Target('next');
+    const onContinue = flow.open('next');
     if (before) flow.jumpUnless(before(), onBreak);
     if (flow.isReachable) withExit(context, { labels, takesPlainBreak: true, onBreak, onContinue }, body);
     flow.land(onContinue);
@@ -96,6 +95,19 @@ function forOf(context: Context, node: ForOfStatement, labels: readonly string[]
   });
 }
 
+const leavingStatements = ['BreakStatement', 'ContinueStatement', 'ReturnStatement'];
+
+function alwaysLeaves(statements: readonly StatementNode[]): boolean {
+  const last = statements.at(-1);
+  return last?.type === 'BlockStatement'
+    ? alwaysLeaves(last.body)
+    : leavingStatements.includes(last?.type ?? '');
+}
+
+/**
+ * A case that nothing falls into or out of is lowered as an `if`. Each of the others ends a block, and those nest, so
+ * cases with no statements share the next one's.
+ */
 function switchStatement(
   context: Context,
   { discriminant, cases }: SwitchStatement,
@@ -103,27 +115,35 @@ function switchStatement(
 ): void {
   const { flow } = context;
   const subject = flow.save(context.value(discriminant), 'subject');
-  const targets = cases.map(() => new Target('case'));
-  const onBreak = new Target('after');
+  const onBreak = flow.open('after');
+  const targets = cases.map(() => flow.open('case'));
+  for (let i = cases.length - 2; i >= 0; i--)
+    if (cases[i]?.consequent.length === 0) targets[i] = targets[i + 1] as Target;
+  const standsAlone = cases.map(
+    ({ test, consequent }, i) =>
+      test && alwaysLeaves(consequent) && (i === 0 || alwaysLeaves(cases[i - 1]?.consequent ?? [])),
+  );
+  const lowerCases = (): void => {
+    cases.forEach(({ test, consequent }, i) => {
+      if (!test || !flow.isReachable) return;
+      const matches = context.at(test, () => truthOf(compare(flow, '===', subject, context.value(test))));
+      flow.branch(unconditional(matches), () =>
+        standsAlone[i] ? sequence(context, consequent) : flow.jump(targets[i] as Target),
+      );
+    });
+    flow.jump(targets[cases.findIndex(({ test }) => !test)] ?? onBreak);
+    flow.conditionDepth++;
+    cases.forEach(({ consequent }, i) => {
+      if (standsAlone[i] || targets[i] === targets[i + 1]) return;
+      flow.land(targets[i] as Target);
+      sequence(context, consequent);
+    });
+    flow.conditionDepth--;
+  };
   inScopeOf(
     context,
     cases.flatMap(({ consequent }) => consequent),
-    () => {
-      cases.forEach(({ test }, i) => {
-        if (!test || !flow.isReachable) return;
-        const matches = context.at(test, () => truthOf(compare(flow, '===', subject, context.value(test))));
-        flow.jumpUnless(opposite(unconditional(matches)), targets[i] as Target);
-      });
-      flow.jump(targets[cases.findIndex(({ test }) => !test)] ?? onBreak);
-      flow.conditionDepth++;
-      withExit(context, { labels, takesPlainBreak: true, onBreak }, () =>
-        cases.forEach(({ consequent }, i) => {
-          flow.land(targets[i] as Target);
-          sequence(context, consequent);
-        }),
-      );
-      flow.conditionDepth--;
-    },
+    () => withExit(context, { labels, takesPlainBreak: true, onBreak }, lowerCases),
   );
   flow.land(onBreak);
 }
@@ -181,7 +201,7 @@ export function statement(context: Context, node: StatementNode, labels: readonl
     case 'SwitchStatement':
       return switchStatement(context, node, labels);
     case 'LabeledStatement': {
-      const [all, onBreak] = [[...labels, node.label.name], new Target(node.label.name)];
+      const [all, onBreak] = [[...labels, node.label.name], flow.open(node.label.name)];
       withExit(context, { labels: all, takesPlainBreak: false, onBreak }, () =>
         context.statement(node.body, all),
       );

@@ -1,12 +1,14 @@
-// Structs in memory. One of them is a view with no dimensions, whose pointer is to its first byte.
+// Structs in memory. One of them is a view with no dimensions, whose pointer and offset count bytes.
 import { quoteAll } from '../../support/errors.js';
 import type { Field, Layout, StructLayout } from '../../support/struct-layout.js';
 import { arrayNameFor } from '../../support/typed-arrays.js';
-import { type Expression, type Space, type Type, binary, cast, literal } from '../ir/nodes.js';
+import { type Expression, binary, cast, literal } from '../ir/nodes.js';
+import { type PointerType, type ValueType, pointerTo } from '../ir/types.js';
 import { refuse } from '../source.js';
 import type { Context } from './context.js';
 import { elementOf } from './elements.js';
-import { type Element, type Value, type View, constant, expected } from './values.js';
+import { largestExact, whole } from './types.js';
+import { type Element, type Scalar, type Value, type View, constant, expected, scalar } from './values.js';
 
 export function structElement(layout: StructLayout): Element {
   return {
@@ -21,15 +23,12 @@ export function isStruct(value: Value): boolean {
   return value.kind === 'view' && value.extents.length === 0;
 }
 
-/** `pointer` moved on by some bytes, and seen as pointing at another type. */
-export function pointerInto(pointer: Expression, bytes: Expression, pointee: string): Expression {
-  const space = pointer.type.split(' ', 1)[0] as Space;
-  const start = cast(`${space} uchar*`, pointer);
-  return cast(
-    `${space} ${pointee}*` as Type,
-    bytes.op === 'literal' && !bytes.value ? start : binary('+', start, bytes),
-  );
+/** The same address, seen as pointing at another type. */
+export function pointingAt(pointee: ValueType, pointer: Expression): Expression {
+  return cast(pointerTo((pointer.type as PointerType).space, pointee), pointer);
 }
+
+export const offsetOf = (code: Expression): Scalar => scalar(whole(0, largestExact), code);
 
 export function fieldNamed({ element }: View, name: string): Field {
   const { fields } = element.layout as StructLayout;
@@ -42,13 +41,15 @@ export function fieldNamed({ element }: View, name: string): Field {
 
 /** An inner struct, or an array of the field's lanes. Only a vector's indices are checked, by the number `id`. */
 export function viewOfField(context: Context, struct: View, { offset, type }: Field, id: View['id']): View {
-  const start = literal('int', offset);
-  if ('fields' in type)
-    return { ...struct, element: structElement(type), pointer: pointerInto(struct.pointer, start, 'uchar') };
+  const bytes = binary('+', cast('long', struct.offset.code), literal('long', offset));
+  if ('fields' in type) return { ...struct, element: structElement(type), offset: offsetOf(bytes) };
+  // A field is aligned for its type, so the shift loses nothing.
+  const elements = binary('>>', bytes, literal('int', Math.log2(type.scalar.bytes)));
   return {
     ...struct,
     element: elementOf(context.flow, arrayNameFor(type.scalar)),
-    pointer: pointerInto(struct.pointer, start, type.scalar.name),
+    pointer: pointingAt(type.scalar.name as ValueType, struct.pointer),
+    offset: offsetOf(elements),
     id,
     extents: [constant(type.lanes)],
   };

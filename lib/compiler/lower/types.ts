@@ -1,5 +1,5 @@
 // What is known of a JavaScript number, bigint or boolean, and so how C can hold it.
-import type { ValueType } from '../ir/nodes.js';
+import type { ValueType } from '../ir/types.js';
 
 export interface Whole {
   readonly kind: 'whole';

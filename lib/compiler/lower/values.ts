@@ -3,8 +3,9 @@ import type { Function as FunctionNode } from 'acorn';
 
 import { quoteAll } from '../../support/errors.js';
 import type { StructLayout } from '../../support/struct-layout.js';
-import { type Expression, type Type, type Variable, literal, variable } from '../ir/nodes.js';
-import { sentinels } from '../ir/library.js';
+import { type Expression, type Variable, literal, variable } from '../ir/nodes.js';
+import type { Type } from '../ir/types.js';
+import { sentinels } from '../helpers/numbers.js';
 import type { IndexCheck } from '../signature.js';
 import { type Source, refuse } from '../source.js';
 import { type ScalarType, representationOf, typeOfConstant } from './types.js';

@@ -1,7 +1,9 @@
 // Arithmetic on whole numbers, in the narrowest integer type that their ranges allow.
-import { type Expression, type ValueType, binary, call, cast, literal, select } from '../ir/nodes.js';
-import { sentinels } from '../ir/library.js';
-import { convert, isExtended, lowBitsOf, toFloating } from './convert.js';
+import { callHelper } from '../helpers/index.js';
+import { sentinels } from '../helpers/numbers.js';
+import { type Expression, binary, call, cast, literal, select } from '../ir/nodes.js';
+import type { Interval, ValueType } from '../ir/types.js';
+import { convert, heldAs, isExtended, lowBitsOf, toFloating } from './convert.js';
 import type { Flow } from './flow.js';
 import {
   type Whole,
@@ -19,11 +21,13 @@ import { type Scalar, constant, scalar } from './values.js';
 
 export const rangeOf = ({ type }: Scalar): Whole => type as Whole;
 
-export function typeCovering(...ranges: readonly Whole[]): ValueType {
-  return integerTypeFor(
-    Math.min(...ranges.map(({ low }) => low)),
-    Math.max(...ranges.map(({ high }) => high)),
-  );
+export function hullOf(...ranges: readonly Interval[]): Interval {
+  return ranges.reduce((a, b) => ({ low: Math.min(a.low, b.low), high: Math.max(a.high, b.high) }));
+}
+
+export function typeCovering(...ranges: readonly Interval[]): ValueType {
+  const { low, high } = hullOf(...ranges);
+  return integerTypeFor(low, high);
 }
 
 const mayBeZero = ({ low, high }: Whole): boolean => low <= 0 && high >= 0;
@@ -48,7 +52,7 @@ export function lifted(
   );
   const test = held
     .filter(isExtended)
-    .map(({ code }) => call('bool', 'js_is_finite', code))
+    .map(({ code }): Expression => callHelper('is_finite', code))
     .reduce((all, one) => binary('&&', all, one));
   const type = {
     ...usual.type,
@@ -86,12 +90,21 @@ export function ringOperation(flow: Flow, operator: string, a: Scalar, b: Scalar
   }
   // An index that is wide already stays so, which spares the compiler proving that it does not wrap.
   const isWide = a.code.type === 'long' || b.code.type === 'long';
-  const type = isWide ? 'long' : typeCovering(rangeOf(a), rangeOf(b), range);
-  const result = scalar(range, binary(operator, cast(type, a.code), cast(type, b.code)));
+  const hull = hullOf(rangeOf(a), rangeOf(b), range);
+  const type = isWide ? 'long' : typeCovering(hull);
+  const result = scalar(range, binary(operator, heldAs(type, a), heldAs(type, b), hull));
   const [moved, by] = operator === '+' && b.position ? [b, a] : [a, b];
   if (operator === '*' || !moved.position || typeof by.type.constant !== 'number') return result;
   const shift = moved.position.shift + (operator === '+' ? 1 : -1) * by.type.constant;
   return { ...result, position: { ...moved.position, shift } };
+}
+
+/** 1 in place of 0. That includes a NaN or an infinity that was narrowed, whose quotient is never used. */
+function neverZero(divisor: Expression): Expression {
+  const { op, type } = divisor;
+  return op === 'literal'
+    ? divisor
+    : binary('|', divisor, cast(type, binary('==', divisor, literal(type, 0))));
 }
 
 /** C traps on a zero divisor, and on the one quotient that overflows. */
@@ -99,16 +112,17 @@ function division(
   flow: Flow,
   [a, b]: readonly [Scalar, Scalar],
   range: Whole,
-  divide: (a: Expression, b: Expression) => Expression,
+  divide: (a: Expression, b: Expression, hull: Interval) => Expression,
   overZero: (a: Expression) => Expression,
 ): Scalar {
   const size = magnitudeOf(rangeOf(a));
-  const type = typeCovering(rangeOf(a), rangeOf(b), rangeOf(b).low < 0 ? whole(0, size) : range, range);
-  if (!mayBeZero(rangeOf(b))) return scalar(range, divide(cast(type, a.code), cast(type, b.code)));
+  const hull = hullOf(rangeOf(a), rangeOf(b), whole(0, rangeOf(b).low < 0 ? size : 1), range);
+  const type = typeCovering(hull);
+  if (!mayBeZero(rangeOf(b))) return scalar(range, divide(heldAs(type, a), heldAs(type, b), hull));
   const [top, bottom] = [flow.reusable(a).code, flow.reusable(b).code];
   const isZero = binary('==', bottom, literal(bottom.type, 0));
   // Vector code works out both sides of a choice, so the divisor itself must be harmless.
-  const usual = flow.saveCode(divide(cast(type, top), binary('|', cast(type, bottom), cast(type, isZero))));
+  const usual = flow.saveCode(divide(cast(type, top), neverZero(cast(type, bottom)), hull));
   const code = select(isZero, overZero(cast('long', top)), cast('long', usual));
   return scalar({ ...range, isExtended: true }, code);
 }
@@ -122,25 +136,49 @@ export function remainder(flow: Flow, a: Scalar, b: Scalar): Scalar {
     flow,
     [a, b],
     range,
-    (top, bottom) => binary('%', top, bottom),
+    (top, bottom, hull) => binary('%', top, bottom, hull),
     () => literal('long', sentinels.nan),
   );
 }
 
 export type Rounding = 'floor' | 'ceil' | 'trunc';
 
+/** C's quotient goes towards zero. This one goes up, or else down. */
+function quotientAwayFromZero(
+  flow: Flow,
+  x: Expression,
+  y: Expression,
+  hull: Interval,
+  goesUp: boolean,
+): Expression {
+  const { type } = x;
+  const places = y.op === 'literal' ? Math.log2(Number(y.value)) : NaN;
+  if (!goesUp && Number.isInteger(places) && 2 ** places === Number((y as { value: unknown }).value))
+    return binary('>>', x, literal('int', places));
+  const [top, bottom, zero] = [
+    flow.saveCode(x),
+    flow.saveCode(neverZero(flow.saveCode(y))),
+    literal(type, 0),
+  ];
+  const quotient = flow.saveCode(binary('/', top, bottom, hull), 'quotient');
+  const isInexact = binary('!=', binary('*', quotient, bottom, hull), top, hull);
+  const isOnThatSide = binary(
+    goesUp ? '==' : '!=',
+    binary('<', top, zero, hull),
+    binary('<', bottom, zero, hull),
+  );
+  return binary(goesUp ? '+' : '-', quotient, cast(type, binary('&&', isInexact, isOnThatSide)));
+}
+
 function roundedQuotient(flow: Flow, a: Scalar, b: Scalar, rounding: Rounding): Scalar {
   const [top, bottom] = [rangeOf(a), rangeOf(b)];
-  const overZero = (code: Expression): Expression => call('long', 'js_over_zero', code);
+  const overZero = (code: Expression): Expression => callHelper('over_zero', code);
   if (b.type.constant === 0) return scalar(whole(0, 0, true), overZero(cast('long', a.code)));
   const isPositive = top.low >= 0 && bottom.low >= 0;
   const most = Math.ceil(magnitudeOf(top) / Math.max(1, bottom.low, -bottom.high));
   const isTruncation = rounding === 'trunc' || (rounding === 'floor' && isPositive);
-  const divide = (x: Expression, y: Expression): Expression => {
-    if (isTruncation) return binary('/', x, y);
-    const type = x.type === 'int' ? 'int' : 'long';
-    return call(type, `js_${rounding}_divide_${type}`, cast(type, x), cast(type, y));
-  };
+  const divide = (x: Expression, y: Expression, hull: Interval): Expression =>
+    isTruncation ? binary('/', x, y, hull) : quotientAwayFromZero(flow, x, y, hull, rounding === 'ceil');
   return division(flow, [a, b], whole(isPositive ? 0 : -most, most), divide, overZero);
 }
 
@@ -160,7 +198,7 @@ export function toInt32(flow: Flow, given: Scalar): Scalar {
   const { type } = value;
   if (typeof type.constant === 'number') return constant(type.constant | 0);
   const fits = type.kind === 'whole' && type.low >= int32.low && type.high <= int32.high;
-  if (fits && !type.isExtended) return { ...value, code: cast('int', value.code) };
+  if (fits && !type.isExtended) return { ...value, code: heldAs('int', value) };
   return scalar(
     fits ? whole(Math.min(0, type.low), Math.max(0, type.high)) : int32Type,
     cast('int', lowBitsOf(value)),

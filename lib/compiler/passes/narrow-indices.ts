@@ -1,25 +1,23 @@
-// Takes doubles out where their uses show that less will do.
+// Takes doubles out of indices.
+import { helperNamed } from '../helpers/index.js';
 import {
   type Expression,
   type Statement,
   type Variable,
   binary,
   cast,
-  expressionsOf,
-  forEachStatement,
-  isFloating,
   literal,
-  mapOperands,
-  rewriteStatement,
   variable,
-} from './nodes.js';
+} from '../ir/nodes.js';
+import { isFloating } from '../ir/types.js';
+import { expressionsOf, forEachStatement, mapOperands, rewriteStatement } from '../ir/walk.js';
 
 const isIndexCast = ({ op, type, args }: Expression): boolean =>
   op === 'cast' && type === 'long' && args[0]?.type === 'double';
 
 const isRingOperation = (node: Expression): boolean =>
   (node.op === 'binary' && '+-*'.includes(node.operator)) ||
-  (node.op === 'call' && node.name === 'js_unfused');
+  (node.op === 'call' && node.callee === helperNamed('unfused', 'double'));
 
 /** Whether a double is made of integers by +, - and * alone. Its variables are added to `parts`. */
 function isIntegral(node: Expression, parts: Variable[]): boolean {
@@ -91,23 +89,4 @@ export function narrowIndices(body: readonly Statement[]): void {
       rewriteStatement(statement, rewrite);
     }
   });
-}
-
-/** A double parameter that is only ever rounded to a float is passed as one. Gives the parameters to use. */
-export function narrowParameters(body: readonly Statement[], parameters: readonly Variable[]): Variable[] {
-  const twins = new Map<Expression | undefined, Variable>(
-    parameters
-      .filter(({ type }) => type === 'double')
-      .map((each) => [each, variable(each.name, 'float', true)]),
-  );
-  const twinFor = ({ op, type, args }: Expression): Variable | undefined =>
-    op === 'cast' && type === 'float' ? twins.get(args[0]) : undefined;
-  const scan = (node: Expression): void => {
-    twins.delete(node);
-    if (!twinFor(node)) node.args.forEach(scan);
-  };
-  const rewrite = (node: Expression): Expression => twinFor(node) ?? mapOperands(node, rewrite);
-  forEachStatement(body, (statement) => expressionsOf(statement).forEach(scan));
-  if (twins.size > 0) forEachStatement(body, (statement) => rewriteStatement(statement, rewrite));
-  return parameters.map((each) => twins.get(each) ?? each);
 }

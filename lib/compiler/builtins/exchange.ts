@@ -1,0 +1,189 @@
+// How values pass between the work-items of a group: through local memory, which serves any driver, type and operator,
+// or through the lanes of the library's own loops.
+import { type Expression, call, evaluate, literal, unary } from '../ir/nodes.js';
+import type { ValueType } from '../ir/types.js';
+import { decode, elementAt, sharedArray, viewOver } from '../lower/arrays.js';
+import type { Context } from '../lower/context.js';
+import { truthOf } from '../lower/convert.js';
+import { exactElement } from '../lower/elements.js';
+import { reportFault } from '../lower/faults.js';
+import { booleanType } from '../lower/types.js';
+import {
+  type Element,
+  type Scalar,
+  type Tuple,
+  type Value,
+  type View,
+  builtin,
+  constant,
+  nothing,
+  scalarOf,
+} from '../lower/values.js';
+import { excerptOf } from '../source.js';
+import { allMemory } from './atomics.js';
+import type { GroupValue } from './items.js';
+import { fromLane, scanLanes } from './lanes.js';
+
+/** Local memory with `each` elements for every work-item of a work-group. */
+export type ScratchSource = (type: ValueType, each: number) => Expression;
+
+/** How values are held between the steps. */
+export type Stored = Element & { readonly storage: ValueType };
+
+export type ScanKind = 'reduce' | 'inclusive' | 'exclusive';
+
+/**
+ * Runs of 16 are scanned side by side, and then their ends by one work-item. The order of the operands is kept,
+ * and no barrier is inside a loop, which compilers for CPUs handle poorly.
+ */
+const scanText = `(scratch, id, size, barrier, value, combine, upTo) => {
+  scratch[id] = value;
+  barrier();
+  const end = Math.min(16 * id + 16, size);
+  for (let k = 16 * id + 1; k < end; k++) scratch[k] = combine(scratch[k - 1], scratch[k]);
+  barrier();
+  if (id === 0) {
+    for (let start = 16; start < size; start += 16) {
+      const last = Math.min(start + 16, size) - 1;
+      scratch[last] = combine(scratch[start - 1], scratch[last]);
+    }
+  }
+  barrier();
+  const k = Math.max(0, upTo(id, size));
+  const prefix = k < 16 || k % 16 === 15 || k === size - 1 ? scratch[k] : combine(scratch[k - (k % 16) - 1], scratch[k]);
+  barrier();
+  return prefix;
+}`;
+
+const lastIndices: Record<ScanKind, string> = {
+  reduce: '(id, size) => size - 1',
+  inclusive: '(id) => id',
+  exclusive: '(id) => id - 1',
+};
+
+/** Where each kind's result is in the tuple of `scanLanes`. */
+const resultPlaces: Record<ScanKind, number> = { inclusive: 0, exclusive: 1, reduce: 2 };
+
+/** The library's own loop takes the vectors of a work-group in order, so each can go on from the one before. */
+const runningScanText = `(scanLanes, total, hasTotal, barrier) => {
+  const [upTo, before, carry] = scanLanes(total[0], hasTotal[0]);
+  total[0] = carry;
+  hasTotal[0] = true;
+  barrier();
+  hasTotal[0] = false;
+  return [upTo, before, total[0]];
+}`;
+
+const sourceText = '(id, size, source) => (source >= 0 && source < size ? source | 0 : id)';
+
+const shuffleText = `(scratch, id, size, barrier, value, source) => {
+  scratch[id] = value;
+  barrier();
+  const result = scratch[source];
+  barrier();
+  return result;
+}`;
+
+/** If only some work-items come here, then one of them has a neighbour that does not. */
+const rollCallText = `(marks, id, size, barrier) => {
+  const neighbour = id + 1 < size ? id + 1 : 0;
+  marks[neighbour] = false;
+  barrier();
+  marks[id] = true;
+  barrier();
+  const isPresent = marks[neighbour];
+  barrier();
+  return isPresent;
+}`;
+
+export class Exchange {
+  constructor(
+    private readonly context: Context,
+    private readonly scratch: ScratchSource,
+  ) {}
+
+  isAlone(group: GroupValue): boolean {
+    return group.scope === 'sub_group' && this.context.form.subGroupSize === 1;
+  }
+
+  /** The lanes of a vector are in step already. */
+  barrier(group: GroupValue): Value {
+    const isDrivers = group.scope === 'sub_group' && this.context.form.subGroups === 'driver';
+    if (!this.isAlone(group) && !this.#isLanes(group))
+      this.context.flow.emit(evaluate(call('void', isDrivers ? 'sub_group_barrier' : 'barrier', allMemory)));
+    return nothing;
+  }
+
+  /** Reports a call of the function `name` that only some work-items of the group make. */
+  checkAllArrive(group: GroupValue, name: string): void {
+    const { context } = this;
+    const { flow, findings } = context;
+    if (this.isAlone(group)) return;
+    const site = { name, scope: group.scope, excerpt: excerptOf(flow.place) };
+    const known = findings.groupCalls.findIndex((each) => JSON.stringify(each) === JSON.stringify(site));
+    const number = known >= 0 ? known + 1 : findings.groupCalls.push(site);
+    const isPresent = this.#throughMemory(group, rollCallText, exactElement(flow, booleanType), []);
+    reportFault(context, unary('!', truthOf(isPresent)), literal('int', -number));
+  }
+
+  /** The value of the work-item that `wanted` names, or its own if there is none. */
+  shuffle(group: GroupValue, value: Scalar, wanted: Value, stored: Stored): Value {
+    const { context } = this;
+    const source = context.call(context.prelude(sourceText), [
+      group.localLinearId(),
+      group.localLinearRange(),
+      wanted,
+    ]);
+    if (this.#isLanes(group)) return fromLane(context, 'shuffle_lanes', value, scalarOf(source));
+    return this.#throughMemory(group, shuffleText, stored, [value, source]);
+  }
+
+  /** The combination of the values up to some work-item. An exclusive scan's first result is arbitrary. */
+  scan(group: GroupValue, kind: ScanKind, value: Value, combine: Value, stored: Stored): Value {
+    const { context } = this;
+    const isRunning = group.scope === 'work_group' && context.form.ownsLoops;
+    if (!isRunning && !this.#isLanes(group))
+      return this.#throughMemory(group, scanText, stored, [
+        value,
+        combine,
+        context.prelude(lastIndices[kind]),
+      ]);
+
+    const held = (each: Value): Scalar =>
+      context.flow.save(decode(context, stored, stored.encode(scalarOf(each))));
+    const closed = builtin('combine', (operands) => held(context.call(combine, operands)));
+    const own = held(value);
+    const scan = builtin('scanLanes', ([carry, hasCarry]) =>
+      scanLanes(context, own, closed, scalarOf(carry), hasCarry as Value),
+    );
+    const cell = (element: Stored): View => sharedArray(context, element, element.storage, 1);
+    const results = isRunning
+      ? context.call(context.prelude(runningScanText), [
+          scan,
+          cell(stored),
+          cell(exactElement(context.flow, booleanType)),
+          builtin('barrier', () => this.barrier(group)),
+        ])
+      : context.call(scan, [decode(context, stored, literal(stored.storage, 0)), constant(false)]);
+    return held(elementAt(context, results as Tuple, constant(resultPlaces[kind])).read());
+  }
+
+  #isLanes(group: GroupValue): boolean {
+    return group.scope === 'sub_group' && this.context.form.subGroups === 'lanes';
+  }
+
+  #throughMemory(group: GroupValue, text: string, stored: Stored, args: readonly Value[]): Value {
+    const { context } = this;
+    // The last sub-group may be short, so each starts at a multiple of the largest size.
+    const memory = this.scratch(stored.storage, group.scope === 'sub_group' ? 2 : 1);
+    const scratch = { ...viewOver(context, stored, memory, group.localLinearRange()), offset: group.start() };
+    const barrier = builtin('barrier', () => this.barrier(group));
+    return context.call(context.prelude(text), [
+      scratch,
+      group.localLinearId(),
+      group.localLinearRange(),
+      barrier,
+      ...args,
+    ]);
+  }
+}

@@ -1,0 +1,81 @@
+// Group functions as operations on the lanes of a vector, for the library's own loops over work-items.
+import { call, literal } from '../ir/nodes.js';
+import type { Context } from '../lower/context.js';
+import { heldAs, truthOf } from '../lower/convert.js';
+import { largestUint32, whole } from '../lower/types.js';
+import { type Scalar, type Value, builtin, constant, scalar, scalarOf } from '../lower/values.js';
+
+export function laneId({ form: { lanes } }: Context): Scalar {
+  return lanes === 1 ? constant(0) : scalar(whole(0, lanes - 1), call('int', 'lane_id'));
+}
+
+/** `'read_lane'` takes a lane that is the same for all, and gives a uniform value. */
+export function fromLane(
+  { flow, form }: Context,
+  name: 'read_lane' | 'shuffle_lanes',
+  value: Scalar,
+  lane: Scalar,
+): Scalar {
+  if (form.lanes === 1) return value;
+  const code = call(value.code.type, name, value.code, heldAs('int', lane));
+  return flow.save(scalar(value.type, code));
+}
+
+function ballot({ flow, form }: Context, value: Value): Scalar {
+  if (form.lanes === 1) return constant(1);
+  return flow.save(scalar(whole(0, largestUint32), call('uint', 'ballot', truthOf(value))), 'present');
+}
+
+/** A full vector takes a step for each power of two. In any other, the lanes that are on take turns. */
+function scanText(lanes: number): string {
+  const steps = Array.from({ length: Math.log2(lanes) }, (_, power) => 2 ** power).map(
+    (distance) => `before = shuffle(upTo, lane - ${distance});
+      if (lane >= ${distance}) upTo = combine(before, upTo);`,
+  );
+  return `(value, combine, lane, present, read, shuffle, carry, hasCarry) => {
+    let [upTo, before] = [value, value];
+    if (present === ${2 ** lanes - 1}) {
+      ${steps.join('\n')}
+      const total = read(upTo, ${lanes - 1});
+      if (hasCarry) upTo = combine(carry, upTo);
+      before = shuffle(upTo, lane - 1);
+      if (lane === 0) before = carry;
+      carry = hasCarry ? combine(carry, total) : total;
+    } else {
+      for (let turn = 0; turn < ${lanes}; turn++) {
+        if (((present >>> turn) & 1) === 0) continue;
+        if (lane === turn) before = carry;
+        const own = read(value, turn);
+        carry = hasCarry ? combine(carry, own) : own;
+        hasCarry = true;
+        if (lane === turn) upTo = carry;
+      }
+    }
+    return [upTo, before, carry];
+  }`;
+}
+
+/**
+ * Combines the values of the lanes that are on, in order, after `carry` if there is one. Gives a tuple: what each lane
+ * has with its own value, what it has without, and the total. `combine` keeps the type of `value` and of `carry`.
+ */
+export function scanLanes(
+  context: Context,
+  value: Scalar,
+  combine: Value,
+  carry: Scalar,
+  hasCarry: Value,
+): Value {
+  const across = (name: 'read_lane' | 'shuffle_lanes'): Value =>
+    builtin(name, ([x, lane]) => fromLane(context, name, scalarOf(x), scalarOf(lane)));
+  return context.call(context.prelude(scanText(context.form.lanes)), [
+    value,
+    combine,
+    laneId(context),
+    ballot(context, scalar({ kind: 'boolean' }, literal('bool', true))),
+    across('read_lane'),
+    across('shuffle_lanes'),
+    carry,
+    hasCarry,
+  ]);
+}

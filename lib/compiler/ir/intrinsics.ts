@@ -1,0 +1,92 @@
+// Every operation that the IR calls and does not define, with what a pass must know of it.
+
+export interface Callee {
+  readonly name: string;
+  /** A call that has an effect is the whole value of its statement, and is never removed or moved. */
+  readonly hasEffect: boolean;
+  /**
+   * Which work-items get the same result: those that pass the same `'operands'`, all of a `'group'`, all
+   * `'lanes'` of a vector, or `'none'`.
+   */
+  readonly sameFor: 'operands' | 'group' | 'lanes' | 'none';
+  /**
+   * How vector code runs it: `'elementwise'` on whole vectors, `'laneByLane'`, `'acrossLanes'` as an operation
+   * on the vector itself, or `'never'`.
+   */
+  readonly inVectors: 'elementwise' | 'laneByLane' | 'acrossLanes' | 'never';
+  /** What a user would call it, where it keeps a kernel from being vector code. */
+  readonly description?: string;
+  /** It gives a `bool`. */
+  readonly isPredicate?: boolean;
+  /**
+   * It loads or stores a vector. Its operands are a pointer, an index, the value to store, a mask and a stride. A
+   * scalar index is the first lane's, and with it alone all lanes are neighbours. With a vector of indices, the stride
+   * is an optional guess.
+   */
+  readonly accessesVectors?: boolean;
+  /** Its rough cost, where that is more than an addition's. */
+  readonly cost?: number;
+  /** The `cl_khr_…` extensions that it needs. */
+  readonly extensions?: readonly string[];
+}
+
+function family<const Name extends string>(
+  names: readonly Name[],
+  traits: Partial<Omit<Callee, 'name'>>,
+): Record<Name, Callee> {
+  const usual = { hasEffect: false, sameFor: 'operands', inVectors: 'elementwise' } as const;
+  const entries = names.map((name): [string, Callee] => [name, { name, ...usual, ...traits }]);
+  return Object.fromEntries(entries) as Record<Name, Callee>;
+}
+
+const atomicOperations = ['add', 'sub', 'min', 'max', 'and', 'or', 'xor', 'xchg', 'cmpxchg'] as const;
+export type AtomicOperation = (typeof atomicOperations)[number];
+
+const atomicsNamed = <Prefix extends string>(prefix: Prefix): `${Prefix}_${AtomicOperation}`[] =>
+  atomicOperations.map((operation) => `${prefix}_${operation}` as const);
+
+export const atomicTraits = { hasEffect: true, sameFor: 'none', inVectors: 'laneByLane', cost: 60 } as const;
+
+// prettier-ignore
+export const intrinsics = {
+  // OpenCL C's arithmetic.
+  ...family(['abs', 'min', 'max', 'clamp', 'clz', 'popcount', 'mul_hi', 'rotate', 'upsample'], {}),
+  ...family(['fabs', 'fmin', 'fmax', 'fdim', 'copysign', 'fma', 'mad', 'mix', 'step', 'degrees', 'radians'], {}),
+  ...family(['floor', 'ceil', 'trunc', 'round', 'rint'], {}),
+  ...family(['isnan', 'isinf', 'isfinite', 'signbit'], { isPredicate: true }),
+  ...family(['sqrt', 'rsqrt', 'smoothstep', 'ldexp'], { cost: 10 }),
+  ...family([
+    'exp', 'exp2', 'exp10', 'expm1', 'log', 'log2', 'log10', 'log1p', 'pow', 'cbrt', 'hypot', 'fmod',
+    'sin', 'cos', 'tan', 'sinpi', 'cospi', 'tanpi', 'asin', 'acos', 'atan', 'atan2',
+    'sinh', 'cosh', 'tanh', 'asinh', 'acosh', 'atanh', 'erf', 'erfc', 'tgamma', 'lgamma',
+  ], { cost: 40 }),
+
+  // The driver's view of the launch.
+  ...family(['get_global_id', 'get_local_id', 'get_sub_group_id', 'get_sub_group_local_id', 'get_sub_group_size'],
+    { sameFor: 'none', inVectors: 'never' }),
+  ...family(['get_group_id', 'get_global_size', 'get_local_size', 'get_num_groups', 'get_work_dim',
+    'get_num_sub_groups', 'get_max_sub_group_size'], { sameFor: 'group' }),
+
+  // Synchronization. Barriers and fences cover local and global memory.
+  ...family(['barrier', 'sub_group_barrier', 'mem_fence'], { hasEffect: true, sameFor: 'group' }),
+  ...family(atomicsNamed('atomic'), atomicTraits),
+  ...family(atomicsNamed('atom'), { ...atomicTraits, extensions: ['int64_base_atomics', 'int64_extended_atomics'] }),
+
+  ...family(['printf'], { hasEffect: true, inVectors: 'never', description: 'console.log' }),
+  ...family(['read_imagef', 'read_imagei', 'read_imageui'], { inVectors: 'never', description: 'an image' }),
+  ...family(['write_imagef', 'write_imagei', 'write_imageui'],
+    { hasEffect: true, inVectors: 'never', description: 'an image' }),
+
+  // What a work-item can ask of the others in its vector. `ballot` has a bit for each active lane that says yes.
+  ...family(['lane_id', 'shuffle_lanes'], { sameFor: 'none', inVectors: 'acrossLanes' }),
+  ...family(['ballot', 'read_lane'], { sameFor: 'lanes', inVectors: 'acrossLanes' }),
+
+  // What the vectorizer makes. emit/vector-library.ts defines them.
+  ...family(['mask_bits', 'permute'], {}),
+  ...family(['load_lanes'], { accessesVectors: true }),
+  ...family(['store_lanes'], { accessesVectors: true, hasEffect: true }),
+};
+
+export type IntrinsicName = keyof typeof intrinsics;
+
+export const isIntrinsicName = (name: string): name is IntrinsicName => Object.hasOwn(intrinsics, name);

@@ -1,0 +1,99 @@
+// The passes between lowering and emitting, in their order. Each keeps what the kernel computes.
+import { emit } from '../emit/function.js';
+import type { Form } from '../form.js';
+import { hasBarrier } from '../groups/phases.js';
+import type { IrFunction, Statement } from '../ir/nodes.js';
+import { findFault } from '../ir/verify.js';
+import type { Parameters } from '../parameters.js';
+import type { Inspection, Signature } from '../signature.js';
+import { convergeBarriers } from './converge-barriers.js';
+import { cutAtBarriers } from './cut-at-barriers.js';
+import { expandItems } from './expand-items.js';
+import { guardConditionals } from './guard-conditionals.js';
+import { narrowIndices } from './narrow-indices.js';
+import { narrowOperations } from './narrow-operations.js';
+import { preventInt8Narrowing } from './prevent-int8-narrowing.js';
+import { spellOutWidening } from './spell-out-widening.js';
+import { tidy } from './tidy.js';
+import { vectorize } from './vectorize.js';
+
+/** One kernel function on its way through the passes. */
+export interface Unit {
+  readonly kernel: IrFunction;
+  readonly signature: Signature;
+  readonly form: Form;
+  readonly parameters: Parameters;
+  /** See `Schedule`. */
+  frameBytes: number;
+}
+
+interface Pass {
+  readonly name: string;
+  readonly appliesTo?: (unit: Unit) => boolean;
+  /** Gives the new body, unless it changes the old one in place. */
+  readonly run: (body: Statement[], unit: Unit) => Statement[] | void;
+}
+
+const isVector = ({ form }: Unit): boolean => form.lanes > 1;
+const ownsLoops = ({ form }: Unit): boolean => form.ownsLoops;
+
+const passes: readonly Pass[] = [
+  { name: 'tidy', run: (body) => tidy(body) },
+  { name: 'narrow-indices', run: narrowIndices },
+  {
+    name: 'spell-out-widening',
+    appliesTo: ({ signature }) => signature.device.dropsSigns,
+    run: spellOutWidening,
+  },
+  {
+    name: 'prevent-int8-narrowing',
+    appliesTo: ({ signature }) => signature.device.crashesOnBytes,
+    run: preventInt8Narrowing,
+  },
+  {
+    name: 'converge-barriers',
+    appliesTo: ({ form, signature, kernel }) =>
+      !form.ownsLoops &&
+      signature.shape === 'groups' &&
+      (signature.checksBounds || (form.subGroups === 'emulated' && form.subGroupSize > 1)) &&
+      hasBarrier(kernel.body),
+    run: (body, { parameters }) =>
+      tidy(convergeBarriers(body, () => parameters.get('vote', 'scratch', 'int', { space: 'local' }))),
+  },
+  { name: 'narrow-operations', appliesTo: isVector, run: narrowOperations },
+  { name: 'guard-conditionals', appliesTo: isVector, run: guardConditionals },
+  {
+    name: 'vectorize',
+    appliesTo: isVector,
+    run(body, { form: { lanes }, signature: { device, isLarge } }) {
+      return tidy(vectorize(body, { lanes, isLarge, hasDouble: device.hasDouble }, !device.forcesVectors));
+    },
+  },
+  {
+    name: 'cut-at-barriers',
+    appliesTo: (unit) => ownsLoops(unit) && hasBarrier(unit.kernel.body),
+    run(body, unit) {
+      const space = unit.signature.hasGlobalFrames ? 'global' : 'local';
+      const cut = cutAtBarriers(body, () => unit.parameters.get('frames', 'frames', 'ulong', { space }));
+      unit.frameBytes = cut.frameBytes;
+      return tidy(cut.body);
+    },
+  },
+  { name: 'expand-items', appliesTo: ownsLoops, run: expandItems },
+];
+
+function inspect(step: string, { kernel, parameters }: Unit, { verifies, dump }: Inspection): void {
+  dump?.(step, emit([{ ...kernel, parameters: parameters.all }]));
+  const fault = verifies ? findFault(kernel, parameters.all) : undefined;
+  if (fault) throw new Error(`After the step '${step}', ${fault}.`);
+}
+
+export function runPasses(unit: Unit, inspection: Inspection): void {
+  const { kernel } = unit;
+  inspect('lower', unit, inspection);
+  for (const { name, appliesTo, run } of passes) {
+    if (appliesTo && !appliesTo(unit)) continue;
+    kernel.body = run(kernel.body, unit) ?? kernel.body;
+    inspect(name, unit, inspection);
+  }
+}

@@ -1,0 +1,73 @@
+// Guesses the stride of indices that are not provably linear, such as a clamped or a wrapped one. Vector code tests
+// the guess when it runs, so a wrong one costs a comparison and a right one saves a gather.
+import type { Expression, Statement, Variable } from '../ir/nodes.js';
+import { isInteger } from '../ir/types.js';
+import { forEachStatement } from '../ir/walk.js';
+import { type Shapes, constantOf } from './shapes.js';
+
+/** Below this, a divisor or a modulus changes the pattern within most vectors. */
+const shortestPeriod = 32;
+
+const choosingIntrinsics = ['min', 'max', 'clamp', 'abs'];
+
+export class LikelyStrides {
+  readonly #ofVariable = new Map<Variable, number>();
+
+  constructor(
+    body: readonly Statement[],
+    private readonly shapes: Shapes,
+  ) {
+    forEachStatement(body, (statement) => {
+      if (statement.op !== 'assign' || shapes.of(statement.variable) !== 'varying') return;
+      if (!isInteger(statement.variable.type)) return;
+      const known = this.#ofVariable.get(statement.variable);
+      // NaN stays: a variable that data once decides is not worth a guess.
+      if (known === undefined || known === 0)
+        this.#ofVariable.set(statement.variable, this.of(statement.value));
+    });
+  }
+
+  /** NaN where there is no guess. */
+  of(node: Expression): number {
+    const shape = this.shapes.of(node);
+    if (shape !== 'varying') return shape;
+    if (!isInteger(node.type)) return NaN;
+    switch (node.op) {
+      case 'variable':
+        return this.#ofVariable.get(node) ?? NaN;
+      case 'cast':
+        return this.of(node.args[0] as Expression);
+      case 'unary':
+        return -this.of(node.args[0] as Expression);
+      case 'select':
+        return this.#oneOf(node.args.slice(1));
+      case 'call':
+        return choosingIntrinsics.includes(node.callee.name) ? this.#oneOf(node.args) : NaN;
+      case 'binary':
+        return this.#ofBinary(node.operator, node.args as [Expression, Expression]);
+      default:
+        return NaN;
+    }
+  }
+
+  /** The uniform choices are taken for the edge cases. */
+  #oneOf(choices: readonly Expression[]): number {
+    const strides = choices.filter((each) => this.shapes.of(each) !== 0).map((each) => this.of(each));
+    return strides.find((stride) => !Number.isNaN(stride)) ?? (strides.length === 0 ? 0 : NaN);
+  }
+
+  #ofBinary(operator: string, [left, right]: readonly [Expression, Expression]): number {
+    const [a, b] = [this.of(left), this.of(right)];
+    if (operator === '+') return a + b;
+    if (operator === '-') return a - b;
+    if (a === 0 && b === 0) return 0;
+    if (operator === '*') return b === 0 ? a * constantOf(right) : b * constantOf(left);
+    if (b !== 0) return NaN;
+    const operand = constantOf(right);
+    if (operator === '<<') return a * 2 ** operand;
+    // An operand that is not a constant is taken for a row's length.
+    const period = operator === '>>' ? 2 ** operand : operator === '&' ? operand + 1 : operand;
+    if (period < shortestPeriod * Math.abs(a)) return NaN;
+    return operator === '/' || operator === '>>' ? a * 0 : a;
+  }
+}
