@@ -9,7 +9,7 @@ import { Names } from './emit/names.js';
 import { type Form, driverForm, scalarLoopForm, vectorForm } from './form.js';
 import { hasBarrier } from './groups/phases.js';
 import type { IrFunction } from './ir/nodes.js';
-import { someStatement, variablesIn } from './ir/walk.js';
+import { hasLoop, hasPrivateArray, someStatement } from './ir/walk.js';
 import type { Context, Findings } from './lower/context.js';
 import { Lowering, closureOf } from './lower/lowering.js';
 import type { Closure, Scalar, Value } from './lower/values.js';
@@ -72,7 +72,7 @@ class Attempt {
     const { signature, form, main } = this;
     const hasLoops = someStatement(
       main.kernel.body,
-      (statement) => statement.op === 'items' && someStatement(statement.body, ({ op }) => op === 'loop'),
+      (statement) => statement.op === 'items' && hasLoop(statement.body),
     );
     const lowerFinish: Lower = (...parts) => new Reductions(...parts, true).lowerFinish();
     const finishForm = driverForm({ ...signature, subGroupSize: 1 });
@@ -127,7 +127,7 @@ class Attempt {
 
 /** PoCL miscompiles barriers in loops, and puts a private array on its stack once for each work-item of a group. */
 function needsOwnLoops({ kernel: { body }, signature }: Unit): boolean {
-  return reduces(signature) || hasBarrier(body) || [...variablesIn(body)].some(({ length }) => length);
+  return reduces(signature) || hasBarrier(body) || hasPrivateArray(body);
 }
 
 function translateOrRefuse(signature: Signature, inspection: Inspection): Translation {

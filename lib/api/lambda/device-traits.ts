@@ -13,7 +13,7 @@ const ownSubGroupSizes = [1, 4, 8, 16];
 /** SYCL_NODE_VECTORIZE: 0 for no vector code, 1 for where it pays, or the lanes to use wherever it can be made. */
 function vectorSetting(): number {
   const setting = process.env.SYCL_NODE_VECTORIZE || '1';
-  if (['0', '1', '4', '8', '16', '32'].includes(setting)) return Number(setting);
+  if (['0', '1', '4', '8', '16'].includes(setting)) return Number(setting);
   throw mismatch('invalid', 'SYCL_NODE_VECTORIZE', '0, 1, 4, 8 or 16', setting);
 }
 

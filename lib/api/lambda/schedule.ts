@@ -36,7 +36,9 @@ export function sharesOfRange(global: readonly number[], { lanes, hasLoops }: Sc
   // A few long work-items gain more from threads than from full vectors.
   if (hasLoops && global.length === 1 && total < lanes * units) return sharesOf(total, Math.ceil(total / units));
   const even = total / Math.min(workersPerUnit * units, widestGrid);
-  return sharesOf(total, roundUp(Math.max(even, hasLoops ? 1 : shortestShare), lanes));
+  // A kernel may run two vectors at a time.
+  const step = total < 4 * lanes * units ? lanes : 2 * lanes;
+  return sharesOf(total, roundUp(Math.max(even, hasLoops ? 1 : shortestShare), step));
 }
 
 export function sharesOfReduction(global: readonly number[], { lanes }: Schedule, units: number): Shares {

@@ -155,7 +155,7 @@ class Reader {
       return call(intrinsics[name].isPredicate ? 'bool' : elementOf(first.type), name, ...args);
     const drivers = name.replace(/^driver_/, '');
     if (isIntrinsicName(drivers))
-      return call(first.type, { ...intrinsics[drivers], inVectors: 'laneByLane' }, ...args);
+      return call(first.type, { ...intrinsics[drivers], inVectors: 'laneByLane', isRare: true }, ...args);
     const helper = this.helperNamed(name, first.type);
     return call(helper.result?.type ?? 'void', helper, ...args);
   }

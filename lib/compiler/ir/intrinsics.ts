@@ -16,6 +16,8 @@ export interface Callee {
   readonly inVectors: 'elementwise' | 'laneByLane' | 'acrossLanes' | 'never';
   /** What a user would call it, where it keeps a kernel from being vector code. */
   readonly description?: string;
+  /** A branch that calls it is seldom taken. */
+  readonly isRare?: boolean;
   /** It gives a `bool`. */
   readonly isPredicate?: boolean;
   /**
@@ -82,7 +84,7 @@ export const intrinsics = {
   ...family(['ballot', 'read_lane'], { sameFor: 'lanes', inVectors: 'acrossLanes' }),
 
   // What the vectorizer makes. emit/vector-library.ts defines them.
-  ...family(['mask_bits', 'permute'], {}),
+  ...family(['mask_bits', 'permute', '__builtin_expect'], {}),
   ...family(['load_lanes'], { accessesVectors: true }),
   ...family(['store_lanes'], { accessesVectors: true, hasEffect: true }),
 };

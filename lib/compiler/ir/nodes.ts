@@ -74,7 +74,7 @@ export type Statement = { place?: Place | undefined } & (
   /** Goes on after the enclosing block that has this label. */
   | { readonly op: 'break'; readonly label: Label }
   /**
-   * Runs its body for each point of a box of work-items, which meet only at barriers. `counts` are not zero. The last
+   * Runs its body for each point of a box of work-items, which meet only at barriers. The last
    * id advances by `step`, which is the number of lanes once the body is vector code.
    */
   | { readonly op: 'items'; ids: Variable[]; counts: Expression[]; step: number; body: Statement[] }

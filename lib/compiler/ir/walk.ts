@@ -54,6 +54,12 @@ export function variablesIn(block: readonly Statement[]): Set<Variable> {
   return variables;
 }
 
+export const hasLoop = (block: readonly Statement[]): boolean => someStatement(block, ({ op }) => op === 'loop');
+
+/** Whether each work-item has an array of its own. */
+export const hasPrivateArray = (block: readonly Statement[]): boolean =>
+  [...variablesIn(block)].some(({ length, isShared }) => length && !isShared);
+
 /** The same node if no operand changes. */
 export function mapOperands(node: Expression, rewrite: (operand: Expression) => Expression): Expression {
   let args: Expression[] | undefined;

@@ -176,7 +176,7 @@ export function cutAtBarriers(
   const cut = replaceStatements(body, (statement) => {
     if (statement.op !== 'items' || !hasBarrier(statement.body)) return [statement];
     const { statements, frames } = new Cutter(statement, memory);
-    frameBytes = frames.bytesEach;
+    frameBytes = Math.max(frameBytes, frames.bytesEach);
     return statements;
   });
   return { body: cut, frameBytes };

@@ -65,8 +65,9 @@ const passes: readonly Pass[] = [
   {
     name: 'vectorize',
     appliesTo: isVector,
-    run(body, { form: { lanes }, signature: { device, isLarge } }) {
-      return tidy(vectorize(body, { lanes, isLarge, hasDouble: device.hasDouble }, !device.forcesVectors));
+    run(body, { form: { lanes }, signature: { device, isLarge, shape } }) {
+      const policy = { mustPay: !device.forcesVectors, mayWiden: shape === 'plain' };
+      return tidy(vectorize(body, { lanes, isLarge, hasDouble: device.hasDouble }, policy));
     },
   },
   {

@@ -1,22 +1,51 @@
 // Makes the body of each `items` statement run several work-items at a time, one in each lane of a vector.
-import { type Expression, type Statement, type Variable, binary, call, cast, literal } from '../ir/nodes.js';
+import { hasBarrier } from '../groups/phases.js';
+import { cloneStatements } from '../ir/clone.js';
+import {
+  type Expression,
+  type Statement,
+  type StatementOf,
+  type Variable,
+  assign,
+  binary,
+  branch,
+  call,
+  cast,
+  literal,
+  variable,
+} from '../ir/nodes.js';
 import { vectorOf } from '../ir/types.js';
-import { forEachStatement, replaceStatements } from '../ir/walk.js';
+import { expressionsOf, forEachStatement, hasLoop, hasPrivateArray, replaceStatements, someNode } from '../ir/walk.js';
 import type { VectorTarget } from '../vector/expressions.js';
 import { Obstacle, requireGain, requireVectorizable } from '../vector/obstacles.js';
 import { ramp } from '../vector/operations.js';
 import { Shapes } from '../vector/shapes.js';
 import { Vectorizer } from '../vector/statements.js';
 
-/** Beyond this a driver takes much longer to build vector code than scalar code. */
-const mostStatements = 4000;
+type Items = StatementOf<'items'>;
 
-function requireModestSize(body: readonly Statement[]): void {
-  let count = 0;
-  forEachStatement(body, ({ place }) => {
-    if (++count > mostStatements)
-      throw new Obstacle(`it has over ${mostStatements} operations once its helpers are inlined`, place);
-  });
+export interface VectorPolicy {
+  /** An `Obstacle` is thrown where scalar code would be faster, or much faster to build. */
+  readonly mustPay: boolean;
+  /** No sub-group is bound to the lanes. */
+  readonly mayWiden: boolean;
+}
+
+/**
+ * Sizes of a body, in operations. Up to the first it runs two vectors at a time, if it has loops, whose rounds mostly wait
+ * for each other. Up to the second, full vectors get a copy with no mask. Each copy adds to the driver's build.
+ */
+const largest = { toWiden: 150, toCopy: 400, toVectorize: 12_000 };
+
+function sizeOf(body: readonly Statement[]): number {
+  let size = 0;
+  const count = (node: Expression): boolean => {
+    if (node.op === 'call') size += node.callee.cost ?? 1;
+    else if (node.op !== 'cast' && node.args.length > 0) size += node.op === 'load' ? 3 : 1;
+    return false;
+  };
+  forEachStatement(body, (statement) => expressionsOf(statement).forEach((node) => someNode(node, count)));
+  return size;
 }
 
 /** The lanes whose ids are within the range. */
@@ -25,28 +54,55 @@ function maskOfRest(first: Variable, count: Expression, lanes: number): Expressi
   return binary('<', ramp('int', lanes, 1), cast(vectorOf('int', lanes), cast('int', rest)));
 }
 
-/** Throws an `Obstacle` if it cannot be done, or with `mustPay` if it would be slower. */
-export function vectorize(body: readonly Statement[], target: VectorTarget, mustPay: boolean): Statement[] {
+/** `areFull`: the last count is a multiple of the lanes. */
+function asVectors(items: Items, target: VectorTarget, areFull: boolean, mustPay = false): Items {
   const { lanes } = target;
+  const { ids, counts, body } = items;
+  const column = ids.at(-1) as Variable;
+  const shapes = new Shapes(body, new Map([[column, 1]]));
+  const vectorizer = new Vectorizer(target, body, shapes);
+  requireVectorizable(body, shapes, lanes);
+  if (mustPay) requireGain(body, lanes, (access) => vectorizer.memory.kindOf(access) === 'indexed');
+  const [first, count] = [vectorizer.expressions.twinOf(column), cast('long', counts.at(-1) as Expression)];
+  const vectors = vectorizer.run(areFull ? undefined : maskOfRest(first, count, lanes));
+  return { ...items, ids: ids.with(-1, first), counts: counts.with(-1, count), step: lanes, body: vectors };
+}
+
+/** Full vectors with no mask, and then what is left of each row. */
+function fullThenRest(items: Items, target: VectorTarget, fullLanes: number, mustPay: boolean): Statement[] {
+  const { ids, counts, body } = items;
+  const [column, count] = [ids.at(-1) as Variable, counts.at(-1) as Expression];
+  const inFull = variable('in_full', 'int', true);
+  const rest = {
+    ...items,
+    counts: counts.with(-1, binary('-', count, inFull)),
+    body: cloneStatements(body, new Map([[column, binary('+', inFull, column)]])),
+  };
+  const masked = asVectors(rest, target, false, mustPay);
+  return [
+    assign(inFull, binary('&', count, literal('int', -fullLanes))),
+    asVectors({ ...items, counts: counts.with(-1, inFull) }, { ...target, lanes: fullLanes }, true),
+    masked,
+  ];
+}
+
+/** All vectors of a work-group must meet at the same barriers, so the whole group takes one copy or the other. */
+function fullOrMasked(items: Items, target: VectorTarget, mustPay: boolean): Statement[] {
+  const spare = binary('&', items.counts.at(-1) as Expression, literal('int', target.lanes - 1));
+  const masked = asVectors({ ...items, body: cloneStatements(items.body) }, target, false, mustPay);
+  return [branch(binary('==', spare, literal('int', 0)), [asVectors(items, target, true)], [masked])];
+}
+
+/** Throws an `Obstacle` if it cannot be done. */
+export function vectorize(body: readonly Statement[], target: VectorTarget, { mustPay, mayWiden }: VectorPolicy): Statement[] {
   return replaceStatements(body, (items) => {
     if (items.op !== 'items') return [items];
-    if (mustPay) requireModestSize(items.body);
-    const column = items.ids.at(-1) as Variable;
-    const shapes = new Shapes(items.body, new Map([[column, 1]]));
-    requireVectorizable(items.body, shapes, lanes);
-    const vectorizer = new Vectorizer(target, items.body, shapes);
-    if (mustPay) requireGain(items.body, lanes, (access) => vectorizer.memory.kindOf(access) === 'indexed');
-    const first = vectorizer.expressions.twinOf(column);
-    const count = cast('long', items.counts.at(-1) as Expression);
-    const vectors = vectorizer.run(maskOfRest(first, count, lanes));
-    return [
-      {
-        ...items,
-        ids: items.ids.with(-1, first),
-        counts: items.counts.with(-1, count),
-        step: lanes,
-        body: vectors,
-      },
-    ];
+    const size = sizeOf(items.body);
+    if (mustPay && size > largest.toVectorize)
+      throw new Obstacle(`it has over ${largest.toVectorize} operations once its helpers are inlined`);
+    if (size > largest.toCopy) return [asVectors(items, target, false, mustPay)];
+    if (hasBarrier(items.body)) return fullOrMasked(items, target, mustPay);
+    const widens = mayWiden && size <= largest.toWiden && hasLoop(items.body) && !hasPrivateArray(items.body);
+    return fullThenRest(items, target, widens ? 2 * target.lanes : target.lanes, mustPay);
   });
 }

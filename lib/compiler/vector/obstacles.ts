@@ -6,7 +6,7 @@ import {
   expressionsOf,
   forEachStatement,
   someNode,
-  someStatement,
+  hasLoop,
   variablesIn,
 } from '../ir/walk.js';
 import type { Place } from '../source.js';
@@ -120,7 +120,7 @@ export function requireGain(
       else for (const inner of blocksOf(statement)) visit(inner, weight, counters);
     }
   };
-  if (!someStatement(body, ({ op }) => op === 'loop')) return;
+  if (!hasLoop(body)) return;
   visit(body, 1, new Set());
   if (totals.vector > 0.75 * totals.scalar)
     throw new Obstacle(

@@ -64,8 +64,8 @@ export class Vectorizer implements Surroundings {
     this.memory = new VectorMemory(target.lanes, shapes, new LikelyStrides(body, shapes), this.expressions);
   }
 
-  /** The body as vector code. At least one lane of `mask` is on. */
-  run(mask: Expression): Statement[] {
+  /** The body as vector code. At least one lane of `mask` is on, and by default all are. */
+  run(mask = cast(vectorOf('bool', this.target.lanes), literal('bool', true))): Statement[] {
     const active = variable('active', mask.type, true);
     return [assign(active, mask), this.#scoped(active, { name: 'end' }, this.body)];
   }
@@ -94,7 +94,7 @@ export class Vectorizer implements Surroundings {
     const shapes = new Shapes([...helper.body, evaluate(result)], given);
     const inner = new Vectorizer(target, helper.body, shapes);
     const [own, ...parameters] = [result, ...helper.parameters].map((each) => inner.expressions.twinOf(each));
-    const body = tidy(inner.run(cast(vectorOf('bool', target.lanes), literal('bool', true))), own);
+    const body = tidy(inner.run(), own);
     const made = { ...helper, name, parameters, result: own, body };
     vectorHelpers.set(key, made);
     return made;
@@ -201,9 +201,16 @@ export class Vectorizer implements Surroundings {
     ];
     for (const { statements, own } of arms.filter((arm) => arm.statements.length > 0)) {
       const code = this.#scoped(own, { name: 'next' }, statements);
-      this.emit(this.#isCheapAndSafe(statements) ? code : branch(anyLane(own), [code]));
+      this.emit(this.#isCheapAndSafe(statements) ? code : branch(this.#anyTakes(own, statements), [code]));
     }
     this.#leaveIfEmpty();
+  }
+
+  /** A call of the driver's scalar function is for rare operands. Knowing that, LLVM keeps its cost out of the loop. */
+  #anyTakes(mask: Variable, statements: readonly Statement[]): Expression {
+    const isRare = (statement: Statement): boolean =>
+      statement.op === 'assign' && statement.value.op === 'call' && statement.value.callee.isRare === true;
+    return statements.some(isRare) ? call('bool', '__builtin_expect', anyLane(mask), literal('bool', false)) : anyLane(mask);
   }
 
   #block({ label, body }: StatementOf<'block'>): void {
