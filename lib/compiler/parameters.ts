@@ -9,6 +9,9 @@ import type { ParameterPlan } from './signature.js';
 export class Parameters {
   readonly #plans = new Map<string, { variable: Variable; plan: Omit<ParameterPlan, 'isConst'> }>();
 
+  /** `areArraysApart`: no two pointers reach the same memory. */
+  constructor(private readonly areArraysApart: boolean) {}
+
   /** A space other than 'private' makes it a pointer. */
   get(
     name: string,
@@ -25,7 +28,7 @@ export class Parameters {
     if (!known) {
       const held = {
         ...variable(name, space === 'private' ? type : pointerTo(space, type), true),
-        isRestrict: source === 'frames',
+        isRestrict: space !== 'private' && (this.areArraysApart || source === 'frames'),
       };
       this.#plans.set(
         key,

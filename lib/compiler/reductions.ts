@@ -216,6 +216,6 @@ export class Reductions {
     const own = this.context.call(this.context.prelude('(lanes) => lanes[0]'), [accumulators]);
     if (this.#runsAlone) return own;
     const stored = { ...accumulators.element, storage: elementOf(accumulators.pointer.type) };
-    return this.captures.exchange.scan(group, 'reduce', own, combine, stored);
+    return this.captures.exchange.scan(group, 'reduce', own, { combine, isCommutative: true }, stored);
   }
 }

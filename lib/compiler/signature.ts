@@ -74,6 +74,8 @@ export interface LaunchType {
   readonly dimensions: number;
   /** The range or an array has 2^31 elements or more. */
   readonly isLarge: boolean;
+  /** Two of the captured arrays may be one, or overlap. */
+  readonly sharesMemory: boolean;
   readonly checksBounds: boolean;
   /** 0 leaves it open. */
   readonly subGroupSize: number;

@@ -98,7 +98,7 @@ class Attempt {
 
   #lower(name: string, form: Form, lower: Lower): Unit {
     const { signature } = this;
-    const parameters = new Parameters();
+    const parameters = new Parameters(form.ownsLoops && !signature.sharesMemory);
     const misses = signature.checksBounds
       ? parameters.get('misses', 'misses', 'int', { space: 'global' })
       : undefined;

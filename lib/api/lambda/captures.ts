@@ -7,7 +7,7 @@ import { SyclError, describe, mismatch } from '../../support/errors.js';
 import { imageFormats } from '../../support/image-formats.js';
 import type { StructLayout } from '../../support/struct-layout.js';
 import { math } from '../../support/math.js';
-import { type ElementType, checkStableArray, isHostArray } from '../../support/typed-arrays.js';
+import { type ElementType, bufferOf, checkStableArray, isHostArray } from '../../support/typed-arrays.js';
 import { localStateOf, requirementOf } from '../accessor.js';
 import { usmViewOf } from '../allocation.js';
 import type { CommandGroup } from '../command-group.js';
@@ -49,6 +49,9 @@ export function strideOf({ shape }: CapturedArray, axis: number): number {
 }
 
 const mostCaptures = 4096;
+
+/** Two native handles may be of the same memory. */
+const adoptedMemory = {};
 
 const builtinNames = new Map<unknown, string>([
   ...Object.entries(math).map(([name, each]) => [each, `math.${name}`] as const),
@@ -93,6 +96,10 @@ export class CaptureReader {
   isLarge = false;
   /** That of the widest element. */
   alignment = 1;
+  /** Whether two arrays may overlap. */
+  sharesMemory = false;
+  /** For each array in global memory, what it has in common with all that may overlap it. */
+  readonly #owners: object[] = [];
 
   constructor(
     private readonly group: CommandGroup,
@@ -174,6 +181,7 @@ export class CaptureReader {
       const problem = whyUnreachable(allocation, group.queue.target);
       if (problem) this.#refuse(subject, `must be ${problem[0]}, but is ${problem[1]}`);
       group.useUsm(usm);
+      this.#noteOwner(usm.anchor);
       const part = byteOffset === 0 ? undefined : new Span(undefined, byteOffset, byteLength).region;
       const memory = byteLength === 0 ? null : new Span(allocation.memory, 0, byteOffset + byteLength, part);
       const extents = [byteLength / element.bytes];
@@ -189,7 +197,8 @@ export class CaptureReader {
     const requirement = requirementOf(value, group);
     if (requirement) {
       const { view, region, selection } = requirement;
-      const { element, range: shape } = view;
+      const { element, range: shape, storage } = view;
+      this.#noteOwner(storage.user ? bufferOf(storage.user.array) : storage.home ? adoptedMemory : storage);
       const memory = view.byteSize === 0 ? null : requirement.wholeSpan;
       const array = {
         element,
@@ -210,6 +219,11 @@ export class CaptureReader {
         shape: local.range,
       });
     return local !== undefined;
+  }
+
+  #noteOwner(owner: object): void {
+    if (this.#owners.includes(owner)) this.sharesMemory = true;
+    else this.#owners.push(owner);
   }
 
   #addArray(name: string, parent: number, kind: 'global' | 'local', array: CapturedArray): Capture {

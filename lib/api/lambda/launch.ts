@@ -45,6 +45,8 @@ function requestFor(group: CommandGroup, range: unknown, given: unknown, kernel:
     shape: range === noRange ? 'single' : groups ? 'groups' : 'plain',
     dimensions: global.length,
     isLarge: reader.isLarge || productOf(global) >= 2 ** 31,
+    // Only a kernel with its own loops makes use of arrays' being apart.
+    sharesMemory: reader.sharesMemory || !workshop.traits.likesLongRuns,
     checksBounds: group.queue.checksBounds,
     subGroupSize,
     rows: groups ? rowsOf(groups.local, subGroupSize, workshop.traits) : 'even',

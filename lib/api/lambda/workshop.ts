@@ -25,7 +25,7 @@ function isAlike(a: CaptureType, b: CaptureType): boolean {
   );
 }
 
-/** `'narrower'` if it is for the same, but for smaller numbers or arrays. */
+/** `'narrower'` if it is for the same, but for smaller numbers or arrays, or for arrays that are apart. */
 function fitOf(
   { signature: known, translation }: Variant,
   text: string,
@@ -40,7 +40,7 @@ function fitOf(
     known.hasGlobalFrames === launch.hasGlobalFrames &&
     (known.rows === launch.rows || (!translation.usesSubGroups && known.rows !== 'single' && launch.rows !== 'single'));
   if (!isSameLaunch || known.captures.length !== captures.length || known.text !== text) return undefined;
-  let fits = known.isLarge || !launch.isLarge;
+  let fits = (known.isLarge || !launch.isLarge) && (known.sharesMemory || !launch.sharesMemory);
   for (let i = 0; i < captures.length; i++) {
     const [own, given] = [known.captures[i] as CaptureType, captures[i] as CaptureType];
     if (!isAlike(own, given)) return undefined;
@@ -81,6 +81,7 @@ export class Workshop {
     const signature: Signature = {
       ...launch,
       isLarge: launch.isLarge || narrower?.signature.isLarge === true,
+      sharesMemory: launch.sharesMemory || narrower?.signature.sharesMemory === true,
       name: (typeof kernel.name === 'string' && kernel.name) || 'anonymous',
       text,
       device: this.traits,

@@ -22,13 +22,18 @@ import {
 import { excerptOf } from '../source.js';
 import { allMemory } from './atomics.js';
 import type { GroupValue } from './items.js';
-import { fromLane, scanLanes } from './lanes.js';
+import { fromLane, isFull, laneId, scanLanes } from './lanes.js';
 
 /** Local memory with `each` elements for every work-item of a work-group. */
 export type ScratchSource = (type: ValueType, each: number) => Expression;
 
 /** How values are held between the steps. */
 export type Stored = Element & { readonly storage: ValueType };
+
+export interface Combiner {
+  readonly combine: Value;
+  readonly isCommutative: boolean;
+}
 
 export type ScanKind = 'reduce' | 'inclusive' | 'exclusive';
 
@@ -73,6 +78,33 @@ const runningScanText = `(scanLanes, total, hasTotal, barrier) => {
   hasTotal[0] = false;
   return [upTo, before, total[0]];
 }`;
+
+/**
+ * Where the order is free, each lane of the full vectors keeps a total of its own. The first vector to pass the barrier
+ * combines those.
+ */
+function laneTotalsText(lanes: number): string {
+  const tree = (first: number, count: number): string =>
+    count === 1
+      ? `own[${first}]`
+      : `combine(${tree(first, count / 2)}, ${tree(first + count / 2, count / 2)})`;
+  return `(scanLanes, total, hasTotal, barrier, own, hasOwn, isFull, lane, value, combine) => {
+    if (isFull) {
+      own[lane] = hasOwn[0] ? combine(own[lane], value) : value;
+      hasOwn[0] = true;
+    } else {
+      total[0] = scanLanes(total[0], hasTotal[0])[2];
+      hasTotal[0] = true;
+    }
+    barrier();
+    if (hasOwn[0]) {
+      const all = ${tree(0, lanes)};
+      total[0] = hasTotal[0] ? combine(all, total[0]) : all;
+    }
+    hasOwn[0] = hasTotal[0] = false;
+    return total[0];
+  }`;
+}
 
 const sourceText = '(id, size, source) => (source >= 0 && source < size ? source | 0 : id)';
 
@@ -139,7 +171,13 @@ export class Exchange {
   }
 
   /** The combination of the values up to some work-item. An exclusive scan's first result is arbitrary. */
-  scan(group: GroupValue, kind: ScanKind, value: Value, combine: Value, stored: Stored): Value {
+  scan(
+    group: GroupValue,
+    kind: ScanKind,
+    value: Value,
+    { combine, isCommutative }: Combiner,
+    stored: Stored,
+  ): Value {
     const { context } = this;
     const isRunning = group.scope === 'work_group' && context.form.ownsLoops;
     if (!isRunning && !this.#isLanes(group))
@@ -156,14 +194,17 @@ export class Exchange {
     const scan = builtin('scanLanes', ([carry, hasCarry]) =>
       scanLanes(context, own, closed, scalarOf(carry), hasCarry as Value),
     );
-    const cell = (element: Stored): View => sharedArray(context, element, element.storage, 1);
+    const { lanes } = context.form;
+    const shared = (element: Stored, length = 1): View =>
+      sharedArray(context, element, element.storage, length);
+    const flag = (): View => shared(exactElement(context.flow, booleanType));
+    const running = [scan, shared(stored), flag(), builtin('barrier', () => this.barrier(group))];
+    if (isRunning && kind === 'reduce' && isCommutative && lanes > 1) {
+      const byLane = [shared(stored, lanes), flag(), isFull(context), laneId(context), own, closed];
+      return held(context.call(context.prelude(laneTotalsText(lanes)), [...running, ...byLane]));
+    }
     const results = isRunning
-      ? context.call(context.prelude(runningScanText), [
-          scan,
-          cell(stored),
-          cell(exactElement(context.flow, booleanType)),
-          builtin('barrier', () => this.barrier(group)),
-        ])
+      ? context.call(context.prelude(runningScanText), running)
       : context.call(scan, [decode(context, stored, literal(stored.storage, 0)), constant(false)]);
     return held(elementAt(context, results as Tuple, constant(resultPlaces[kind])).read());
   }

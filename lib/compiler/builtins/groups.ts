@@ -91,7 +91,13 @@ export class GroupFunctions {
   #prefix(group: GroupValue, kind: ScanKind, value: Scalar, operator: Operator): Value {
     if (this.exchange.isAlone(group)) return value;
     const stored = exactElement(this.context.flow, this.#closedType(value, operator));
-    return this.exchange.scan(group, kind, value, operator.combine, stored);
+    return this.exchange.scan(
+      group,
+      kind,
+      value,
+      { combine: operator.combine, isCommutative: operator.name !== undefined },
+      stored,
+    );
   }
 
   /** A type that holds any combination of such values. */

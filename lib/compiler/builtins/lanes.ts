@@ -1,7 +1,8 @@
 // Group functions as operations on the lanes of a vector, for the library's own loops over work-items.
-import { call, literal } from '../ir/nodes.js';
+import { call } from '../ir/nodes.js';
+import { compare } from '../lower/compare.js';
 import type { Context } from '../lower/context.js';
-import { heldAs, truthOf } from '../lower/convert.js';
+import { heldAs } from '../lower/convert.js';
 import { largestUint32, whole } from '../lower/types.js';
 import { type Scalar, type Value, builtin, constant, scalar, scalarOf } from '../lower/values.js';
 
@@ -21,9 +22,14 @@ export function fromLane(
   return flow.save(scalar(value.type, code));
 }
 
-function ballot({ flow, form }: Context, value: Value): Scalar {
+/** A bit for each lane that is on. */
+function lanesPresent({ flow, form }: Context): Scalar {
   if (form.lanes === 1) return constant(1);
-  return flow.save(scalar(whole(0, largestUint32), call('uint', 'ballot', truthOf(value))), 'present');
+  return flow.save(scalar(whole(0, largestUint32), call('uint', 'active_lanes')), 'present');
+}
+
+export function isFull(context: Context): Scalar {
+  return compare(context.flow, '===', lanesPresent(context), constant(2 ** context.form.lanes - 1));
 }
 
 /** A full vector takes a step for each power of two. In any other, the lanes that are on take turns. */
@@ -72,7 +78,7 @@ export function scanLanes(
     value,
     combine,
     laneId(context),
-    ballot(context, scalar({ kind: 'boolean' }, literal('bool', true))),
+    lanesPresent(context),
     across('read_lane'),
     across('shuffle_lanes'),
     carry,

@@ -10,42 +10,14 @@ import {
   unary,
 } from '../ir/nodes.js';
 import { elementOf } from '../ir/types.js';
-import { blocksOf, expressionsOf, forEachVariable } from '../ir/walk.js';
+import { someStatement } from '../ir/walk.js';
+import { placeDeclarations } from './declarations.js';
 import { Definitions } from './definitions.js';
 import { ExpressionPrinter } from './expression.js';
 import { Names } from './names.js';
 
-/** For each statement, the variables to declare there: within the innermost braces that have all their uses. */
-function placeDeclarations({ parameters, body }: IrFunction): Map<Statement, Variable[]> {
-  const path: { braces: readonly Statement[]; statement: Statement }[] = [];
-  const homes = new Map<Variable, typeof path>();
-  const note = (variable: Variable): void => {
-    const home = homes.get(variable);
-    if (!home) homes.set(variable, variable.isShared ? path.slice(0, 1) : [...path]);
-    else while (path[home.length - 1]?.braces !== home.at(-1)?.braces) home.pop();
-  };
-  const visit = (statements: readonly Statement[], braces = statements): void => {
-    for (const statement of statements) {
-      if (statement.op === 'block') {
-        visit(statement.body, braces);
-        continue;
-      }
-      path.push({ braces, statement });
-      for (const expression of expressionsOf(statement)) forEachVariable(expression, note);
-      if (statement.op === 'assign') note(statement.variable);
-      for (const inner of blocksOf(statement)) visit(inner);
-      path.pop();
-    }
-  };
-  visit(body);
-  for (const parameter of parameters) homes.delete(parameter);
-  const declarations = new Map<Statement, Variable[]>();
-  for (const [variable, home] of homes) {
-    const { statement } = home.at(-1) as (typeof path)[number];
-    if (!declarations.get(statement)?.push(variable)) declarations.set(statement, [variable]);
-  }
-  return declarations;
-}
+/** Vector code loads and stores a whole line at a time, and one that straddled two would take much longer. */
+const onCacheLine = ' __attribute__((aligned(64)))';
 
 /** The labels that C's own `break` leads to, and those whose blocks end where the current statement does. */
 interface Exits {
@@ -76,9 +48,14 @@ class FunctionPrinter {
 
   text(): string {
     const { fn } = this;
+    // `restrict` would let the driver's compiler move an access across an atomic or a fence.
+    const isOrdered = someStatement(
+      fn.body,
+      (each) => 'value' in each && each.value.op === 'call' && each.value.callee.ordersMemory === true,
+    );
     const parameters = fn.parameters.map(
       (each) =>
-        `${this.definitions.typeName(each.type)}${each.isRestrict ? ' restrict' : ''} ${this.#names.of(each)}`,
+        `${this.definitions.typeName(each.type)}${each.isRestrict && !isOrdered ? ' restrict' : ''} ${this.#names.of(each)}`,
     );
     if (fn.attribute) this.#lines.push(`__attribute__((${fn.attribute}))`);
     this.#lines.push(
@@ -117,7 +94,7 @@ class FunctionPrinter {
       if (statement.op === 'assign' && statement.variable === variable) own = `${type} `;
       else
         this.#lines.push(
-          `${indent}${type} ${name}${length ? `[${length}]` : ''}${isShared ? ' = {0}' : ''};`,
+          `${indent}${type} ${name}${length ? `[${length}]${length >= 16 ? onCacheLine : ''}` : ''}${isShared ? ' = {0}' : ''};`,
         );
     }
     return own;

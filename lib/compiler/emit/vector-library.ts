@@ -1,9 +1,9 @@
 // The functions that vector code calls in place of OpenCL C's own, or where that has none.
-import { type Call, type Expression, binary } from '../ir/nodes.js';
+import { type Call, type Expression, binary, constantOf } from '../ir/nodes.js';
 import { type PointerType, type VectorType, isFloating, isVector, vectorOf } from '../ir/types.js';
 import { type Definitions, longestStandardVector } from './definitions.js';
 import { VectorMemory } from './vector-memory.js';
-import { inlineFunction, maskBits, vectorOfLanes } from './vector-text.js';
+import { staticFunction, maskBits, vectorOfLanes } from './vector-text.js';
 
 /** PoCL's own take several instructions, where the processor has one. */
 const clangBuiltins: Record<string, string> = {
@@ -40,7 +40,7 @@ function elementwise(
           '#endif',
         ]
       : [`return ${whole};`];
-    return inlineFunction(`${T} ${own}(${types.map((type, i) => `${type} ${names[i]}`).join(', ')})`, lines);
+    return staticFunction(`${T} ${own}(${types.map((type, i) => `${type} ${names[i]}`).join(', ')})`, lines);
   });
 }
 
@@ -48,7 +48,7 @@ function elementwise(
 function permute(definitions: Definitions, type: VectorType): string {
   const [T, Index] = [type, vectorOf('int', type.lanes)].map((each) => definitions.typeName(each));
   return definitions.require(`permute_${T}`, (name) =>
-    inlineFunction(`${T} ${name}(${T} x, ${Index} sources)`, [
+    staticFunction(`${T} ${name}(${T} x, ${Index} sources)`, [
       `sources &= ${type.lanes - 1};`,
       `return ${vectorOfLanes(T as string, type.lanes, (lane) => `x[sources[${lane}]]`)};`,
     ]),
@@ -80,9 +80,39 @@ function memoryAccess(definitions: Definitions, { callee, type, args }: Call): I
   return { name, args: [pointer, index, ...operands] };
 }
 
+function fieldLoad(definitions: Definitions, { args, type }: Call): Invocation {
+  const [pointer, index, mask, ...constants] = args as [Expression, Expression, Expression, ...Expression[]];
+  const [stride, field, ...fields] = constants.map(constantOf) as [number, number, ...number[]];
+  const memory = new VectorMemory(definitions, (pointer.type as PointerType).space, type as VectorType);
+  return { name: memory.field(stride, field, fields), args: [binary('+', pointer, index), mask] };
+}
+
+function recordStore(definitions: Definitions, { args }: Call): Invocation {
+  const [pointer, index, mask, stride, ...rest] = args as [
+    Expression,
+    Expression,
+    Expression,
+    Expression,
+    ...Expression[],
+  ];
+  const values = rest.filter((_, i) => i % 2 === 1);
+  const fields = rest.filter((_, i) => i % 2 === 0).map(constantOf);
+  const memory = new VectorMemory(
+    definitions,
+    (pointer.type as PointerType).space,
+    values[0]?.type as VectorType,
+  );
+  return {
+    name: memory.record(constantOf(stride), fields),
+    args: [binary('+', pointer, index), ...values, mask],
+  };
+}
+
 /** Undefined where a call is printed as it is. */
 export function vectorFunctionFor(definitions: Definitions, node: Call): Invocation | undefined {
   const { callee, args } = node;
+  if (callee.name === 'load_field') return fieldLoad(definitions, node);
+  if (callee.name === 'store_fields') return recordStore(definitions, node);
   if (callee.accessesVectors) return memoryAccess(definitions, node);
   const operand = args[0]?.type;
   if (!operand || !isVector(operand)) return undefined;

@@ -2,7 +2,16 @@
 import { type Space, type VectorType, byteSizes, vectorOf } from '../ir/types.js';
 import { StridedPieces, gatherInstructions } from './avx512.js';
 import type { Definitions } from './definitions.js';
-import { eachLane, hasAvx512, inlineFunction, maskBits, shuffled, vectorOfLanes } from './vector-text.js';
+import {
+  assembled,
+  eachLane,
+  fieldSources,
+  hasAvx512,
+  staticFunction,
+  maskBits,
+  shuffled,
+  vectorOfLanes,
+} from './vector-text.js';
 
 type Direction = 'load' | 'store';
 
@@ -41,11 +50,60 @@ export class VectorMemory {
       return [
         this.#on,
         hasAvx512,
-        ...pieces[direction],
+        ...(direction === 'load' ? pieces.load() : pieces.store(['value'])),
         '#else',
-        ...this.#portable(direction, stride),
+        ...(direction === 'load' ? this.#portableLoad(stride) : this.#portableStore(stride)),
         '#endif',
       ];
+    });
+  }
+
+  /** A load of one field of records that have `stride` elements each. It may read all the `fields`. */
+  field(stride: number, field: number, fields: readonly number[]): string {
+    return this.#define(`load_${field}_with_${fields.join('_')}_of${stride}`, 'load', ['mask'], () => [
+      this.#on,
+      hasAvx512,
+      ...new StridedPieces(this.definitions, this.space, this.type, stride, fields).load(field),
+      '#else',
+      ...this.#portableLoad(stride, field, Math.max(...fields)),
+      '#endif',
+    ]);
+  }
+
+  /** A store of some `fields` of records that have `stride` elements each. */
+  record(stride: number, fields: readonly number[]): string {
+    const { definitions, space, type } = this;
+    return definitions.require(`store_${fields.join('_')}_of${stride}_${space}_${this.#T}`, (name) => {
+      const values = fields.map((_, field) => `value${field}`);
+      const parameters = [
+        `${space} ${type.element}* p`,
+        ...values.map((each) => `${this.#T} ${each}`),
+        `${this.#maskType} mask`,
+      ];
+      const { lanes } = type;
+      const whole = (n: number): string[] => [
+        ...assembled(
+          this.#T,
+          `run${n}`,
+          lanes,
+          fieldSources({ stride, fields, lanes }, 'value', n * lanes, lanes),
+        ),
+        `${this.whole('store')}(p + ${n * lanes}, run${n});`,
+      ];
+      const ifComplete =
+        fields.length === stride ? this.#ifAllOn([...eachLane(stride, whole).flat(), 'return;']) : [];
+      const byLane = fields.map((field, i) => `p[lane * ${stride} + ${field}] = value${i}[lane];`).join(' ');
+      const native = new StridedPieces(definitions, space, type, stride, fields).store(values);
+      const lines = [
+        this.#on,
+        hasAvx512,
+        ...native,
+        '#else',
+        ...ifComplete,
+        ...this.#eachActiveLane(byLane),
+        '#endif',
+      ];
+      return staticFunction(`void ${name}(${parameters.join(', ')})`, lines);
     });
   }
 
@@ -77,7 +135,7 @@ export class VectorMemory {
         stride === 0
           ? `(${this.#T})(${bits}(mask) != 0 ? p[at[0]] : (${this.type.element})0)`
           : `${this.strided(direction, stride)}(p + at[0], ${rest})`;
-      const general = `${this.indexed(direction, index)}(p, at, ${rest})`;
+      const general = `${this.#outOfLine(direction, index)}(p, at, ${rest})`;
       const start = direction === 'load' ? 'return ' : '';
       return [
         `const uint strays = ${bits}(mask & __builtin_convertvector(at != at[0] + ${steps}, ${this.#maskType}));`,
@@ -87,8 +145,26 @@ export class VectorMemory {
     });
   }
 
+  /** A rare path, which would lengthen the build if it were inlined at every access. */
+  #outOfLine(direction: Direction, index: VectorType): string {
+    const inline = this.indexed(direction, index);
+    const call = direction === 'load' ? `return ${inline}(p, at, mask);` : `${inline}(p, at, value, mask);`;
+    return this.#define(
+      `rare_${direction}_by_${index.element}`,
+      direction,
+      [index, 'mask'],
+      () => [call],
+      'noinline',
+    );
+  }
+
   get #maskType(): string {
     return this.definitions.typeName(vectorOf('bool', this.type.lanes));
+  }
+
+  #ifAllOn(lines: readonly string[]): string[] {
+    const body = lines.map((line) => (line.startsWith('#') ? line : `  ${line}`));
+    return [`if (on == 0x${(2 ** this.type.lanes - 1).toString(16)}u) {`, ...body, '}'];
   }
 
   get #on(): string {
@@ -100,6 +176,7 @@ export class VectorMemory {
     direction: Direction,
     takes: readonly (VectorType | 'mask')[],
     lines: () => string[],
+    attribute?: string,
   ): string {
     const { definitions, space } = this;
     return definitions.require(`${stem}_${space}_${this.#T}`, (name) => {
@@ -111,7 +188,11 @@ export class VectorMemory {
         takes.includes('mask') && `${this.#maskType} mask`,
       ];
       const result = direction === 'load' ? this.#T : 'void';
-      return inlineFunction(`${result} ${name}(${parameters.filter(Boolean).join(', ')})`, lines());
+      return staticFunction(
+        `${result} ${name}(${parameters.filter(Boolean).join(', ')})`,
+        lines(),
+        attribute,
+      );
     });
   }
 
@@ -138,37 +219,52 @@ export class VectorMemory {
       : [`${start}, ${reversed('value')}, ${reversed('mask')});`];
   }
 
-  #portable(direction: Direction, stride: number): string[] {
+  /** With every lane on, the elements between theirs can be read too. A simulator would call that a race. */
+  #loadAll(stride: number, field: number, lastField: number): string[] {
     const { lanes } = this.type;
-    const ifAll = `if (on == 0x${(2 ** lanes - 1).toString(16)}u)`;
-    const isAvxRegister = stride === 1 && lanes === 8 && byteSizes[this.type.element] === 4;
-    const address = `(${this.space} void*)p`;
-    const orAvx = (instruction: string, lines: string[]): string[] =>
-      isAvxRegister ? ['#if defined(__AVX2__)', instruction, '#else', ...lines, '#endif'] : lines;
-    if (direction === 'load') {
-      const all =
-        stride === 1
-          ? `${this.whole('load')}(p)`
-          : vectorOfLanes(this.#T, lanes, (lane) => `p[${lane * stride}]`);
-      const steps = vectorOfLanes(this.#maskType, lanes, (lane) => lane * stride);
-      const gather = (): string => this.indexed('load', vectorOf('int', lanes) as VectorType);
-      return [
-        `${ifAll} return ${all};`,
-        ...orAvx(`return as_${this.#T}(__builtin_ia32_maskloadd256(${address}, mask));`, [
-          `return ${gather()}(p, ${steps}, mask);`,
-        ]),
-      ];
-    }
-    const all =
-      stride === 1
-        ? `${this.whole('store')}(p, value);`
-        : eachLane(lanes, (lane) => `p[${lane * stride}] = value[${lane}];`).join(' ');
+    if (stride === 1) return [`return ${this.whole('load')}(p);`];
+    const lastStart = stride * (lanes - 1) + lastField + 1 - lanes;
+    const startOf = (lane: number): number =>
+      Math.min(Math.floor((lane * stride + field) / lanes) * lanes, lastStart);
+    const loads = [...new Set(eachLane(lanes, startOf))].map(
+      (start) => `const ${this.#T} from${start} = ${this.whole('load')}(p + ${start});`,
+    );
+    const sources = eachLane(lanes, (lane) => ({
+      from: `from${startOf(lane)}`,
+      lane: lane * stride + field - startOf(lane),
+    }));
     return [
-      `${ifAll} { ${all} return; }`,
-      ...orAvx(
-        `__builtin_ia32_maskstored256(${address}, mask, as_int8(value));`,
-        this.#eachActiveLane(`p[lane * ${stride}] = value[lane];`),
-      ),
+      '#if defined(__x86_64__) || defined(__aarch64__)',
+      ...loads,
+      ...assembled(this.#T, 'all', lanes, sources),
+      'return all;',
+      '#endif',
+    ];
+  }
+
+  /** AVX2 has masked moves for one register of 32-bit lanes. */
+  #avx2Or(stride: number, instruction: string, lines: readonly string[]): readonly string[] {
+    const fits = stride === 1 && this.type.lanes === 8 && byteSizes[this.type.element] === 4;
+    return fits ? ['#if defined(__AVX2__)', instruction, '#else', ...lines, '#endif'] : lines;
+  }
+
+  #portableLoad(stride: number, field = 0, lastField = 0): string[] {
+    const { lanes } = this.type;
+    const steps = vectorOfLanes(this.#maskType, lanes, (lane) => lane * stride + field);
+    const gather = this.#outOfLine('load', vectorOf('int', lanes) as VectorType);
+    const instruction = `return as_${this.#T}(__builtin_ia32_maskloadd256((${this.space} void*)p, mask));`;
+    return [
+      ...this.#ifAllOn(this.#loadAll(stride, field, lastField)),
+      ...this.#avx2Or(stride, instruction, [`return ${gather}(p, ${steps}, mask);`]),
+    ];
+  }
+
+  #portableStore(stride: number): string[] {
+    const each = eachLane(this.type.lanes, (lane) => `p[${lane * stride}] = value[${lane}];`);
+    const instruction = `__builtin_ia32_maskstored256((${this.space} void*)p, mask, as_int8(value));`;
+    return [
+      ...this.#ifAllOn([stride === 1 ? `${this.whole('store')}(p, value);` : each.join(' '), 'return;']),
+      ...this.#avx2Or(stride, instruction, this.#eachActiveLane(`p[lane * ${stride}] = value[lane];`)),
     ];
   }
 }

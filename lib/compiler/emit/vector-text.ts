@@ -4,9 +4,13 @@ import type { Definitions } from './definitions.js';
 
 export const hasAvx512 = '#if defined(__AVX512BW__) && defined(__AVX512DQ__) && defined(__AVX512VL__)';
 
-export function inlineFunction(signature: string, lines: readonly string[]): string {
+export function staticFunction(
+  signature: string,
+  lines: readonly string[],
+  attribute = 'always_inline',
+): string {
   const body = lines.map((line) => (line.startsWith('#') ? line : `  ${line}`));
-  return `static inline __attribute__((always_inline)) ${signature} {\n${body.join('\n')}\n}\n`;
+  return `static __attribute__((${attribute})) ${signature} {\n${body.join('\n')}\n}\n`;
 }
 
 export const eachLane = <T>(lanes: number, make: (lane: number) => T): T[] =>
@@ -19,6 +23,51 @@ export const vectorOfLanes = (type: string, lanes: number, make: (lane: number) 
 export function shuffled(name: string, lanes: number, sources: readonly number[]): string {
   const isSame = sources.length === lanes && sources.every((source, lane) => source === lane);
   return isSame ? name : `__builtin_shufflevector(${name}, ${name}, ${sources.join(', ')})`;
+}
+
+/** A lane of one of several vectors. */
+export interface LaneSource {
+  readonly from: string;
+  readonly lane: number;
+}
+
+/**
+ * Declares the vector `name` with a lane for each source, from vectors that have `lanes`. LLVM makes one shuffle for
+ * each vector of this, and far more of a list of lanes.
+ */
+export function assembled(
+  type: string,
+  name: string,
+  lanes: number,
+  sources: readonly (LaneSource | undefined)[],
+): string[] {
+  const vectors = [...new Set(sources.flatMap((source) => source?.from ?? []))];
+  return vectors.flatMap((from, index) => {
+    const own = shuffled(
+      from,
+      lanes,
+      sources.map((source) => (source?.from === from ? source.lane : -1)),
+    );
+    if (index === 0) return [`${type} ${name} = ${own};`];
+    const blend = sources.map((source, at) => (source?.from === from ? sources.length + at : at));
+    return [
+      `const ${type} ${name}_${index} = ${own};`,
+      `${name} = __builtin_shufflevector(${name}, ${name}_${index}, ${blend.join(', ')});`,
+    ];
+  });
+}
+
+/** What goes to each of `count` elements from `start` on, where lanes store `fields` of records. `stem` names the vectors. */
+export function fieldSources(
+  { stride, fields, lanes }: { stride: number; fields: readonly number[]; lanes: number },
+  stem: string,
+  start: number,
+  count: number,
+): (LaneSource | undefined)[] {
+  return eachLane(count, (at) => {
+    const [lane, field] = [Math.floor((start + at) / stride), fields.indexOf((start + at) % stride)];
+    return field >= 0 && lane < lanes ? { from: `${stem}${field}`, lane } : undefined;
+  });
 }
 
 const signBitInstructions: Record<number, [string, string]> = {
@@ -35,7 +84,7 @@ export function maskBits(definitions: Definitions, lanes: number): string {
       ? `return ${half}(mask.lo) | ${half}(mask.hi) << ${lanes / 2};`
       : 'return (mask.x & 1) | (mask.y & 2) | (mask.z & 4) | (mask.w & 8);';
     const [condition, instruction] = signBitInstructions[lanes] ?? [];
-    return inlineFunction(
+    return staticFunction(
       `uint ${name}(${definitions.typeName(vectorOf('bool', lanes))} mask)`,
       condition ? [condition, `return ${instruction};`, '#else', portable, '#endif'] : [portable],
     );

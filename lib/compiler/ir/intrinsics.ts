@@ -16,6 +16,8 @@ export interface Callee {
   readonly inVectors: 'elementwise' | 'laneByLane' | 'acrossLanes' | 'never';
   /** What a user would call it, where it keeps a kernel from being vector code. */
   readonly description?: string;
+  /** Other work-items may rely on the order of the accesses around it. */
+  readonly ordersMemory?: boolean;
   /** A branch that calls it is seldom taken. */
   readonly isRare?: boolean;
   /** It gives a `bool`. */
@@ -47,7 +49,13 @@ export type AtomicOperation = (typeof atomicOperations)[number];
 const atomicsNamed = <Prefix extends string>(prefix: Prefix): `${Prefix}_${AtomicOperation}`[] =>
   atomicOperations.map((operation) => `${prefix}_${operation}` as const);
 
-export const atomicTraits = { hasEffect: true, sameFor: 'none', inVectors: 'laneByLane', cost: 60 } as const;
+export const atomicTraits = {
+  hasEffect: true,
+  ordersMemory: true,
+  sameFor: 'none',
+  inVectors: 'laneByLane',
+  cost: 60,
+} as const;
 
 // prettier-ignore
 export const intrinsics = {
@@ -70,7 +78,7 @@ export const intrinsics = {
     'get_num_sub_groups', 'get_max_sub_group_size'], { sameFor: 'group' }),
 
   // Synchronization. Barriers and fences cover local and global memory.
-  ...family(['barrier', 'sub_group_barrier', 'mem_fence'], { hasEffect: true, sameFor: 'group' }),
+  ...family(['barrier', 'sub_group_barrier', 'mem_fence'], { hasEffect: true, ordersMemory: true, sameFor: 'group' }),
   ...family(atomicsNamed('atomic'), atomicTraits),
   ...family(atomicsNamed('atom'), { ...atomicTraits, extensions: ['int64_base_atomics', 'int64_extended_atomics'] }),
 
@@ -79,14 +87,18 @@ export const intrinsics = {
   ...family(['write_imagef', 'write_imagei', 'write_imageui'],
     { hasEffect: true, inVectors: 'never', description: 'an image' }),
 
-  // What a work-item can ask of the others in its vector. `ballot` has a bit for each active lane that says yes.
+  // What a work-item can ask of the others in its vector. `active_lanes` has a bit for each that is on.
   ...family(['lane_id', 'shuffle_lanes'], { sameFor: 'none', inVectors: 'acrossLanes' }),
-  ...family(['ballot', 'read_lane'], { sameFor: 'lanes', inVectors: 'acrossLanes' }),
+  ...family(['active_lanes', 'read_lane'], { sameFor: 'lanes', inVectors: 'acrossLanes' }),
 
   // What the vectorizer makes. emit/vector-library.ts defines them.
   ...family(['mask_bits', 'permute', '__builtin_expect'], {}),
   ...family(['load_lanes'], { accessesVectors: true }),
   ...family(['store_lanes'], { accessesVectors: true, hasEffect: true }),
+  // These take a pointer, a record's index, a mask and a stride. Then the load takes its field and all that are read,
+  // and the store takes each field with its value.
+  ...family(['load_field'], { accessesVectors: true }),
+  ...family(['store_fields'], { accessesVectors: true, hasEffect: true }),
 };
 
 export type IntrinsicName = keyof typeof intrinsics;

@@ -106,6 +106,10 @@ export function literal(type: Type, value: number | bigint | boolean): Expressio
   return { op: 'literal', type, args: none, value };
 }
 
+/** NaN unless it is a literal. */
+export const constantOf = (node: Expression | undefined): number =>
+  node?.op === 'literal' ? Number(node.value) : NaN;
+
 export function word(text: string): Expression {
   return { op: 'word', type: 'int', args: none, text };
 }

@@ -54,7 +54,8 @@ export function variablesIn(block: readonly Statement[]): Set<Variable> {
   return variables;
 }
 
-export const hasLoop = (block: readonly Statement[]): boolean => someStatement(block, ({ op }) => op === 'loop');
+export const hasLoop = (block: readonly Statement[]): boolean =>
+  someStatement(block, ({ op }) => op === 'loop');
 
 /** Whether each work-item has an array of its own. */
 export const hasPrivateArray = (block: readonly Statement[]): boolean =>

@@ -15,6 +15,7 @@ import { narrowOperations } from './narrow-operations.js';
 import { preventInt8Narrowing } from './prevent-int8-narrowing.js';
 import { spellOutWidening } from './spell-out-widening.js';
 import { tidy } from './tidy.js';
+import { unrollFieldLoops } from './unroll-field-loops.js';
 import { vectorize } from './vectorize.js';
 
 /** One kernel function on its way through the passes. */
@@ -60,13 +61,14 @@ const passes: readonly Pass[] = [
     run: (body, { parameters }) =>
       tidy(convergeBarriers(body, () => parameters.get('vote', 'scratch', 'int', { space: 'local' }))),
   },
+  { name: 'unroll-field-loops', appliesTo: isVector, run: unrollFieldLoops },
   { name: 'narrow-operations', appliesTo: isVector, run: narrowOperations },
   { name: 'guard-conditionals', appliesTo: isVector, run: guardConditionals },
   {
     name: 'vectorize',
     appliesTo: isVector,
     run(body, { form: { lanes }, signature: { device, isLarge, shape } }) {
-      const policy = { mustPay: !device.forcesVectors, mayWiden: shape === 'plain' };
+      const policy = { mustPay: !device.forcesVectors, mayResize: shape === 'plain' };
       return tidy(vectorize(body, { lanes, isLarge, hasDouble: device.hasDouble }, policy));
     },
   },

@@ -15,12 +15,14 @@ import {
   variable,
 } from '../ir/nodes.js';
 import { vectorOf } from '../ir/types.js';
-import { expressionsOf, forEachStatement, hasLoop, hasPrivateArray, replaceStatements, someNode } from '../ir/walk.js';
+import { replaceStatements } from '../ir/walk.js';
 import type { VectorTarget } from '../vector/expressions.js';
-import { Obstacle, requireGain, requireVectorizable } from '../vector/obstacles.js';
+import { requireGain } from '../vector/cost.js';
+import { Obstacle, requireVectorizable } from '../vector/obstacles.js';
 import { ramp } from '../vector/operations.js';
 import { Shapes } from '../vector/shapes.js';
 import { Vectorizer } from '../vector/statements.js';
+import { sizeOf, widthFor } from '../vector/width.js';
 
 type Items = StatementOf<'items'>;
 
@@ -28,25 +30,11 @@ export interface VectorPolicy {
   /** An `Obstacle` is thrown where scalar code would be faster, or much faster to build. */
   readonly mustPay: boolean;
   /** No sub-group is bound to the lanes. */
-  readonly mayWiden: boolean;
+  readonly mayResize: boolean;
 }
 
-/**
- * Sizes of a body, in operations. Up to the first it runs two vectors at a time, if it has loops, whose rounds mostly wait
- * for each other. Up to the second, full vectors get a copy with no mask. Each copy adds to the driver's build.
- */
-const largest = { toWiden: 150, toCopy: 400, toVectorize: 12_000 };
-
-function sizeOf(body: readonly Statement[]): number {
-  let size = 0;
-  const count = (node: Expression): boolean => {
-    if (node.op === 'call') size += node.callee.cost ?? 1;
-    else if (node.op !== 'cast' && node.args.length > 0) size += node.op === 'load' ? 3 : 1;
-    return false;
-  };
-  forEachStatement(body, (statement) => expressionsOf(statement).forEach((node) => someNode(node, count)));
-  return size;
-}
+/** In operations. Up to the first, full vectors get a copy with no mask, which adds to the driver's build. */
+const largest = { toCopy: 400, toVectorize: 12_000 };
 
 /** The lanes whose ids are within the range. */
 function maskOfRest(first: Variable, count: Expression, lanes: number): Expression {
@@ -62,7 +50,7 @@ function asVectors(items: Items, target: VectorTarget, areFull: boolean, mustPay
   const shapes = new Shapes(body, new Map([[column, 1]]));
   const vectorizer = new Vectorizer(target, body, shapes);
   requireVectorizable(body, shapes, lanes);
-  if (mustPay) requireGain(body, lanes, (access) => vectorizer.memory.kindOf(access) === 'indexed');
+  if (mustPay) requireGain(body, lanes, shapes, vectorizer.memory);
   const [first, count] = [vectorizer.expressions.twinOf(column), cast('long', counts.at(-1) as Expression)];
   const vectors = vectorizer.run(areFull ? undefined : maskOfRest(first, count, lanes));
   return { ...items, ids: ids.with(-1, first), counts: counts.with(-1, count), step: lanes, body: vectors };
@@ -94,7 +82,11 @@ function fullOrMasked(items: Items, target: VectorTarget, mustPay: boolean): Sta
 }
 
 /** Throws an `Obstacle` if it cannot be done. */
-export function vectorize(body: readonly Statement[], target: VectorTarget, { mustPay, mayWiden }: VectorPolicy): Statement[] {
+export function vectorize(
+  body: readonly Statement[],
+  target: VectorTarget,
+  { mustPay, mayResize }: VectorPolicy,
+): Statement[] {
   return replaceStatements(body, (items) => {
     if (items.op !== 'items') return [items];
     const size = sizeOf(items.body);
@@ -102,7 +94,6 @@ export function vectorize(body: readonly Statement[], target: VectorTarget, { mu
       throw new Obstacle(`it has over ${largest.toVectorize} operations once its helpers are inlined`);
     if (size > largest.toCopy) return [asVectors(items, target, false, mustPay)];
     if (hasBarrier(items.body)) return fullOrMasked(items, target, mustPay);
-    const widens = mayWiden && size <= largest.toWiden && hasLoop(items.body) && !hasPrivateArray(items.body);
-    return fullThenRest(items, target, widens ? 2 * target.lanes : target.lanes, mustPay);
+    return fullThenRest(items, target, mayResize ? widthFor(items, target.lanes) : target.lanes, mustPay);
   });
 }

@@ -11,8 +11,10 @@ import {
   binary,
   call,
   cast,
+  constantOf,
   isCallOf,
   isHelper,
+  keepsValue,
   lane,
   literal,
   reinterpret,
@@ -20,10 +22,10 @@ import {
   unary,
   variable,
 } from '../ir/nodes.js';
-import { type ValueType, byteSizes, elementOf, isInteger, vectorOf } from '../ir/types.js';
+import { type ValueType, byteSizes, elementOf, intervalOfType, isInteger, vectorOf } from '../ir/types.js';
 import { mapOperands } from '../ir/walk.js';
 import { convert, divide, maskBits, predicates, ramp } from './operations.js';
-import { type Shapes, constantOf } from './shapes.js';
+import type { Shapes } from './shapes.js';
 
 export interface VectorTarget {
   readonly lanes: number;
@@ -79,7 +81,7 @@ export class VectorExpressions {
 
   uniform(node: Expression): Expression {
     const [operand, which] = node.args as [Expression, Expression];
-    if (isCallOf(node, 'ballot')) return maskBits(binary('&&', this.around.mask, this.vector(operand)));
+    if (isCallOf(node, 'active_lanes')) return maskBits(this.around.mask);
     if (!isCallOf(node, 'read_lane')) return mapOperands(node, (each) => this.uniform(each));
     const shape = this.shapes.of(operand);
     if (shape === 0) return this.uniform(operand);
@@ -158,8 +160,16 @@ export class VectorExpressions {
     const isCheap = divisor > 0 && (byteSizes[element] === 4 || Number.isInteger(Math.log2(divisor)));
     if (!isInteger(element) || (operator !== '/' && operator !== '%') || isCheap)
       return binary(operator, this.vector(left), this.vector(right));
-    const operands = [this.save(this.vector(left)), this.save(this.vector(right))] as const;
-    return divide(node, operands, this.around.mask, this.target.hasDouble);
+    // The result is no larger than the dividend, so 32 bits serve if they hold that, whatever the divisor.
+    const [inner] = left.op === 'cast' && keepsValue(left) ? left.args : [];
+    const dividend = inner?.type === 'int' && (node.range?.low ?? -1) >= 0 ? inner : left;
+    const result = divide(operator, this.save(this.vector(dividend)), this.save(this.vector(right)), {
+      bounds: dividend === left ? (node.range ?? intervalOfType(element)) : { low: 0, high: 2 ** 31 },
+      mask: this.around.mask,
+      hasDouble: this.target.hasDouble,
+      shared: this.shapes.of(right) === 0 ? this.uniform(right) : undefined,
+    });
+    return convert(element, result);
   }
 
   #call(node: Call): Expression {

@@ -1,9 +1,9 @@
 // Guesses the stride of indices that are not provably linear, such as a clamped or a wrapped one. Vector code tests
 // the guess when it runs, so a wrong one costs a comparison and a right one saves a gather.
-import type { Expression, Statement, Variable } from '../ir/nodes.js';
+import { type Expression, type Statement, type Variable, constantOf } from '../ir/nodes.js';
 import { isInteger } from '../ir/types.js';
 import { forEachStatement } from '../ir/walk.js';
-import { type Shapes, constantOf } from './shapes.js';
+import type { Shapes } from './shapes.js';
 
 /** Below this, a divisor or a modulus changes the pattern within most vectors. */
 const shortestPeriod = 32;

@@ -15,6 +15,7 @@ import {
 } from '../ir/nodes.js';
 import { byteSizes, elementOf, vectorOf } from '../ir/types.js';
 import type { VectorExpressions } from './expressions.js';
+import type { FieldLoad, RecordStores, Store } from './interleaving.js';
 import type { LikelyStrides } from './likely-strides.js';
 import { maskBits, ramp, splat } from './operations.js';
 import type { Shapes } from './shapes.js';
@@ -64,6 +65,29 @@ export class VectorMemory {
     if (kind === 'whole' && (isBlended || pointer.isShared))
       stored = select(mask, stored, this.load(access, mask));
     return evaluate(call('void', 'store_lanes', ...address, stored, ...this.#conditions(access, kind, mask)));
+  }
+
+  loadField(access: Expression, { field, fields }: FieldLoad, mask: Expression): Expression {
+    const [pointer, index] = this.#address(access, 'strided');
+    const start = field === 0 ? index : binary('-', index, literal('long', field));
+    const places = [field, ...fields].map((each) => literal('int', each));
+    const type = vectorOf(elementOf(access.type), this.lanes);
+    return call(type, 'load_field', pointer, start, ...this.#conditions(access, 'strided', mask), ...places);
+  }
+
+  /** `values` are those of the record's stores. */
+  storeRecord(record: RecordStores, values: readonly Expression[], mask: Expression): Statement {
+    const { target } = record.find(({ field }) => field === 0)?.store as Store;
+    const fields = record.flatMap(({ field }, i) => [literal('int', field), values[i] as Expression]);
+    const where = [...this.#address(target, 'strided'), ...this.#conditions(target, 'strided', mask)];
+    return evaluate(call('void', 'store_fields', ...where, ...fields));
+  }
+
+  /** The distance between the lanes' elements, if it is known and small. */
+  strideOf(access: Expression): number | undefined {
+    return this.kindOf(access) === 'strided'
+      ? (this.shapes.of(access.args[1] as Expression) as number)
+      : undefined;
   }
 
   #hasLanes(pointer: Expression): boolean {

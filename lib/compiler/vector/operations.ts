@@ -2,10 +2,10 @@
 import type { IntrinsicName } from '../ir/intrinsics.js';
 import { type Expression, binary, call, cast, literal, reinterpret, select, vector } from '../ir/nodes.js';
 import {
+  type Interval,
   type ValueType,
   type VectorType,
   bitsTypeOf,
-  byteSizes,
   covers,
   elementOf,
   lanesOf,
@@ -45,21 +45,40 @@ export const predicates: Partial<Record<IntrinsicName, (x: Expression) => Expres
   },
 };
 
-const exactInDouble = { low: -(2 ** 53), high: 2 ** 53 };
+const within = (bits: number): Interval => ({ low: -(2 ** bits), high: 2 ** bits });
+
+interface DivisionFacts {
+  /** Of the dividend, and of the divisor unless both are known not to be negative. */
+  readonly bounds: Interval;
+  readonly mask: Expression;
+  readonly hasDouble: boolean;
+  /** The divisor, if all lanes have the same. */
+  readonly shared: Expression | undefined;
+}
 
 /**
- * An integer division or remainder by a divisor that is not known to be harmless. Vector units have none, but the
- * quotient of two doubles is never rounded up to the next whole number.
+ * An integer division or remainder. Vector units have none, but the quotient of two doubles is never rounded up to the
+ * next whole number. The reciprocal of a shared divisor serves too: half a unit more in
+ * the dividend keeps the product clear of every whole number.
  */
 export function divide(
-  { operator, range }: Expression & { operator: string },
-  [top, bottom]: readonly [Expression, Expression],
-  mask: Expression,
-  hasDouble: boolean,
+  operator: string,
+  top: Expression,
+  bottom: Expression,
+  facts: DivisionFacts,
 ): Expression {
+  const { bounds, mask, hasDouble, shared } = facts;
   const element = elementOf(top.type);
-  const fitsDouble = byteSizes[element] === 4 || (range !== undefined && covers(exactInDouble, range));
-  if (!hasDouble || !fitsDouble) return binary(operator, top, select(mask, bottom, splat(bottom, 1)));
-  const quotient = convert(element, binary('/', convert('double', top), convert('double', bottom)));
-  return operator === '/' ? quotient : binary('-', top, binary('*', quotient, bottom));
+  if (!hasDouble || !covers(within(53), bounds))
+    return binary(operator, convert(elementOf(bottom.type), top), select(mask, bottom, splat(bottom, 1)));
+  const dividend = convert('double', top);
+  let exact = binary('/', dividend, convert('double', bottom));
+  if (shared && covers(within(49), bounds)) {
+    const half =
+      bounds.low < 0 ? call(dividend.type, 'copysign', splat(dividend, 0.5), dividend) : splat(dividend, 0.5);
+    const reciprocal = binary('/', literal('double', 1), cast('double', shared));
+    exact = binary('*', binary('+', dividend, half), cast(dividend.type, reciprocal));
+  }
+  const quotient = convert(element, exact);
+  return operator === '/' ? quotient : binary('-', top, binary('*', quotient, convert(element, bottom)));
 }

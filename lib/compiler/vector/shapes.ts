@@ -6,6 +6,7 @@ import {
   type Statement,
   type StatementOf,
   type Variable,
+  constantOf,
   isCallOf,
   keepsValue,
 } from '../ir/nodes.js';
@@ -19,9 +20,6 @@ const widestStride = 2 ** 24;
 
 const linear = (stride: number): Shape =>
   Number.isInteger(stride) && stride !== 0 && Math.abs(stride) <= widestStride ? stride : 'varying';
-
-export const constantOf = (node: Expression | undefined): number =>
-  node?.op === 'literal' ? Number(node.value) : NaN;
 
 /** Signed arithmetic never wraps, as C would leave that undefined. */
 const isExact = ({ type, range }: Expression): boolean =>

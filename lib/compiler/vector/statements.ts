@@ -29,7 +29,9 @@ import { elementOf, isPointer, pointerTo, vectorOf } from '../ir/types.js';
 import { expressionsOf, mapOperands, someNode, someStatement } from '../ir/walk.js';
 import { mayTrap } from '../passes/guard-conditionals.js';
 import { tidy } from '../passes/tidy.js';
+import { Addresses } from './addresses.js';
 import { type Surroundings, VectorExpressions, type VectorTarget } from './expressions.js';
+import { type FieldLoad, Interleaving, type RecordStores, type Store } from './interleaving.js';
 import { LikelyStrides } from './likely-strides.js';
 import { VectorMemory } from './memory.js';
 import { anyLane, maskBits, noLane } from './operations.js';
@@ -53,6 +55,11 @@ export class Vectorizer implements Surroundings {
   readonly expressions: VectorExpressions;
   readonly memory: VectorMemory;
   readonly #scopes: MaskScope[] = [];
+  readonly #interleaving: Interleaving;
+  /** The values of the stores that wait for the last of their record. */
+  readonly #fields = new Map<Statement, Variable>();
+  /** Those of the statement that is being made. */
+  #fieldLoads: Map<Expression, FieldLoad> | undefined;
   #output: Statement[] = [];
 
   constructor(
@@ -62,6 +69,7 @@ export class Vectorizer implements Surroundings {
   ) {
     this.expressions = new VectorExpressions(target, shapes, this);
     this.memory = new VectorMemory(target.lanes, shapes, new LikelyStrides(body, shapes), this.expressions);
+    this.#interleaving = new Interleaving(new Addresses(body), (access) => this.memory.strideOf(access));
   }
 
   /** The body as vector code. At least one lane of `mask` is on, and by default all are. */
@@ -79,7 +87,8 @@ export class Vectorizer implements Surroundings {
   }
 
   load(access: Expression): Expression {
-    return this.memory.load(access, this.mask);
+    const part = this.#fieldLoads?.get(access);
+    return part ? this.memory.loadField(access, part, this.mask) : this.memory.load(access, this.mask);
   }
 
   /** A helper has no effect and no trap, so it works on every lane, on or off. */
@@ -109,7 +118,25 @@ export class Vectorizer implements Surroundings {
   }
 
   #sequence(statements: readonly Statement[]): Statement[] {
-    return this.#collect(() => statements.forEach((statement) => this.#statement(statement)));
+    const records = this.#interleaving.recordsIn(statements);
+    const fieldLoads = this.#interleaving.fieldLoadsIn(statements);
+    return this.#collect(() => {
+      for (const statement of statements) {
+        this.#fieldLoads = statement.op === 'assign' || statement.op === 'store' ? fieldLoads : undefined;
+        const record = records.get(statement);
+        if (record) this.#storeField(statement as Store, record);
+        else this.#statement(statement);
+      }
+    });
+  }
+
+  #storeField(statement: Store, record: RecordStores): void {
+    const value = variable('field', vectorOf(elementOf(statement.value.type), this.target.lanes), true);
+    this.emit(assign(value, this.expressions.vector(statement.value)));
+    this.#fields.set(statement, value);
+    if (statement !== record.at(-1)?.store) return;
+    const values = record.map(({ store }) => this.#fields.get(store) as Variable);
+    this.emit(this.memory.storeRecord(record, values, this.mask));
   }
 
   #scoped(mask: Variable, end: Label, statements: readonly Statement[]): Statement {
@@ -210,7 +237,9 @@ export class Vectorizer implements Surroundings {
   #anyTakes(mask: Variable, statements: readonly Statement[]): Expression {
     const isRare = (statement: Statement): boolean =>
       statement.op === 'assign' && statement.value.op === 'call' && statement.value.callee.isRare === true;
-    return statements.some(isRare) ? call('bool', '__builtin_expect', anyLane(mask), literal('bool', false)) : anyLane(mask);
+    return statements.some(isRare)
+      ? call('bool', '__builtin_expect', anyLane(mask), literal('bool', false))
+      : anyLane(mask);
   }
 
   #block({ label, body }: StatementOf<'block'>): void {
