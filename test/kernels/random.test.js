@@ -1,14 +1,19 @@
-// Random kernels against plain JavaScript. RANDOM_KERNELS and RANDOM_SEED make a longer or another run.
+// Random kernels against plain JavaScript, as vector code where the device has it.
+// RANDOM_KERNELS and RANDOM_SEED make a longer or another run.
 import { inspect } from 'node:util';
 
 import test from 'ava';
 import fc from 'fast-check';
 import * as sycl from 'sycl-node';
 
-import { kernelBatches, slotCount, workItems } from '../support/random-kernels.js';
-import { functionFrom, hasDoubles, isSame, runAsJavaScript, runKernel } from '../support/run-kernel.js';
+import { kernelBatches, placeOf, slotCount, workItems } from '../support/random-kernels.js';
+import { functionFrom, hasDoubles, isSame, runAsJavaScript } from '../support/run-kernel.js';
+import { runBesideGuardPages, vectorQueue } from '../support/vectors.js';
 
-const batchSize = 20;
+// No build is used twice.
+process.env.SYCL_NODE_CACHE = '0';
+
+const batchSize = 5;
 const kernelCount = Number(process.env.RANDOM_KERNELS ?? 60);
 const seed = Number(process.env.RANDOM_SEED ?? 5);
 
@@ -25,10 +30,10 @@ function toleranceOf(array, slot, { errors }) {
 function firstMismatch(kernel, position, outputs, actual, expected) {
   for (const array of Object.keys(outputs)) {
     for (let n = 0; n < workItems * slotCount; n++) {
-      const [got, wanted] = [actual, expected].map((all) => all[array][position * workItems * slotCount + n]);
       const [i, slot] = [Math.floor(n / slotCount), n % slotCount];
+      const [got, wanted] = [actual, expected].map((all) => all[array][placeOf(position, i, slot)]);
       if (isSame(got, wanted) || Math.abs(Number(got - wanted)) < toleranceOf(array, slot, kernel)) continue;
-      return `For i = ${i}, ${array}[at + ${slot}] is ${got}, but JavaScript gives ${wanted}.`;
+      return `For i = ${i}, slot ${slot} of ${array} is ${got}, but JavaScript gives ${wanted}.`;
     }
   }
   return undefined;
@@ -40,7 +45,7 @@ async function failuresOf({ inputs, outputs, kernels, launchSource }) {
   const expected = runAsJavaScript(...launch);
   let actual;
   try {
-    actual = await runKernel(...launch);
+    actual = await runBesideGuardPages(...launch, vectorQueue);
   } catch (error) {
     if (!(error instanceof sycl.SyclError)) throw error;
     return [`${error.message}\n${error.buildLog ?? ''}`];

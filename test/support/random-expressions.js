@@ -5,7 +5,8 @@
 // - The sign of a zero. Only a divisor could show it, so a computed divisor has 0 added to it.
 // - Single precision. A Float32Array value meets only operations that do not round.
 
-export const inputLength = 16;
+/** A kernel has a work-item for each input element, which makes two full vectors of 16 and part of a third. */
+export const inputLength = 37;
 
 /** A variable is given, or grows by, at most 2^32 at a time, and that happens far fewer than 2^14 times. */
 export const variableBits = 46;
@@ -35,8 +36,17 @@ export class Expressions {
   }
 
   element(array, depth = 0) {
-    const index = depth > 0 ? this.whole(depth - 1).text : `(i + ${this.choices.below(inputLength)})`;
-    return `${array}[${index} & ${inputLength - 1}]`;
+    const { below, oneOf } = this.choices;
+    if (depth > 0) return `${array}[${this.whole(depth - 1).text} & 31]`;
+    const index = oneOf([
+      () => 'i',
+      () => 'i',
+      () => `${inputLength - 1} - i`,
+      () => `${below(inputLength)}`,
+      () => `(i + ${below(16)}) & 15`,
+      () => `Math.min(i + ${below(3)}, ${inputLength - 1})`,
+    ]);
+    return `${array}[${index}]`;
   }
 
   /** A finite whole number. */

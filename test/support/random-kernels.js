@@ -3,6 +3,7 @@ import fc from 'fast-check';
 
 import { tameRange } from './random-approximations.js';
 import { inputLength } from './random-expressions.js';
+import { choicesFrom } from './random-choices.js';
 import { randomBody, slotCount } from './random-statements.js';
 
 export const workItems = inputLength;
@@ -57,12 +58,9 @@ const arrayTypes = {
 
 const exactly = (length, values) => fc.array(values, { minLength: length, maxLength: length });
 
-/** Turns a list of random numbers into decisions. `oneOf` leaves out the options that are `false`. */
-function choicesFrom(numbers) {
-  let used = 0;
-  const below = (count) => numbers[used++ % numbers.length] % count;
-  const pick = (options) => options[below(options.length)];
-  return { below, pick, oneOf: (makers) => pick(makers.filter(Boolean))() };
+/** Where an output has a work-item's slot. Kernels take turns at having the slots or the work-items side by side. */
+export function placeOf(kernel, i, slot) {
+  return kernel * workItems * slotCount + (kernel % 2 === 0 ? i * slotCount + slot : slot * workItems + i);
 }
 
 /** An arbitrary of `{ inputs, outputs, kernels: [{ source, errors }], launchSource }`. */
@@ -82,14 +80,22 @@ export function kernelBatches(size, hasDoubles) {
 
   const captured = Object.keys({ ...inputs, ...outputs }).join(', ');
   const names = Array.from({ length: size }, (_, n) => `kernel${n}`);
-  const calls = names.map((name, n) => `  ${name}(i, (${n * workItems} + i) * ${slotCount}, ${captured});`);
+  const calls = names.map(
+    (name, n) =>
+      `  ${name}(i, ${placeOf(n, 0, 0)} + i * ${placeOf(n, 1, 0) - placeOf(n, 0, 0)}, ${captured});`,
+  );
   const launchSource = `(i, { ${captured}, ${names.join(', ')} }) => {\n${calls.join('\n')}\n}`;
 
-  const kernel = exactly(1500, fc.nat()).map((numbers) => {
-    const { text, errors } = randomBody(choicesFrom(numbers), hasDoubles);
-    return { source: `(i, at, ${captured}) => {\n${text}\n}`, errors };
-  });
+  const kernel = (_, n) =>
+    exactly(1500, fc.nat()).map((numbers) => {
+      const { text, errors } = randomBody(
+        choicesFrom(numbers),
+        hasDoubles,
+        placeOf(n, 0, 1) - placeOf(n, 0, 0),
+      );
+      return { source: `(i, at, ${captured}) => {\n${text}\n}`, errors };
+    });
   return fc
-    .noBias(fc.record({ inputs: fc.record(inputs), kernels: exactly(size, kernel) }))
+    .noBias(fc.record({ inputs: fc.record(inputs), kernels: fc.tuple(...names.map(kernel)) }))
     .map((batch) => ({ ...batch, outputs, launchSource }));
 }

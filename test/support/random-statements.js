@@ -1,4 +1,4 @@
-// The body of a random kernel. It reads the inputs anywhere, and writes only its own slots, from `at` on.
+// The body of a random kernel. It reads the inputs anywhere, and writes only its own slots, from `at` on and `apart`.
 import { approximation } from './random-approximations.js';
 import { Expressions } from './random-expressions.js';
 
@@ -11,6 +11,7 @@ const indented = (lines) => lines.map((line) => `  ${line}`);
 class Statements extends Expressions {
   /** By output array and slot: the error allowed, in units of that array's epsilon. */
   errors = { nearF32: [], nearF64: [] };
+  apart = 1;
   #nameCount = 0;
   #slotsUsed = {};
   /** The `break` and `continue` statements that are legal here. */
@@ -33,7 +34,7 @@ class Statements extends Expressions {
   }
 
   #target(array) {
-    return `${array}[at + ${this.#nextSlot(array)}]`;
+    return `${array}[at + ${this.apart * this.#nextSlot(array)}]`;
   }
 
   #scoped(make, jumps = []) {
@@ -97,6 +98,7 @@ class Statements extends Expressions {
         () => `${this.wholeAssignment(2)};`,
         () => `[${a}, ${b}] = [${b}, ${pick([a, small()])}];`,
         () => `if (${this.boolean(1)} && (${this.element('u16')} & 3) === 1) return;`,
+        arrays.length > 0 && (() => `${pick(arrays)}[${pick([1, 'i & 3', 'wholeA & 3'])}] = ${small()};`),
         arrays.length > 0 && (() => `${pick(arrays)}[${small()} & 3] ${pick(['=', '^='])} ${small()};`),
         jump,
         jump,
@@ -139,6 +141,7 @@ class Statements extends Expressions {
       () => takeApart(`[${small()}, ${small()}]`),
       () => array(`[${small()}, ${small()}, 0, ${this.element('i32')}]`),
       () => array(pick([`new ${pick(localArrayTypes)}Array(4)`, 'new Array(4).fill(1)'])),
+      () => array(`${pick(localArrayTypes)}Array.of(${small()}, 5, ${this.element('i16')}, 7)`),
       () => this.#helper('helper', () => `if (${this.boolean(1)}) return ${small()}; return ${small()};`),
       () => {
         const helper = this.#helper('pairHelper', () => `return [${small()}, ${small()}];`);
@@ -190,7 +193,7 @@ class Statements extends Expressions {
     const array = `near${precision}`;
     const slot = this.#nextSlot(array);
     this.errors[array][slot] = Math.max(this.errors[array][slot] ?? 0, error);
-    return `${array}[at + ${slot}] = ${text};`;
+    return `${array}[at + ${this.apart * slot}] = ${text};`;
   }
 
   #branch(depth) {
@@ -217,11 +220,11 @@ class Statements extends Expressions {
     ]);
   }
 
-  /** Nothing else assigns to the counter, so every loop ends within four rounds. */
+  /** Nothing else assigns to the counter, so every loop ends within eight rounds. */
   #loop(depth) {
     const { pick, oneOf } = this.choices;
     const label = this.#newName('loop');
-    const limit = pick(['3', `(${this.wholeWithin(32, 1)} & 3)`]);
+    const limit = pick(['3', `(${this.wholeWithin(32, 1)} & 3)`, `(${this.element('u16')} & 7)`]);
     const list = pick([`[${this.wholeWithin(32, 1)}, ${this.element('i16')}]`, ...this.visible('array')]);
     return this.#scoped(() => {
       const n = this.#declare('whole');
@@ -237,7 +240,7 @@ class Statements extends Expressions {
   }
 }
 
-export function randomBody(choices, hasDoubles) {
-  const statements = new Statements(choices, hasDoubles);
+export function randomBody(choices, hasDoubles, apart) {
+  const statements = Object.assign(new Statements(choices, hasDoubles), { apart });
   return { text: indented(statements.body()).join('\n'), errors: statements.errors };
 }

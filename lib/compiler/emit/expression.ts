@@ -110,7 +110,9 @@ export class ExpressionPrinter {
   #vectorCast(type: VectorType, operand: Expression, least: number): string {
     const name = this.definitions.typeName(type);
     if (!isVector(operand.type)) {
-      const text = type.element === 'bool' ? `${this.print(operand, 1)} ? -1 : 0` : this.print(operand);
+      const asMask = (): string =>
+        operand.op === 'literal' ? `${-Number(operand.value)}` : `${this.print(operand, 1)} ? -1 : 0`;
+      const text = type.element === 'bool' ? asMask() : this.print(operand);
       return within(least, prefix, `(${name})(${text})`);
     }
     if (operand.type.element !== 'bool') return this.#convert(type, this.print(operand));

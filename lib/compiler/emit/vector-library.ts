@@ -1,9 +1,9 @@
 // The functions that vector code calls in place of OpenCL C's own, or where that has none.
 import { type Call, type Expression, binary, constantOf } from '../ir/nodes.js';
-import { type PointerType, type VectorType, isFloating, isVector, vectorOf } from '../ir/types.js';
+import { type PointerType, type VectorType, bitsTypeOf, isVector, vectorOf } from '../ir/types.js';
 import { type Definitions, longestStandardVector } from './definitions.js';
 import { VectorMemory } from './vector-memory.js';
-import { staticFunction, maskBits, vectorOfLanes } from './vector-text.js';
+import { isNative, staticFunction, maskBits, vectorOfLanes } from './vector-text.js';
 
 /** PoCL's own take several instructions, where the processor has one. */
 const clangBuiltins: Record<string, string> = {
@@ -13,6 +13,19 @@ const clangBuiltins: Record<string, string> = {
   rint: 'roundeven',
 };
 
+/** Drivers build theirs up from scalars, which takes long to compile. `Bits` is the signed integer of `T`'s size. */
+const expressions: Record<string, (T: string, Bits: string, magnitude: string) => string> = {
+  min: () => 'y < x ? y : x',
+  max: () => 'y > x ? y : x',
+  clamp: () => 'x < y ? y : x > z ? z : x',
+  fmin: () => '(y < x) | (x != x) ? y : x',
+  fmax: () => '(y > x) | (x != x) ? y : x',
+  abs: (T) => `__builtin_astype(x < 0 ? -x : x, ${T})`,
+  fabs: (T, Bits, magnitude) => `__builtin_astype(__builtin_astype(x, ${Bits}) & ${magnitude}, ${T})`,
+  copysign: (T, Bits, magnitude) =>
+    `__builtin_astype((__builtin_astype(x, ${Bits}) & ${magnitude}) | (__builtin_astype(y, ${Bits}) & ~${magnitude}), ${T})`,
+};
+
 /** An OpenCL C function that works on each lane, for vectors of any length. */
 function elementwise(
   definitions: Definitions,
@@ -20,27 +33,34 @@ function elementwise(
   result: VectorType,
   operands: VectorType[],
 ): string {
-  const builtin = isFloating(result.element) ? clangBuiltins[name] : undefined;
-  if (!builtin && result.lanes <= longestStandardVector) return name;
+  const [builtin, expression] = [clangBuiltins[name], expressions[name]];
+  if (!builtin && !expression && result.lanes <= longestStandardVector) return name;
   const [T, ...types] = [result, ...operands].map((type) => definitions.typeName(type)) as [
     string,
     ...string[],
   ];
   return definitions.require(`${name}_${types[0]}`, (own) => {
     const names = types.map((_, i) => 'xyz'.charAt(i));
+    const signature = `${T} ${own}(${types.map((type, i) => `${type} ${names[i]}`).join(', ')})`;
+    if (expression) {
+      const Bits = definitions.typeName(vectorOf(bitsTypeOf(result.element), result.lanes));
+      return staticFunction(signature, [
+        `return ${expression(T, Bits, result.element === 'float' ? 'INT_MAX' : 'LONG_MAX')};`,
+      ]);
+    }
     const half = (part: string): string => `${name}(${names.map((each) => `${each}.${part}`).join(', ')})`;
     const whole =
-      result.lanes > longestStandardVector ? `(${T})(${half('lo')}, ${half('hi')})` : `${name}(x)`;
-    const lines = builtin
-      ? [
-          `#if __clang_major__ >= 14`,
-          `return __builtin_elementwise_${builtin}(x);`,
-          '#else',
-          `return ${whole};`,
-          '#endif',
-        ]
-      : [`return ${whole};`];
-    return staticFunction(`${T} ${own}(${types.map((type, i) => `${type} ${names[i]}`).join(', ')})`, lines);
+      result.lanes > longestStandardVector
+        ? `return (${T})(${half('lo')}, ${half('hi')});`
+        : `return ${name}(x);`;
+    const native = [
+      `#if __clang_major__ >= 14 && ${isNative}`,
+      `return __builtin_elementwise_${builtin}(x);`,
+      '#else',
+      whole,
+      '#endif',
+    ];
+    return staticFunction(signature, builtin ? native : [whole]);
   });
 }
 

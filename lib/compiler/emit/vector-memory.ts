@@ -11,6 +11,7 @@ import {
   maskBits,
   shuffled,
   vectorOfLanes,
+  isNative,
 } from './vector-text.js';
 
 type Direction = 'load' | 'store';
@@ -234,7 +235,7 @@ export class VectorMemory {
       lane: lane * stride + field - startOf(lane),
     }));
     return [
-      '#if defined(__x86_64__) || defined(__aarch64__)',
+      `#if ${isNative}`,
       ...loads,
       ...assembled(this.#T, 'all', lanes, sources),
       'return all;',

@@ -4,6 +4,9 @@ import type { Definitions } from './definitions.js';
 
 export const hasAvx512 = '#if defined(__AVX512BW__) && defined(__AVX512DQ__) && defined(__AVX512VL__)';
 
+/** The code is compiled for a processor, and not for a simulator or an intermediate language. */
+export const isNative = '(defined(__x86_64__) || defined(__aarch64__))';
+
 export function staticFunction(
   signature: string,
   lines: readonly string[],

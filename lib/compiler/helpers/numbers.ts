@@ -115,6 +115,15 @@ export const numberHelpers = {
     );
   },
 
+  // For vector code, which divides doubles at once and longs one by one. `b` is not zero.
+  long_quotient: () =>
+    onTwo(
+      'long',
+      `const top = double(a), bottom = double(b);
+      if (fabs(top) < ${2 ** 53} && fabs(bottom) < ${2 ** 53}) return long(top / bottom);
+      return a / b;`,
+    ),
+
   big_divide: (T) =>
     onTwo(
       T,

@@ -1,5 +1,5 @@
 // Turns one work-item's expressions into those of a vector of work-items.
-import { elementaryFor } from '../helpers/index.js';
+import { elementaryFor, helperNamed } from '../helpers/index.js';
 import type { IntrinsicName } from '../ir/intrinsics.js';
 import {
   type Call,
@@ -32,6 +32,8 @@ export interface VectorTarget {
   readonly hasDouble: boolean;
   /** An index may need more than 32 bits. */
   readonly isLarge: boolean;
+  /** The code is a helper's, and not a kernel's. */
+  readonly isHelper?: boolean;
 }
 
 /** What expressions need of the rest of the vectorizer. */
@@ -167,6 +169,9 @@ export class VectorExpressions {
       bounds: dividend === left ? (node.range ?? intervalOfType(element)) : { low: 0, high: 2 ** 31 },
       mask: this.around.mask,
       hasDouble: this.target.hasDouble,
+      longQuotient: this.target.isHelper
+        ? undefined
+        : () => this.around.vectorHelper(helperNamed('long_quotient', 'long')),
       shared: this.shapes.of(right) === 0 ? this.uniform(right) : undefined,
     });
     return convert(element, result);

@@ -1,6 +1,16 @@
 // Operations on vectors for which the scalar form's own spelling is wrong or slow.
 import type { IntrinsicName } from '../ir/intrinsics.js';
-import { type Expression, binary, call, cast, literal, reinterpret, select, vector } from '../ir/nodes.js';
+import {
+  type Expression,
+  type Helper,
+  binary,
+  call,
+  cast,
+  literal,
+  reinterpret,
+  select,
+  vector,
+} from '../ir/nodes.js';
 import {
   type Interval,
   type ValueType,
@@ -54,6 +64,8 @@ interface DivisionFacts {
   readonly hasDouble: boolean;
   /** The divisor, if all lanes have the same. */
   readonly shared: Expression | undefined;
+  /** The helper for longs of unknown size. */
+  readonly longQuotient: (() => Helper) | undefined;
 }
 
 /**
@@ -69,8 +81,13 @@ export function divide(
 ): Expression {
   const { bounds, mask, hasDouble, shared } = facts;
   const element = elementOf(top.type);
-  if (!hasDouble || !covers(within(53), bounds))
-    return binary(operator, convert(elementOf(bottom.type), top), select(mask, bottom, splat(bottom, 1)));
+  const fromQuotient = (quotient: Expression): Expression =>
+    operator === '/' ? quotient : binary('-', top, binary('*', quotient, convert(element, bottom)));
+  if (!hasDouble || !covers(within(53), bounds)) {
+    const [wide, harmless] = [convert(elementOf(bottom.type), top), select(mask, bottom, splat(bottom, 1))];
+    if (!hasDouble || element !== 'long' || !facts.longQuotient) return binary(operator, wide, harmless);
+    return fromQuotient(call(top.type, facts.longQuotient(), top, harmless));
+  }
   const dividend = convert('double', top);
   let exact = binary('/', dividend, convert('double', bottom));
   if (shared && covers(within(49), bounds)) {
@@ -79,6 +96,5 @@ export function divide(
     const reciprocal = binary('/', literal('double', 1), cast('double', shared));
     exact = binary('*', binary('+', dividend, half), cast(dividend.type, reciprocal));
   }
-  const quotient = convert(element, exact);
-  return operator === '/' ? quotient : binary('-', top, binary('*', quotient, convert(element, bottom)));
+  return fromQuotient(convert(element, exact));
 }

@@ -101,7 +101,7 @@ export class Vectorizer implements Surroundings {
     const result = helper.result as Variable;
     const given = new Map([...helper.parameters, result].map((each): [Variable, Shape] => [each, 'varying']));
     const shapes = new Shapes([...helper.body, evaluate(result)], given);
-    const inner = new Vectorizer(target, helper.body, shapes);
+    const inner = new Vectorizer({ ...target, isHelper: true }, helper.body, shapes);
     const [own, ...parameters] = [result, ...helper.parameters].map((each) => inner.expressions.twinOf(each));
     const body = tidy(inner.run(), own);
     const made = { ...helper, name, parameters, result: own, body };

@@ -10,6 +10,8 @@ const largestToDouble = 150;
 /** With at most this many operations for each load or store, those included, memory sets the pace. */
 const streamingSize = 7;
 const streamingBytes = 32;
+/** An integer division is a long sequence in vector code. */
+const divisionSize = 40;
 
 function nodesIn(body: readonly Statement[], test: (node: Expression) => boolean): Expression[] {
   const found: Expression[] = [];
@@ -20,8 +22,10 @@ function nodesIn(body: readonly Statement[], test: (node: Expression) => boolean
 
 /** In operations. */
 export function sizeOf(body: readonly Statement[]): number {
-  const sizeOfNode = (node: Expression): number =>
-    node.op === 'call' ? (node.callee.cost ?? 1) : node.op === 'load' ? 3 : 1;
+  const sizeOfNode = (node: Expression): number => {
+    if (node.op === 'call') return node.callee.cost ?? 1;
+    return node.op === 'load' ? 3 : mayTrap(node) ? divisionSize : 1;
+  };
   return nodesIn(body, ({ op, args }) => op !== 'cast' && args.length > 0).reduce(
     (sum, node) => sum + sizeOfNode(node),
     0,
