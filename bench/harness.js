@@ -68,6 +68,25 @@ export async function withPeers(work) {
   }
 }
 
+/** Runs a kernel in plain JavaScript. Each has a loop of its own, so that V8 inlines it there. */
+export function plainLoop({ range, kernel }) {
+  const loop =
+    typeof range === 'number'
+      ? `for (let i = 0; i < ${range}; i++) kernel(i, captures);`
+      : `for (let r = 0; r < ${range[0]}; r++) for (let c = 0; c < ${range[1]}; c++) kernel([r, c], captures);`;
+  return new Function('kernel', `return (captures) => { ${loop} }`)(kernel);
+}
+
+/** A queue whose TypeScript kernels keep their scalar form. A context reads the setting once, at its first kernel. */
+export function scalarQueue() {
+  const queue = new sycl.Queue({ context: new sycl.Context(sycl.Device.select()), inOrder: true });
+  const setting = process.env.SYCL_NODE_VECTORIZE ?? '';
+  process.env.SYCL_NODE_VECTORIZE = '0';
+  sycl.kernelSource(queue, 1, {}, () => {});
+  process.env.SYCL_NODE_VECTORIZE = setting;
+  return queue;
+}
+
 export async function seconds(work) {
   const start = performance.now();
   await work();

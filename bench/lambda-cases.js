@@ -78,6 +78,7 @@ export function casesOn(queue) {
 
     'Tiled matrix multiply': () => ({
       twin: 'multiply',
+      atLeast: 5,
       range: new sycl.NdRange([512, 512], [16, 16]),
       captures: {
         a: array(Float32Array, 512 ** 2, noise),

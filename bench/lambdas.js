@@ -3,20 +3,11 @@ import assert from 'node:assert/strict';
 
 import * as sycl from 'sycl-node';
 
-import { here, median, milliseconds, race, report, seconds } from './harness.js';
+import { here, median, milliseconds, plainLoop, race, report, seconds } from './harness.js';
 import { casesOn } from './lambda-cases.js';
 
 const queue = new sycl.Queue({ inOrder: true });
 const twins = await sycl.KernelBundle.fromFile(queue.context, here('lambda-kernels.cl')).build();
-
-/** A loop of its own for each kernel, so that V8 inlines it there. */
-function plainLoop({ range, kernel }) {
-  const loop =
-    typeof range === 'number'
-      ? `for (let i = 0; i < ${range}; i++) kernel(i, captures);`
-      : `for (let r = 0; r < ${range[0]}; r++) for (let c = 0; c < ${range[1]}; c++) kernel([r, c], captures);`;
-  return new Function('kernel', `return (captures) => { ${loop} }`)(kernel);
-}
 
 function assertClose(actual, expected) {
   const scale = expected.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
@@ -26,7 +17,7 @@ function assertClose(actual, expected) {
 }
 
 for (const [name, make] of Object.entries(casesOn(queue))) {
-  const { twin, range, captures, more, output, kernel, plain, launches = 1 } = make();
+  const { twin, range, captures, more, output, kernel, plain, launches = 1, atLeast = 0.95 } = make();
   const all = (h) => ({ ...captures, ...more?.(h) });
   const onHost = plain ?? plainLoop({ range, kernel });
   const runs = {
@@ -56,7 +47,7 @@ for (const [name, make] of Object.entries(casesOn(queue))) {
     await seconds(runs.plain),
   ]);
   const peers = `OpenCL C ${milliseconds(times.theirs)}; plain JS ${milliseconds(inJavaScript)}`;
-  report(name, milliseconds(times.ours), peers, times.theirs / times.ours, { atLeast: 0.95 });
+  report(name, milliseconds(times.ours), peers, times.theirs / times.ours, { atLeast });
 }
 
 const values = sycl.mallocShared(Float32Array, 2 ** 24, queue).fill(0.25);

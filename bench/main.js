@@ -12,6 +12,10 @@ const environments = {
   'level-zero': () => ({ ...environments.overhead(), ZE_TEST_IDLE: '1' }),
   bandwidth: () => ({}),
   lambdas: () => ({}),
+  // A thread of OpenMP's that waited by spinning would take a core from the next contender.
+  vectors: () => ({ OMP_WAIT_POLICY: 'passive' }),
+  groups: () => ({}),
+  building: () => ({}),
   'structs-and-images': () => ({}),
   algorithms: () => ({}),
   scaling: () => ({}),

@@ -1,4 +1,4 @@
-// Draws part of the Mandelbrot set on the default device, and times the same job in plain JavaScript.
+// Draws part of the Mandelbrot set with one function, on the default device and in plain JavaScript, and times both.
 import { writeFileSync } from 'node:fs';
 
 import { PNG } from 'pngjs';
@@ -7,61 +7,34 @@ import * as sycl from 'sycl-node';
 const queue = new sycl.Queue();
 // A simulator is many thousand times slower than hardware.
 const [width, height] = queue.device.has('emulated') ? [64, 40] : [1600, 1000];
-const view = { left: -0.7481, top: 0.1152, step: 0.0052 / width };
-const limit = 800;
+const view = { left: -0.7481, top: 0.1152, step: 0.0052 / width, width, limit: 800 };
 
-// Each work-item follows 16 neighbouring points at once, which suits a CPU's vector units.
-const source = `
-kernel void escape(global float* times, float left, float top, float step, int limit) {
-  const size_t column = get_global_id(0), row = get_global_id(1);
-  const float16 lanes = (float16)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-  const float16 real = left + (column * 16 + lanes) * step;
-  const float imaginary = top - row * step;
-  float16 x = 0, y = 0, size = 0, count = 0;
-  for (int i = 0; i < limit; i += 8) {
-    for (int j = 0; j < 8; j++) {
-      const int16 inside = size < 256;
-      const float16 next = x * x - y * y + real;
-      y = 2 * x * y + imaginary;
-      x = next;
-      size = select(size, x * x + y * y, inside);
-      count = select(count, count + 1, inside);
-    }
-    if (all(size >= 256)) break;
+/** Stores how many steps a point takes to escape, or 0 if it stays. On a CPU this becomes vector code. */
+function escape([row, column], { times, left, top, step, width, limit }) {
+  const [real, imaginary] = [left + column * step, top - row * step];
+  let [x, y, count] = [0, 0, 0];
+  while (count < limit && x * x + y * y < 256) {
+    [x, y] = [x * x - y * y + real, 2 * x * y + imaginary];
+    count++;
   }
-  const float16 smooth = count + 1 - log2(log2(max(size, 256.0f)) / 2);
-  vstore16(select(smooth, (float16)0, size < 256), row * get_global_size(0) + column, times);
-}`;
-
-function escapeTime(real, imaginary) {
-  let x = 0;
-  let y = 0;
-  for (let count = 1; count <= limit; count++) {
-    const next = x * x - y * y + real;
-    y = 2 * x * y + imaginary;
-    x = next;
-    const size = x * x + y * y;
-    if (size >= 256) return count + 1 - Math.log2(Math.log2(size) / 2);
-  }
-  return 0;
+  const size = x * x + y * y;
+  times[row * width + column] = size < 256 ? 0 : count + 1 - Math.log2(Math.log2(size) / 2);
 }
 
 function drawInJavaScript() {
-  const times = new Float32Array(width * height);
+  const captures = { ...view, times: new Float32Array(width * height) };
   for (let row = 0; row < height; row++) {
-    for (let column = 0; column < width; column++) {
-      times[row * width + column] = escapeTime(view.left + column * view.step, view.top - row * view.step);
-    }
+    for (let column = 0; column < width; column++) escape([row, column], captures);
   }
-  return times;
+  return captures.times;
 }
 
-async function drawOnDevice(kernel) {
+async function drawOnDevice() {
   const times = new Float32Array(width * height);
-  const buffer = new sycl.Buffer(times, [height, width]);
+  const buffer = new sycl.Buffer(times);
   queue.submit((h) => {
     const output = buffer.getAccess(h, 'write', { noInit: true });
-    h.parallelFor([height, width / 16], kernel, [output, view.left, view.top, view.step, limit]);
+    h.parallelFor([height, width], { ...view, times: output }, escape);
   });
   await buffer.dispose();
   return times;
@@ -82,26 +55,29 @@ async function timed(work) {
   return { times, milliseconds: performance.now() - start };
 }
 
-const kernel = (await sycl.KernelBundle.fromSource(queue.context, source).build()).getKernel('escape');
-// Some drivers finish compiling at the first launch.
-await drawOnDevice(kernel);
-const device = await timed(() => drawOnDevice(kernel));
+// The first launch builds the kernel.
+await drawOnDevice();
+const device = await timed(drawOnDevice);
 const plain = await timed(drawInJavaScript);
 
-// Near the set's edge the orbit is chaotic, so single and double precision cannot agree everywhere.
-const agreeing =
-  device.times.filter((time, i) => Math.abs(time - plain.times[i]) < 1).length / (width * height);
-if (agreeing < 0.8)
-  throw new Error(`The device agrees with JavaScript on only ${agreeing * 100}% of the pixels.`);
+// With doubles the orbits are JavaScript's, bit for bit, and only the logarithms may round differently. Without them
+// the device computes in singles, and near the set's edge an orbit is chaotic.
+const hasDoubles = queue.device.has('fp64');
+const tolerance = hasDoubles ? 1e-3 : 1;
+const agreeing = device.times.filter((time, i) => Math.abs(time - plain.times[i]) < tolerance).length;
+const percent = ((100 * agreeing) / (width * height)).toFixed(1);
+if (agreeing < (hasDoubles ? 1 : 0.8) * width * height)
+  throw new Error(`The device agrees with JavaScript on only ${agreeing} of ${width * height} pixels.`);
+const agreement = hasDoubles
+  ? 'all pixels agree'
+  : `the device has no doubles, so it drew in single precision, which ${percent}% of the pixels do not show`;
 
 const file = process.argv[2] ?? 'demo.png';
 writeFileSync(file, toPng(device.times));
 console.log(
-  `The Mandelbrot set, ${width} × ${height} pixels, up to ${limit} steps each, on ${queue.device.name}`,
+  `The Mandelbrot set, ${width} × ${height} pixels, up to ${view.limit} steps each, on ${queue.device.name}`,
 );
 console.log(`  sycl-node         ${device.milliseconds.toFixed(1).padStart(8)} ms`);
 console.log(`  plain JavaScript  ${plain.milliseconds.toFixed(1).padStart(8)} ms`);
-console.log(
-  `  ${(plain.milliseconds / device.milliseconds).toFixed(1)} × as fast; ${(agreeing * 100).toFixed(1)}% of the pixels agree`,
-);
+console.log(`  ${(plain.milliseconds / device.milliseconds).toFixed(1)} × as fast; ${agreement}`);
 console.log(`Wrote ${file}`);

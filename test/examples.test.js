@@ -29,6 +29,7 @@ for (const name of readdirSync(join(checkout, 'examples'), { recursive: true }))
     ]);
     t.is(code, 0, stderr);
     if (picture) t.true(new Set(PNG.sync.read(readFileSync(picture)).data).size > 100);
+    if (name === 'demo.js' && device.has('fp64')) t.regex(stdout, /all pixels agree/);
     if (name === 'demo.js') t.regex(stdout, /sycl-node +[\d.]+ ms\s+plain JavaScript +[\d.]+ ms/);
   });
 }

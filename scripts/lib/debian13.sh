@@ -11,6 +11,15 @@ is_debian13() { (. /etc/os-release && [ "${ID:-}" = debian ] && [ "${VERSION_ID:
 
 debian13_root() { printf '%s\n' "$(cache_folder)/debian13"; }
 
+install_in_debian13() {
+  local root
+  root=$(debian13_root)
+  as_root chroot "$root" apt-get update -qq </dev/null >&2
+  as_root chroot "$root" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq -o Dpkg::Use-Pty=0 --no-install-recommends "$@" </dev/null >/dev/null
+  as_root chroot "$root" apt-get clean
+}
+
 make_debian13_root() {
   local root
   root=$(debian13_root)
@@ -22,10 +31,7 @@ make_debian13_root() {
     as_root unshare --mount debootstrap --variant=minbase trixie "$root" </dev/null >/dev/null
     as_root touch "$root/.bootstrapped"
   fi
-  as_root chroot "$root" apt-get update -qq </dev/null >&2
-  as_root chroot "$root" env DEBIAN_FRONTEND=noninteractive \
-    apt-get install -y -qq -o Dpkg::Use-Pty=0 --no-install-recommends "${debian13_packages[@]}" </dev/null >/dev/null
-  as_root chroot "$root" apt-get clean
+  install_in_debian13 "${debian13_packages[@]}"
   echo "${debian13_packages[*]}" | as_root tee "$root/.packages" >/dev/null
 }
 

@@ -17,14 +17,19 @@ export class LikelyStrides {
     body: readonly Statement[],
     private readonly shapes: Shapes,
   ) {
-    forEachStatement(body, (statement) => {
+    const note = (statement: Statement): void => {
       if (statement.op !== 'assign' || shapes.of(statement.variable) !== 'varying') return;
-      if (!isInteger(statement.variable.type)) return;
-      const known = this.#ofVariable.get(statement.variable);
-      // NaN stays: a variable that data once decides is not worth a guess.
-      if (known === undefined || known === 0)
-        this.#ofVariable.set(statement.variable, this.of(statement.value));
-    });
+      const { variable, value } = statement;
+      const known = this.#ofVariable.get(variable);
+      // The first guess that is not 0 stays, and so does NaN.
+      if (!isInteger(variable.type) || (known !== undefined && known !== 0)) return;
+      const guess = this.of(value);
+      // Lanes that start alike and are then updated on different paths, as in a search, do not stay alike.
+      const partsLanes = guess === 0 && shapes.blended.has(statement) && shapes.of(value) !== 0;
+      this.#ofVariable.set(variable, partsLanes ? NaN : guess);
+    };
+    // The second round carries what a loop's end has shown to its start.
+    for (let round = 0; round < 2; round++) forEachStatement(body, note);
   }
 
   /** NaN where there is no guess. */
