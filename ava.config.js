@@ -4,6 +4,7 @@ const isOnHost = process.env.ONEAPI_DEVICE_SELECTOR === 'host:*';
 // These come out the same on every driver, or only repeat what the others try, so one run of them is enough.
 const sameEverywhere = [
   'kernels/{host,refusals,toolchains,types}',
+  'compiler/*',
   'graph/invented-machines',
   'docs',
   'examples',

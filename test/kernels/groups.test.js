@@ -2,6 +2,7 @@ import test from 'ava';
 import * as sycl from 'sycl-node';
 
 import { queue, refusal, sequence, shared } from '../support/device.js';
+import { compose } from '../support/random-groups.js';
 import { indicesOf, runKernel } from '../support/run-kernel.js';
 
 const sum = (values) => values.reduce((a, b) => a + b, 0);
@@ -116,9 +117,6 @@ test('a helper may take the item and local memory, and hold a barrier', async (t
   await event.wait();
   t.deepEqual([...x], [22, 11, 0, 52, 41, 30]);
 });
-
-// Composes maps x => scale * x + shift of bytes, held as 256 * scale + shift: associative, not commutative.
-const compose = (f, g) => ((((f >> 8) * (g >> 8)) & 255) << 8) | (((f & 255) * (g >> 8) + g) & 255);
 
 const groupFunctions = sycl.deviceFunction({ sycl, compose }, ({ sycl, compose }) => (group, x) => {
   const size = group.localLinearRange;

@@ -9,8 +9,11 @@ export function queueWith(setting, options = {}) {
   const own = new sycl.Queue({ context: new sycl.Context(device), ...options });
   const before = process.env.SYCL_NODE_VECTORIZE ?? '';
   process.env.SYCL_NODE_VECTORIZE = `${setting}`;
-  sycl.kernelSource(own, 1, {}, () => {});
-  process.env.SYCL_NODE_VECTORIZE = before;
+  try {
+    sycl.kernelSource(own, 1, {}, () => {});
+  } finally {
+    process.env.SYCL_NODE_VECTORIZE = before;
+  }
   return own;
 }
 

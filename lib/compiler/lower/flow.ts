@@ -310,6 +310,6 @@ export class Flow {
         );
       }
     }
-    block.push(...statementsFor(moves));
+    for (const move of statementsFor(moves)) block.push({ ...move, place: this.place });
   }
 }

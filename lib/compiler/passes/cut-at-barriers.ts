@@ -51,8 +51,13 @@ function recomputable(body: readonly Statement[], own: ReadonlySet<Variable>): M
     const cost = node.op === 'call' ? (node.callee.cost ?? 1) : Number(node.op !== 'cast');
     return node.args.reduce((sum, operand) => sum + costOf(operand), cost);
   };
+  const [assigned, reassigned] = [new Set<Variable>(), new Set<Variable>()];
   forEachStatement(body, (statement) => {
-    if (statement.op !== 'assign' || !statement.variable.isFixed) return;
+    if (statement.op === 'assign')
+      (assigned.has(statement.variable) ? reassigned : assigned).add(statement.variable);
+  });
+  forEachStatement(body, (statement) => {
+    if (statement.op !== 'assign' || reassigned.has(statement.variable)) return;
     const cost = costOf(statement.value);
     if (cost > mostToRecompute) return;
     definitions.set(statement.variable, statement.value);
