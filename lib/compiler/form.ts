@@ -27,7 +27,7 @@ export function scalarLoopForm({ subGroupSize }: Signature): Form {
 
 /** A vector stays within a row of its work-group. A sub-group does not, so it is the lanes only if it fits the rows. */
 export function vectorForm({ device, subGroupSize: wanted, rows }: Signature): Form {
-  const subGroupSize = wanted || device.lanes;
+  const subGroupSize = wanted || (rows === 'even' ? device.lanes : 1);
   return subGroupSize > 1 && rows === 'even'
     ? { ownsLoops: true, lanes: subGroupSize, subGroups: 'lanes', subGroupSize }
     : { ownsLoops: true, lanes: device.lanes, subGroups: 'emulated', subGroupSize };

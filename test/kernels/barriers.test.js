@@ -6,6 +6,7 @@ import {
   device,
   isSimulated,
   kernelsOf,
+  needsConvergedBarriers,
   queue,
   refusal,
   sequence,
@@ -13,26 +14,25 @@ import {
   testIf,
 } from '../support/device.js';
 import { functionFrom, runKernel, testOnDriver } from '../support/run-kernel.js';
-import { testOnVectors } from '../support/vectors.js';
+import { lanes, testOnVectors } from '../support/vectors.js';
 
 const checked = new sycl.Queue({ checkBounds: true });
 const testOnCpu = testIf(device.isCpu || device.backend === 'host', "the library's own sub-groups");
 
 test('a loop may go on until all work-items are done', async (t) => {
-  const { out } = await runKernel(
-    new sycl.NdRange(40, 20),
-    { out: new Int32Array(40), sycl },
-    (item, { out, sycl }) => {
-      let rounds = 0;
-      while (sycl.anyOfGroup(item.group, rounds <= item.getLocalId(0))) {
-        if (rounds <= item.getLocalId(0)) out[item.getGlobalId(0)] = ++rounds;
-      }
-    },
-  );
-  t.deepEqual(
-    [...out],
-    sequence(40, (i) => (i % 20) + 1),
-  );
+  const kernel = (item, { out, sycl }) => {
+    let rounds = 0;
+    while (sycl.anyOfGroup(item.group, rounds <= item.getLocalId(0))) {
+      if (rounds <= item.getLocalId(0)) out[item.getGlobalId(0)] = ++rounds;
+    }
+  };
+  for (const on of needsConvergedBarriers ? [checked] : [queue, checked]) {
+    const { out } = await runKernel(new sycl.NdRange(40, 20), { out: new Int32Array(40), sycl }, kernel, on);
+    t.deepEqual(
+      [...out],
+      sequence(40, (i) => (i % 20) + 1),
+    );
+  }
 });
 
 const sumOfGroup = (item, { x, sums, end, sycl }) => {
@@ -118,6 +118,27 @@ testOnCpu('sub-groups have the size that is asked for, and the last may be short
     t.deepEqual([...out], expected.flat());
   }
 });
+
+testOnVectors(
+  'by default a sub-group is a vector, or one work-item where vectors do not fill the rows',
+  async (t) => {
+    const kernel = (item, { sizes, sycl }) => {
+      sizes[item.globalLinearId] = sycl.reduceOverGroup(item.subGroup, 1, 'plus');
+    };
+    for (const [local, size] of [
+      [[2, 16], lanes],
+      [[3, 5], 1],
+    ]) {
+      const range = new sycl.NdRange(local, local);
+      const { sizes } = await runKernel(
+        range,
+        { sizes: new Int32Array(range.globalRange.size), sycl },
+        kernel,
+      );
+      t.deepEqual([...new Set(sizes)], [size]);
+    }
+  },
+);
 
 test('a sub-group size that is not on offer is refused, with those that are', (t) => {
   const range = new sycl.NdRange(6, 6, { subGroupSize: 3 });

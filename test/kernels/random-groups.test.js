@@ -2,7 +2,7 @@
 // RANDOM_KERNELS and RANDOM_SEED make a longer or another run.
 import * as sycl from 'sycl-node';
 
-import { device, queue } from '../support/device.js';
+import { device, needsConvergedBarriers } from '../support/device.js';
 import { seededChoices } from '../support/random-choices.js';
 import { compose, randomGroupKernel, resultCount } from '../support/random-groups.js';
 import { functionFrom, testOnDriver } from '../support/run-kernel.js';
@@ -26,18 +26,17 @@ const localRanges = [
   ],
 ];
 
+/** Seeds take turns at checked barriers, and at scalar loops where there is vector code. */
+function queueFor(seed) {
+  if (seed % 5 === 2 || needsConvergedBarriers) return queueWith(lanes, { checkBounds: true });
+  return seed % 5 === 4 ? queueWith(0) : vectorQueue;
+}
+
 for (let seed = firstSeed; seed < firstSeed + count; seed++) {
   testOnDriver(`group functions work inside loops and branches (RANDOM_SEED=${seed})`, async (t) => {
     const choices = seededChoices(seed);
     const host = new sycl.Queue(sycl.filterSelector('host'));
-    const checked = () => queueWith(lanes, { checkBounds: true });
-    const on = [
-      () => vectorQueue,
-      () => vectorQueue,
-      checked,
-      () => vectorQueue,
-      () => (lanes > 1 ? queueWith(0) : queue),
-    ][seed % 5]();
+    const on = queueFor(seed);
     const subGroupSize = choices.pick(device.isCpu ? [undefined, 1, 4, 8, 16, 16] : [undefined, 1]);
     const source = randomGroupKernel(choices, subGroupSize !== undefined);
     const kernel = functionFrom(source);

@@ -70,7 +70,7 @@ export const byteSizes: Readonly<Record<ValueType, number>> = {
   double: 8,
 };
 
-export const isValueType = (type: Type | string): type is ValueType =>
+export const isValueType = (type: unknown): type is ValueType =>
   typeof type === 'string' && Object.hasOwn(byteSizes, type);
 
 export const isFloating = (type: Type): boolean => type === 'float' || type === 'double';

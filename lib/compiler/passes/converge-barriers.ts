@@ -31,8 +31,11 @@ export function convergeBarriers(body: readonly Statement[], flag: () => Express
       barrier(),
       branch(binary('==', load(flag(), zero), zero), [leave(end)]),
     ];
+    // PoCL miscompiles a loop whose last step is a branch that work-items take differently.
     return [
-      block(end, [{ op: 'loop', body: [...phase.head, ...vote, ...phase.rest.flatMap(statementsOf)] }]),
+      block(end, [
+        { op: 'loop', body: [...phase.head, ...vote, ...phase.rest.flatMap(statementsOf), barrier()] },
+      ]),
     ];
   };
   return phasesOf(body).flatMap(statementsOf);

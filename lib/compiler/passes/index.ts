@@ -67,8 +67,10 @@ const passes: readonly Pass[] = [
   {
     name: 'vectorize',
     appliesTo: isVector,
-    run(body, { form: { lanes }, signature: { device, isLarge, shape } }) {
-      const policy = { mustPay: !device.forcesVectors, mayResize: shape === 'plain' };
+    run(body, { form: { lanes, subGroups, subGroupSize }, signature: { device, isLarge, shape } }) {
+      // The estimate would blame the user's code for the loops that emulate a sub-group.
+      const emulates = subGroups === 'emulated' && subGroupSize > 1;
+      const policy = { mustPay: !device.forcesVectors && !emulates, mayResize: shape === 'plain' };
       return tidy(vectorize(body, { lanes, isLarge, hasDouble: device.hasDouble }, policy));
     },
   },
