@@ -41,7 +41,6 @@ for (const make of makers) {
   results.push({ title: works.ours.title, ours: median(times.ours), scalar: median(times.scalar) });
 }
 results.sort((a, b) => a.ours / a.scalar - b.ours / b.scalar);
-if (process.env.ALL) for (const r of results) console.log(r.title, r.ours, r.scalar, r.ours / r.scalar);
 const shown = {
   [`the median of ${results.length} kernels`]: results[results.length >> 1],
   'the worst': results.at(-1),

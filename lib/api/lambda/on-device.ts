@@ -18,7 +18,7 @@ import { checkLocalMemory } from '../launch.js';
 import { productOf } from '../range.js';
 import { type Capture, type CapturedArray, strideOf } from './captures.js';
 import { type Request, absenceError, missError } from './request.js';
-import { type Shares, bytesOfFrames, sharesOfGroups, sharesOfRange, sharesOfReduction } from './schedule.js';
+import { bytesOfFrames, sharesOfGroups, sharesOfRange, sharesOfReduction } from './schedule.js';
 import type { Variant } from './variant.js';
 import type { Workshop } from './workshop.js';
 
@@ -85,24 +85,17 @@ const mostReducingGroups = 2 ** 14;
 function scheduledLayout(group: CommandGroup, { variant, global, local }: Request, workshop: Workshop): Layout {
   const { translation, signature, finish } = variant;
   const schedule = translation.schedule as NonNullable<Translation['schedule']>;
-  const over = ({ workers, share }: Shares, groups: number, frames?: Layout['frames']): Layout => ({
-    global: [workers],
-    local: one,
-    team: local ?? one,
-    share,
-    groups,
-    frames,
-  });
   if (!local) {
-    const shares = (finish ? sharesOfReduction : sharesOfRange)(global, schedule, workshop.units);
-    return over(shares, shares.workers);
+    const { workers, share } = (finish ? sharesOfReduction : sharesOfRange)(global, schedule, workshop.units);
+    return { global: [workers], local: one, team: one, share, groups: workers };
   }
   const groups = productOf(global) / productOf(local);
-  const shares = sharesOfGroups(groups, workshop.units, signature.hasGlobalFrames);
+  const { workers, share } = sharesOfGroups(groups, workshop.units, signature.hasGlobalFrames);
   const bytes = bytesOfFrames(local, schedule);
-  if (!signature.hasGlobalFrames) return over(shares, groups, new LocalMemory(bytes));
-  const all = bytes * shares.workers;
-  return over(shares, groups, new Span(workshop.lend(group, all), 0, all));
+  const frames = signature.hasGlobalFrames
+    ? new Span(workshop.lend(group, bytes * workers), 0, bytes * workers)
+    : new LocalMemory(bytes);
+  return { global: [workers], local: one, team: local, share, groups, frames };
 }
 
 function layoutOf(group: CommandGroup, request: Request, workshop: Workshop): Layout {

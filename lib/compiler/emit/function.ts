@@ -49,10 +49,12 @@ class FunctionPrinter {
   text(): string {
     const { fn } = this;
     // `restrict` would let the driver's compiler move an access across an atomic or a fence.
-    const isOrdered = someStatement(
-      fn.body,
-      (each) => 'value' in each && each.value.op === 'call' && each.value.callee.ordersMemory === true,
-    );
+    const isOrdered =
+      !isHelper(fn) &&
+      someStatement(
+        fn.body,
+        (each) => 'value' in each && each.value.op === 'call' && each.value.callee.ordersMemory === true,
+      );
     const parameters = fn.parameters.map(
       (each) =>
         `${this.definitions.typeName(each.type)}${each.isRestrict && !isOrdered ? ' restrict' : ''} ${this.#names.of(each)}`,

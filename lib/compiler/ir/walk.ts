@@ -37,10 +37,15 @@ export function someStatement(block: readonly Statement[], test: (statement: Sta
 
 /** In the order of the text, and each before those within it. */
 export function forEachStatement(block: readonly Statement[], visit: (statement: Statement) => void): void {
-  someStatement(block, (statement) => {
+  for (const statement of block) {
     visit(statement);
-    return false;
-  });
+    if (statement.op === 'if') {
+      forEachStatement(statement.then, visit);
+      forEachStatement(statement.otherwise, visit);
+    } else if ('body' in statement) {
+      forEachStatement(statement.body, visit);
+    }
+  }
 }
 
 /** Every variable that is read or assigned. */

@@ -76,7 +76,7 @@ const passes: readonly Pass[] = [
   },
   {
     name: 'cut-at-barriers',
-    appliesTo: (unit) => ownsLoops(unit) && hasBarrier(unit.kernel.body),
+    appliesTo: (unit) => ownsLoops(unit) && unit.signature.shape === 'groups' && hasBarrier(unit.kernel.body),
     run(body, unit) {
       const space = unit.signature.hasGlobalFrames ? 'global' : 'local';
       const cut = cutAtBarriers(body, () => unit.parameters.get('frames', 'frames', 'ulong', { space }));

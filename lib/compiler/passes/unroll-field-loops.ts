@@ -67,7 +67,11 @@ function unrolled({ label, body: outer }: StatementOf<'block'>): Statement[] | u
 }
 
 export function unrollFieldLoops(body: readonly Statement[]): Statement[] {
-  return tidy(
-    replaceStatements(body, (statement) => (statement.op === 'block' && unrolled(statement)) || [statement]),
-  );
+  let hasUnrolled = false;
+  const result = replaceStatements(body, (statement) => {
+    const rounds = statement.op === 'block' ? unrolled(statement) : undefined;
+    hasUnrolled ||= rounds !== undefined;
+    return rounds ?? [statement];
+  });
+  return hasUnrolled ? tidy(result) : result;
 }

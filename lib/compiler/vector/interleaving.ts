@@ -2,7 +2,7 @@
 import { type Expression, type Statement, type StatementOf, hasEffect } from '../ir/nodes.js';
 import { isPointer } from '../ir/types.js';
 import { expressionsOf, someNode, someStatement } from '../ir/walk.js';
-import type { Address, Addresses } from './addresses.js';
+import { type Address, Addresses } from './addresses.js';
 
 export type Store = StatementOf<'store'>;
 
@@ -26,8 +26,11 @@ const isApart = (root: Expression): boolean =>
   root.op === 'variable' && (root.isRestrict === true || root.length !== undefined);
 
 export class Interleaving {
+  /** Most kernels have no strided access, and so no need of it. */
+  #addresses: Addresses | undefined;
+
   constructor(
-    private readonly addresses: Addresses,
+    private readonly body: readonly Statement[],
     /** The distance between the lanes' elements, if a store is of the kind that can be joined. */
     private readonly strideOf: (access: Expression) => number | undefined,
   ) {}
@@ -53,6 +56,7 @@ export class Interleaving {
     const found = new Map<Expression, FieldLoad>();
     let groups: { pointer: Expression; address: Address; loads: Map<Expression, number> }[] = [];
     const close = (isOver: (address: Address) => boolean): void => {
+      if (groups.length === 0) return;
       for (const { loads } of groups.filter(({ address }) => isOver(address))) {
         const lowest = Math.min(...loads.values());
         const fields = [...new Set(loads.values())].map((offset) => offset - lowest).sort((a, b) => a - b);
@@ -92,7 +96,7 @@ export class Interleaving {
   }
 
   #addressOf(access: Expression): Address {
-    return this.addresses.of(access.args[1] as Expression);
+    return (this.#addresses ??= new Addresses(this.body)).of(access.args[1] as Expression);
   }
 
   #recordFrom(first: Store, stride: number, later: readonly Statement[]): RecordStores {

@@ -29,7 +29,6 @@ import { elementOf, isPointer, pointerTo, vectorOf } from '../ir/types.js';
 import { expressionsOf, mapOperands, someNode, someStatement } from '../ir/walk.js';
 import { mayTrap } from '../passes/guard-conditionals.js';
 import { tidy } from '../passes/tidy.js';
-import { Addresses } from './addresses.js';
 import { type Surroundings, VectorExpressions, type VectorTarget } from './expressions.js';
 import { type FieldLoad, Interleaving, type RecordStores, type Store } from './interleaving.js';
 import { LikelyStrides } from './likely-strides.js';
@@ -69,7 +68,7 @@ export class Vectorizer implements Surroundings {
   ) {
     this.expressions = new VectorExpressions(target, shapes, this);
     this.memory = new VectorMemory(target.lanes, shapes, new LikelyStrides(body, shapes), this.expressions);
-    this.#interleaving = new Interleaving(new Addresses(body), (access) => this.memory.strideOf(access));
+    this.#interleaving = new Interleaving(body, (access) => this.memory.strideOf(access));
   }
 
   /** The body as vector code. At least one lane of `mask` is on, and by default all are. */
