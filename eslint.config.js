@@ -4,24 +4,49 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 // Imports point one way: a folder may import only from those in later rows.
-const layers = [['cli'], ['api'], ['graph', 'program', 'compiler'], ['backend'], ['support']];
+const layers = [['cli'], ['api'], ['runtime'], ['graph', 'program', 'compiler'], ['backend'], ['support']];
+const runtimeLayers = [['host-device'], ['jit'], ['actions'], ['submit'], ['memory'], ['devices']];
 
-const oneWayImports = layers.flatMap((row, index) =>
-  row.map((folder) => {
-    const forbidden = layers
-      .slice(0, index + 1)
-      .flat()
-      .filter((other) => other !== folder);
-    const pattern = {
-      regex: `^(\\.\\./)+(${[...forbidden, 'algorithms', 'index'].join('|')})[/.]`,
-      message: 'Imports point one way.',
-    };
-    return {
-      files: [`lib/${folder}/*.ts`, `lib/${folder}/*/*.ts`],
-      rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] },
-    };
-  }),
+/** Each folder, with those that it may not import. */
+function forbiddenIn(rows) {
+  return rows.flatMap((row, index) => {
+    const soFar = rows.slice(0, index + 1).flat();
+    return row.map((folder) => [folder, soFar.filter((other) => other !== folder)]);
+  });
+}
+
+function restriction(files, regexes, message = 'Imports point one way.') {
+  const patterns = regexes.map((regex) => ({ regex, message }));
+  return { files: [files], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+}
+
+const aboveLayer = new Map(
+  forbiddenIn(layers).map(([folder, above]) => [
+    folder,
+    `^(\\.\\./)+(${[...above, 'algorithms'].join('|')})/`,
+  ]),
 );
+// A folder's own index.ts is one level up from its subfolders, so only a path to the root counts.
+const publicSurface = (depth) => `^(\\.\\./){${depth}}index\\.js$`;
+
+const oneWayImports = [
+  ...[...aboveLayer].flatMap(([folder, above]) => [
+    restriction(`lib/${folder}/*.ts`, [above, publicSurface(1)]),
+    restriction(`lib/${folder}/*/*.ts`, [above, publicSurface(2)]),
+  ]),
+  ...forbiddenIn(runtimeLayers).map(([folder, above]) =>
+    restriction(`lib/runtime/${folder}/*.ts`, [
+      aboveLayer.get('runtime'),
+      publicSurface(2),
+      `^\\.\\./(${[...above, 'launch-function'].join('|')})[/.]`,
+    ]),
+  ),
+  restriction(
+    'lib/algorithms/*.ts',
+    ['^\\.\\./(?!index\\.js$|support/|runtime/devices/device-state\\.js$)'],
+    'Algorithms submit their work through the public API.',
+  ),
+];
 
 export default defineConfig(
   { ignores: ['build', 'build-*', 'dist', 'out'] },
@@ -34,13 +59,4 @@ export default defineConfig(
   },
   { files: ['**/*.cjs'], languageOptions: { globals: globals.node } },
   oneWayImports,
-  {
-    files: ['lib/algorithms/*.ts'],
-    rules: {
-      'no-restricted-imports': [
-        'error',
-        { patterns: [{ regex: '^\\.\\./(?!index\\.js$)', message: 'Use the public API.' }] },
-      ],
-    },
-  },
 );

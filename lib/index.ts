@@ -1,6 +1,5 @@
 // The public surface, and nothing else.
 /// <reference lib="esnext.disposable" preserve="true" />
-export { Accessor, LocalAccessor } from './api/accessor.js';
 export {
   type AdoptBufferOptions,
   type AdoptContextOptions,
@@ -15,11 +14,8 @@ export {
   makeKernelBundle,
   makePlatform,
   makeQueue,
-} from './api/adopt.js';
-export { DevicePointer, type UsmPointer } from './api/allocation.js';
-export { Buffer, type BufferOptions } from './api/buffer.js';
-export { type AsyncHandler, Context, type ContextOptions } from './api/context.js';
-export { Device, type DeviceInfo, Platform } from './api/device.js';
+} from './api/interop/adopt.js';
+export { getNative } from './api/interop/get-native.js';
 export {
   type AtomicOptions,
   type AtomicRef,
@@ -38,36 +34,39 @@ export {
   selectFromGroup,
   shiftGroupLeft,
   shiftGroupRight,
-} from './api/device-functions.js';
-export { Event, type Events, type ProfilingDescriptor } from './api/event.js';
-export { filterSelector } from './api/filter-selector.js';
-export { Handler, type MemoryOperand } from './api/handler.js';
-export { HostAccessor } from './api/host-accessor.js';
-export type { HostTask, HostTaskOptions } from './api/host-task.js';
-export { type ImageFormat, type ImageOptions, SampledImage, UnsampledImage } from './api/image.js';
-export type { ImageAccessOptions, ImageAccessor } from './api/image-accessor.js';
-export type { InteropHandle } from './api/native-task.js';
-export { getNative } from './api/get-native.js';
-export { Kernel, type KernelParameter } from './api/kernel.js';
-export type { KernelArgument } from './api/kernel-arguments.js';
-export { type BuildOptions, type BundleState, KernelBundle } from './api/kernel-bundle.js';
-export { kernelSource } from './api/kernel-source.js';
+} from './api/kernel/device-functions.js';
+export { Kernel, type KernelParameter, type KernelArgument } from './api/kernel/kernel.js';
+export { type BuildOptions, type BundleState, KernelBundle } from './api/kernel/kernel-bundle.js';
+export { kernelSource } from './api/kernel/kernel-source.js';
 export type {
   Captured,
   DeviceArray,
   DeviceImage,
-  Group,
-  NdItem,
   Operator,
   ReadonlyDeviceArray,
   Reducer,
-  SubGroup,
-} from './api/kernel-types.js';
-export { type Reduction, type ReductionOptions, reduction } from './api/reduction.js';
-export { Queue, type QueueOptions } from './api/queue.js';
-export { Id, type IdLike, NdRange, type NdRangeOptions, Range, type RangeLike } from './api/range.js';
-export type { AccessMode, AccessOptions } from './api/requirement.js';
-export { Sampler } from './api/sampler.js';
+} from './api/kernel/kernel-types.js';
+export { Id, type IdLike, NdRange, type NdRangeOptions, Range, type RangeLike } from './api/kernel/range.js';
+export { type Reduction, type ReductionOptions, reduction } from './api/kernel/reduction.js';
+export { Accessor, LocalAccessor, type AccessOptions } from './api/memory/accessor.js';
+export { Buffer, type BufferOptions } from './api/memory/buffer.js';
+export { DevicePointer, type UsmPointer } from './api/memory/device-pointer.js';
+export { HostAccessor } from './api/memory/host-accessor.js';
+export { type ImageFormat, type ImageOptions, SampledImage, UnsampledImage } from './api/memory/image.js';
+export type { ImageAccessOptions, ImageAccessor } from './api/memory/image-accessor.js';
+export { Sampler } from './api/memory/sampler.js';
+export { type Struct, type StructValue, struct } from './api/memory/struct.js';
+export {
+  free,
+  getPointerDevice,
+  getPointerType,
+  mallocDevice,
+  mallocHost,
+  mallocShared,
+} from './api/memory/usm.js';
+export { Context, type ContextOptions } from './api/platform/context.js';
+export { Device, type DeviceInfo, Platform } from './api/platform/device.js';
+export { filterSelector } from './api/platform/filter-selector.js';
 export {
   type DeviceSelector,
   acceleratorSelector,
@@ -77,13 +76,24 @@ export {
   fpgaEmulatorSelector,
   fpgaSelector,
   gpuSelector,
-} from './api/selectors.js';
-export { type Struct, type StructValue, struct } from './api/struct.js';
-export { Trace, type TracedCommand, type TracedEdge, type TracedTransfer, startTrace } from './api/trace.js';
-export { free, getPointerDevice, getPointerType, mallocDevice, mallocHost, mallocShared } from './api/usm.js';
+} from './api/platform/selectors.js';
+export { Event, type Events, type ProfilingDescriptor } from './api/queue/event.js';
+export { Handler, type MemoryOperand } from './api/queue/handler.js';
+export type { HostTask, HostTaskOptions, InteropHandle } from './api/queue/host-task.js';
+export { Queue, type QueueOptions } from './api/queue/queue.js';
+export {
+  Trace,
+  type TracedCommand,
+  type TracedEdge,
+  type TracedTransfer,
+  startTrace,
+} from './api/queue/trace.js';
 export type { EventStatus, Partition } from './backend/contract.js';
 export type { Aspect, BackendName, DeviceType, KernelInfo, PlatformInfo } from './backend/info.js';
+export type { AsyncHandler } from './graph/queue-timeline.js';
+export type { AccessMode } from './runtime/memory/requirement.js';
 export { type ErrorCode, SyclError } from './support/errors.js';
 export { math } from './support/math.js';
 export type { StructArray } from './support/struct-array.js';
 export type { HostArray, TypedArray, TypedArrayClass } from './support/typed-arrays.js';
+export type { Group, NdItem, SubGroup } from './support/work-items.js';

@@ -10,7 +10,7 @@ import typescript from 'typescript';
 
 const entries = { index: 'out/index.js', algorithms: 'out/algorithms/index.js', cli: 'out/cli/main.js' };
 /** What lib/support/lazy.ts loads. */
-const lazyParts = ['api/lambda/launch', 'backend/host/platform', 'backend/level-zero/platform'];
+const lazyParts = ['runtime/launch-function', 'backend/host/platform', 'backend/level-zero/platform'];
 
 /** V8 reads a file faster if it has no comments and is all ASCII. Outside comments, only strings are not. */
 function quickToParse(code, module) {

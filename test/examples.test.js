@@ -6,12 +6,12 @@ import test from 'ava';
 import { PNG } from 'pngjs';
 
 import { checkout, runNode, temporaryFolder } from './support/child.js';
-import { device, rungs, testIf, testOnOpenCl } from './support/device.js';
+import { device, mechanisms, testIf, testOnOpenCl } from './support/device.js';
 
 /** What an example's text shows that it needs. */
 const needs = [
   [/koffi|lib\/opencl/, testOnOpenCl],
-  [/fromSpirv/, testIf(rungs['SPIR-V'] !== 'no', 'SPIR-V')],
+  [/fromSpirv/, testIf(mechanisms['SPIR-V'] !== 'no', 'SPIR-V')],
   [/SampledImage/, testIf(device.has('image'), 'images')],
   [/enableProfiling/, testIf(device.has('queue_profiling'), 'profiling')],
 ];

@@ -1,4 +1,5 @@
 import { type Event, type Handler, NdRange, type Queue } from '../index.js';
+import { roundUp } from '../support/sizes.js';
 import { forCpus, forGpus } from './gemm-sources.js';
 import { type AlgorithmOptions, type Data, Operand, checkOptions, invalid } from './operands.js';
 import { Run } from './run.js';
@@ -49,7 +50,6 @@ function slabsOf({ k, beta }: Product, deepest: number): Slab[] {
 
 const useResult = (h: Handler, c: Operand, beta: number): ReturnType<Operand['use']> =>
   c.use(h, beta === 0 ? 'write' : 'read_write');
-const roundUp = (size: number, multiple: number): number => Math.ceil(size / multiple) * multiple;
 
 function definesFor({ typeName }: Operand): { REAL: 'float' | 'double'; IS_DOUBLE: boolean } {
   const isDouble = typeName === 'Float64Array';
@@ -71,7 +71,7 @@ function multiplyOnCpu(run: Run, product: Product): void {
   // Processors with vectors of 64 bytes have 32 registers for them, and the others may have only 16.
   const [rows, vectors] = lanes * bytes >= 64 ? [6, 4] : [6, 2];
   const columns = lanes * vectors;
-  const bundle = run.target.build(forCpus, {
+  const bundle = run.programs.build(forCpus, {
     ...defines,
     VECTOR: defines.REAL + lanes,
     LANES: lanes,
@@ -87,7 +87,7 @@ function multiplyOnCpu(run: Run, product: Product): void {
   const down = Math.ceil((m * blocking.depth * bytes) / blocking.bytesOfA);
   const across = Math.min(
     width / columns,
-    roundUp(Math.ceil((8 * run.target.units) / down), run.target.units),
+    roundUp(Math.ceil((8 * run.programs.units) / down), run.programs.units),
   );
   const [blockRows, blockColumns] = [roundUp(m / down, rows), roundUp(n / across, columns)];
   const blocks = new NdRange([Math.ceil(n / blockColumns), Math.ceil(m / blockRows)], [1, 1]);
@@ -130,7 +130,7 @@ const deepestOnGpu = 4096;
 function multiplyOnGpu(run: Run, product: Product): void {
   const { m, n, a, b, c, alpha, steps } = product;
   const side = [16, 8, 4].find((each) => each ** 2 <= run.queue.device.getInfo('max_work_group_size')) ?? 1;
-  const kernel = run.target.build(forGpus, { ...definesFor(c), SIDE: side }).getKernel('multiply');
+  const kernel = run.programs.build(forGpus, { ...definesFor(c), SIDE: side }).getKernel('multiply');
   const range = new NdRange([roundUp(m / 4, side), roundUp(n / 4, side)], [side, side]);
   for (const { first, depth, beta } of slabsOf(product, deepestOnGpu)) {
     run.step((h) =>

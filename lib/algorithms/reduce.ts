@@ -50,7 +50,7 @@ async function totalsOf(
     }
     const shares = run.shares(input.length, sharesPerUnit);
     borrowed =
-      idleArrays.get(queue)?.pop() ?? mallocHost(Float64Array, sharesPerUnit * run.target.units, queue);
+      idleArrays.get(queue)?.pop() ?? mallocHost(Float64Array, sharesPerUnit * run.programs.units, queue);
     const totals = (results = new (type as typeof Float64Array)(
       borrowed.buffer as ArrayBuffer,
       0,

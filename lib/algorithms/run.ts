@@ -10,8 +10,8 @@ import {
   type TypedArrayClass,
 } from '../index.js';
 import { type Operand, invalid } from './operands.js';
+import { AlgorithmPrograms, type Form } from './programs.js';
 import { type Block, ScratchPool } from './scratch.js';
-import { type Form, Target } from './target.js';
 
 const pools = new WeakMap<Queue, ScratchPool>();
 
@@ -26,7 +26,7 @@ const smallestShare = 2 ** 14;
 
 export class Run {
   readonly form: Form;
-  readonly target: Target;
+  readonly programs: AlgorithmPrograms;
   #after: Events;
   #last: Event | undefined;
   readonly #pool: ScratchPool;
@@ -36,8 +36,8 @@ export class Run {
     readonly queue: Queue,
     dependsOn: Events | undefined,
   ) {
-    this.target = Target.of(queue);
-    this.form = this.target.form;
+    this.programs = AlgorithmPrograms.of(queue);
+    this.form = this.programs.form;
     this.#after = dependsOn ?? [];
     this.#pool = pools.get(queue) ?? new ScratchPool();
     pools.set(queue, this.#pool);
@@ -82,7 +82,7 @@ export class Run {
 
   /** `perUnit` work-items for each compute unit let those that are early take over from those that are late. */
   shares(length: number, perUnit: number): Shares {
-    const even = Math.max(smallestShare, length / (this.target.units * perUnit));
+    const even = Math.max(smallestShare, length / (this.programs.units * perUnit));
     const share = Math.ceil(even / 1024) * 1024;
     return { share, workers: Math.ceil(length / share) };
   }

@@ -43,7 +43,7 @@ const bucket = { bytes: 2 ** 17, mostBits: 11 };
 function sortOnCpu(run: Run, pairs: Pairs, spare: Pairs): void {
   const { keys, values } = pairs;
   const { length } = keys;
-  const bundle = run.target.build(forCpus, {
+  const bundle = run.programs.build(forCpus, {
     ...definesFor(pairs),
     MOST_BUCKETS: 2 ** bucket.mostBits,
     WIDEST_DIGIT: 12,
@@ -77,7 +77,7 @@ function sortOnCpu(run: Run, pairs: Pairs, spare: Pairs): void {
 function sortOnGpu(run: Run, pairs: Pairs, spare: Pairs): void {
   const { length, type } = pairs.keys;
   const { range, count, groupSize } = new Tiles(run, length);
-  const bundle = run.target.build(forGpus, { ...definesFor(pairs), GROUP: groupSize, EACH: runLength });
+  const bundle = run.programs.build(forGpus, { ...definesFor(pairs), GROUP: groupSize, EACH: runLength });
   const offsets = run.scratch(Uint32Array, 16 * count);
   // The number of passes is even, so they end at home.
   for (let shift = 0; shift < 8 * type.BYTES_PER_ELEMENT; shift += 4) {

@@ -94,7 +94,7 @@ export function sumKernelsFor(
   const type = numberTypes[input.typeName];
   if (run.form !== 'cpu' || operator !== 'plus' || !type) return undefined;
   run.requireSupportFor(input);
-  return run.target.build(source, { NUMBER: type, VECTOR: `${type}16`, IS_DOUBLE: type === 'double' });
+  return run.programs.build(source, { NUMBER: type, VECTOR: `${type}16`, IS_DOUBLE: type === 'double' });
 }
 
 function numberFor({ isBig, isFloat }: Operand, value?: number | bigint): number | bigint {
@@ -116,7 +116,7 @@ export function scanSums(
   kernels: KernelBundle,
   { input, output, init, isExclusive }: Scanned,
 ): void {
-  const { share, workers } = run.shares(input.length, 1 + 1 / run.target.units);
+  const { share, workers } = run.shares(input.length, 1 + 1 / run.programs.units);
   const totals = run.scratch(input.type, Math.max(1, workers - 1));
   const launch = (name: string, ...more: KernelArgument[]): unknown =>
     run.step((h) => {

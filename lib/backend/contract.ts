@@ -12,6 +12,7 @@ import type {
 } from './info.js';
 import type { ContextInterop, HasNative, PlatformInterop } from './interop.js';
 import type { HostMemory, Memory, Operation } from './operations.js';
+import type { Quirk } from './quirks.js';
 
 export interface Discovery {
   readonly backend: BackendName;
@@ -51,8 +52,7 @@ export interface BackendDevice extends HasNative {
   readonly offlineTarget?: string;
   /** How many values `memAdvise` takes, from 0. With none, it has nothing to pass on. */
   readonly adviceCount: number;
-  /** Whether fetching the binary of a program costs less than it later saves. */
-  isWorthCaching(kernelCount: number): boolean;
+  readonly quirks: ReadonlySet<Quirk>;
   /** Undefined for an unknown descriptor. */
   info<K extends keyof DriverDeviceInfo>(descriptor: K): DriverDeviceInfo[K] | undefined;
   has(aspect: Aspect): boolean;
@@ -98,8 +98,8 @@ export interface BackendContext extends HasNative {
   /** Whether kernels and the host can both work on `share`d memory, with no copy between them. */
   sharesHostMemory(device: BackendDevice): boolean;
   share(host: HostMemory): Memory;
-  /** The rung in use on each ladder of capabilities, in words. */
-  rungs(device: BackendDevice): Record<string, string>;
+  /** For each feature that has fallbacks, the one in use, in words. */
+  mechanisms(device: BackendDevice): Record<string, string>;
   build(request: BuildRequest): Task<BackendProgram>;
   release(): void;
 }

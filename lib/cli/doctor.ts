@@ -1,17 +1,19 @@
 import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 
-import { Buffer } from '../api/buffer.js';
-import { openContext } from '../api/context.js';
-import { Device, deviceState } from '../api/device.js';
-import { filterFor } from '../api/filter-selector.js';
-import { KernelBundle } from '../api/kernel-bundle.js';
-import { Queue } from '../api/queue.js';
-import { explainNoDevice, topology } from '../api/topology.js';
-import { mallocShared } from '../api/usm.js';
+import { KernelBundle } from '../api/kernel/kernel-bundle.js';
+import { Buffer } from '../api/memory/buffer.js';
+import { mallocShared } from '../api/memory/usm.js';
+import { Device } from '../api/platform/device.js';
+import { filterFor } from '../api/platform/filter-selector.js';
+import { Queue } from '../api/queue/queue.js';
 import { discoverBackends } from '../backend/index.js';
+import { remedyForNoDevices } from '../backend/quirks.js';
 import { cacheFolder } from '../program/cache.js';
 import { findTools } from '../program/tools.js';
+import { openContext } from '../runtime/devices/context-state.js';
+import { deviceState } from '../runtime/devices/device-state.js';
+import { explainNoDevice, topology } from '../runtime/devices/topology.js';
 import { messageOf } from '../support/errors.js';
 
 const installAdvice = `What to install (on Debian and Ubuntu):
@@ -47,7 +49,7 @@ function reportDrivers(): void {
     const notes = [
       problem ?? `${devices.length} device${devices.length === 1 ? '' : 's'}`,
       hidden > 0 && `${hidden} hidden by ONEAPI_DEVICE_SELECTOR`,
-      name === 'rusticl' && devices.length === 0 && 'set RUSTICL_ENABLE, for example to llvmpipe or radeonsi',
+      devices.length === 0 && remedyForNoDevices(name ?? ''),
     ];
     console.log(`  platform: ${name}, ${backend.info('version')}: ${notes.filter(Boolean).join('; ')}`);
   }
@@ -73,8 +75,8 @@ async function examine(device: Device): Promise<boolean> {
   console.log(`\n${filterFor(device)} ${device.name}, driver ${device.getInfo('driver_version')}`);
   try {
     const queue = new Queue(device);
-    const rungs = openContext(queue.context).backend.rungs(deviceState(device).backend);
-    for (const [ladder, rung] of Object.entries(rungs)) console.log(`  ${ladder}: ${rung}`);
+    const mechanisms = openContext(queue.context).backend.mechanisms(deviceState(device).backend);
+    for (const [feature, mechanism] of Object.entries(mechanisms)) console.log(`  ${feature}: ${mechanism}`);
     console.log(`  double precision: ${device.has('fp64') ? 'yes' : 'no'}`);
     await runKernel(queue);
     console.log('  test kernel: ok');

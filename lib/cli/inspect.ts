@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 
-import { KernelBundle } from '../api/kernel-bundle.js';
-import { Queue } from '../api/queue.js';
+import { KernelBundle } from '../api/kernel/kernel-bundle.js';
+import { Queue } from '../api/queue/queue.js';
 import { describeOrigin } from '../program/container.js';
 import { inputFromFile } from '../program/input.js';
 import { UsageError } from './usage.js';

@@ -1,7 +1,8 @@
-import { Device, deviceState } from '../api/device.js';
-import { filterFor } from '../api/filter-selector.js';
-import { explainNoDevice, hasDriverDevice, topology } from '../api/topology.js';
-import { namesHost } from '../api/visibility.js';
+import { Device } from '../api/platform/device.js';
+import { filterFor } from '../api/platform/filter-selector.js';
+import { deviceState } from '../runtime/devices/device-state.js';
+import { explainNoDevice, hasDriverDevice, topology } from '../runtime/devices/topology.js';
+import { namesHost } from '../runtime/devices/visibility.js';
 
 function table(rows: string[][]): string {
   const widths = rows[0]?.map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0))) ?? [];

@@ -58,7 +58,7 @@ export class Reductions {
     private readonly isFinish: boolean,
   ) {
     const { captures: types, device, shape } = context.signature;
-    this.#runsAlone = device.likesLongRuns && (isFinish || shape !== 'groups');
+    this.#runsAlone = device.prefersContiguousChunks && (isFinish || shape !== 'groups');
     this.#all = types.flatMap((type, index) =>
       type.kind === 'reduction' ? [this.#prepare(index, type)] : [],
     );

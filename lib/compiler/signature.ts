@@ -55,11 +55,11 @@ export interface DeviceTraits {
   readonly hasAtomic64: boolean;
   readonly hasSubGroups: boolean;
   /** Its compiler loses the sign of an int that is compared as a long. */
-  readonly dropsSigns: boolean;
+  readonly losesSignInWidening: boolean;
   /** LLVM 19, under llvmpipe, crashes on some choices that hang on an 8-bit value. */
-  readonly crashesOnBytes: boolean;
+  readonly crashesOnInt8Selects: boolean;
   /** A work-item is a thread of a CPU, which is fast on long contiguous runs. */
-  readonly likesLongRuns: boolean;
+  readonly prefersContiguousChunks: boolean;
   /** How many work-items vector code runs at a time, or 1 if there is to be none. */
   readonly lanes: number;
   /** Vector code is made even where scalar code would be faster. */

@@ -135,7 +135,7 @@ function translateOrRefuse(signature: Signature, inspection: Inspection): Transl
   const kernel = closureOf(parseFunction(signature.text, 'the kernel'));
   const inForm = (form: (signature: Signature) => Form): Attempt =>
     new Attempt(signature, kernel, form(signature));
-  if (!device.likesLongRuns)
+  if (!device.prefersContiguousChunks)
     return inForm(driverForm).finish(inspection, 'this device runs work-items side by side itself.');
   if (shape === 'single') return inForm(driverForm).finish(inspection, 'it is a single task.');
   if (device.lanes === 1) {

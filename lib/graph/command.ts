@@ -1,40 +1,13 @@
 // The graph's nodes.
 import type { BackendEvent, BackendQueue, Times } from '../backend/contract.js';
-import type { Operation } from '../backend/operations.js';
 import type { SyclError } from '../support/errors.js';
 import { none } from '../support/lists.js';
-import type { Resource } from '../support/resource.js';
+import { type CommandDescription, type CommandKind, describeCommand } from './description.js';
 import type { Failure } from './failure.js';
-import type { Lane } from './lane.js';
-
-/** What a command does. `'transfer'` and `'write_back'` are the runtime's own. */
-export type CommandKind =
-  | 'kernel'
-  | 'host_task'
-  | 'copy'
-  | 'fill'
-  | 'prefetch'
-  | 'mem_advise'
-  | 'update_host'
-  | 'empty'
-  | 'native_event'
-  | 'host_access'
-  | 'transfer'
-  | 'write_back';
+import type { QueueTimeline } from './queue-timeline.js';
 
 /** Why one command follows another. */
 export type EdgeReason = 'raw' | 'war' | 'waw' | 'event' | 'in_order';
-
-/** Work that the JS thread does. */
-export interface HostWork {
-  /** Set if only the event loop or the user can end it: what to call it when it blocks a wait. */
-  readonly blocker?: string;
-  /** Called when the dependencies have ended. It runs no user code itself, and sees to `end` being called. */
-  start(end: (error?: Error) => void): void;
-}
-
-/** For a command that only keeps its place in the graph. */
-export const noWork: HostWork = { start: (end) => end() };
 
 let lastId = 0;
 
@@ -43,32 +16,21 @@ export function latestId(): number {
   return lastId;
 }
 
+/** What an ended command has in place of its description. */
+const spent = describeCommand({ origin: {} });
+
+/** One run of a description: its place in the graph, and how far it has come. The scheduler owns this state. */
 export class Command {
   /** Greater than that of every dependency. Given when it joins the graph. */
   id = 0;
   state: 'held' | 'started' | 'done' = 'held';
-  kind: CommandKind = 'empty';
-  name = '';
-
-  // What to run: an operation on a queue, or else work on the host.
-  queue: BackendQueue | undefined = undefined;
-  operation: Operation | undefined = undefined;
-  host: HostWork | undefined = undefined;
-  /** Retained from its submission to its end. */
-  resources: Resource[] = none;
-  /** JavaScript objects that must not be collected before its end. */
-  keepsAlive: object[] | undefined = undefined;
-
-  /** Something of the runtime's own that it must follow, which a trace does not show. */
-  prerequisite: Command | undefined = undefined;
-  /** Asked when the driver is done with it: whether it failed after all. */
-  verify: (() => SyclError | undefined) | undefined = undefined;
+  /** These two outlast the description, for traces and errors. */
+  readonly kind: CommandKind;
+  readonly name: string;
 
   dependencies: Command[] = none;
-  /** The failure of one of this many first dependencies stops it even once the error has been delivered. */
+  /** The failure of one of this many first dependencies cancels it even once the error has been delivered. */
   neededCount = 0;
-  /** Whether an undelivered failure of any other dependency stops it. */
-  inheritsFailures = true;
   /** While held: the dependency that it is waiting for. Those before it are out of the way. */
   cursor = 0;
   /** The latest held command whose cursor is on this one. It leads to the others. */
@@ -85,16 +47,27 @@ export class Command {
   times: Times | undefined = undefined;
   /** On the host's clock. Set only if it is to be timed. */
   submittedAt: bigint | undefined = undefined;
-  /** Holds the stack of its submission, where that was worth the cost. */
-  origin: { stack?: string } | undefined = undefined;
 
-  /** Its neighbours among its lane's pending commands. */
+  /** Its neighbours among its timeline's pending commands. */
   older: Command | undefined = undefined;
   newer: Command | undefined = undefined;
   /** The id of the last command that took it as a dependency, negated if as a needed one. */
   takenBy = 0;
 
-  constructor(readonly lane: Lane | undefined) {}
+  constructor(
+    public description: CommandDescription,
+    readonly timeline: QueueTimeline | undefined = undefined,
+    /** Where its operation goes. Without one, the command runs on the host. */
+    public queue: BackendQueue | undefined = undefined,
+  ) {
+    this.kind = description.kind;
+    this.name = description.name;
+  }
+
+  /** The frames of its submit, if they were captured, to put after an error's own. */
+  get submitStack(): string {
+    return this.description.origin?.stack?.replace(/^.*/, '') ?? '';
+  }
 
   get isDone(): boolean {
     return this.state === 'done';
@@ -104,8 +77,16 @@ export class Command {
     this.id = ++lastId;
   }
 
+  /** An event may keep an ended command for a long time, so the command lets go of all else. */
+  end(): void {
+    this.state = 'done';
+    this.description = spent;
+    this.dependencies = none;
+    this.queue = this.listeners = undefined;
+  }
+
   describe(): string {
     const what = this.kind.replace('_', ' ') + (this.name && ` '${this.name}'`);
-    return `${what} (command ${this.id}${this.lane ? ` on ${this.lane.name}` : ''})`;
+    return `${what} (command ${this.id}${this.timeline ? ` on ${this.timeline.name}` : ''})`;
   }
 }

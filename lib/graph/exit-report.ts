@@ -22,7 +22,7 @@ function strandedWork(): string[] {
   return [...blockers]
     .filter((command) => command.state === 'started' && (command.lastWaiter || command.listeners))
     .slice(0, mostShown)
-    .map((command) => `work never ran, because it was waiting for ${command.host?.blocker}.`);
+    .map((command) => `work never ran, because it was waiting for ${command.description.host?.blocker}.`);
 }
 
 export function reportAtExit(): void {

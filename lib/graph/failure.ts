@@ -6,29 +6,29 @@ export const undelivered = new Set<Failure>();
 
 export class Failure {
   /** Commands up to this id were submitted before anyone knew. */
-  #stopsUpTo = Infinity;
+  #cancelsUpTo = Infinity;
 
   constructor(
     readonly command: Command,
     readonly error: Error,
   ) {
     undelivered.add(this);
-    command.lane?.failures.add(this);
+    command.timeline?.failures.add(this);
   }
 
   get isDelivered(): boolean {
-    return this.#stopsUpTo !== Infinity;
+    return this.#cancelsUpTo !== Infinity;
   }
 
-  stops(dependant: Command): boolean {
-    return dependant.id <= this.#stopsUpTo;
+  cancels(dependant: Command): boolean {
+    return dependant.id <= this.#cancelsUpTo;
   }
 
   /** Marks the error as delivered, and returns it for the caller to hand over. */
   deliver(): Error {
-    this.#stopsUpTo = latestId();
+    this.#cancelsUpTo = latestId();
     undelivered.delete(this);
-    this.command.lane?.failures.delete(this);
+    this.command.timeline?.failures.delete(this);
     return this.error;
   }
 }
@@ -36,11 +36,12 @@ export class Failure {
 /** The failure that keeps a command from running, once its dependencies are out of the way. */
 export function inheritedFailure(command: Command): Failure | undefined {
   let delivered: Failure | undefined;
-  const { dependencies, neededCount, inheritsFailures } = command;
+  const { dependencies, neededCount } = command;
+  const { inheritsFailures } = command.description;
   for (let i = 0; i < (inheritsFailures ? dependencies.length : neededCount); i++) {
     const { failure } = dependencies[i] as Command;
-    // Only one that is still news stops the commands after this one too, so that kind comes first.
-    if (failure?.stops(command)) return failure;
+    // Only an undelivered error cancels later commands too, so that kind comes first.
+    if (failure?.cancels(command)) return failure;
     if (i < neededCount) delivered ??= failure;
   }
   return delivered;

@@ -66,20 +66,9 @@ export class ReaderPruner {
 }
 
 export function withReader(readers: Readers | undefined, command: Command, mayForget: boolean): Readers {
-  const earlier = mayForget && readers && readers.count >= readers.pruneAt ? pruneAlone(readers) : readers;
+  const earlier =
+    mayForget && readers && readers.count >= readers.pruneAt ? new ReaderPruner().prune(readers) : readers;
   return { command, earlier, count: (earlier?.count ?? 0) + 1, pruneAt: earlier?.pruneAt ?? fewReaders };
-}
-
-function pruneAlone(readers: Readers): Readers | undefined {
-  const pending: Command[] = [];
-  for (let link: Readers | undefined = readers; link; link = link.earlier) {
-    if (!isForgettableReader(link.command)) pending.push(link.command);
-  }
-  const pruneAt = 2 * pending.length + fewReaders;
-  return pending.reduceRight<Readers | undefined>(
-    (earlier, command) => ({ command, earlier, count: (earlier?.count ?? 0) + 1, pruneAt }),
-    undefined,
-  );
 }
 
 /** The first copy that passes a test and whose transfer has not failed. */

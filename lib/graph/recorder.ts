@@ -1,7 +1,7 @@
 // Keeps the graph as it is built, for a trace or a test.
 import { bytesIn } from '../support/region.js';
 import type { Command, EdgeReason } from './command.js';
-import type { Transfer } from './tracker.js';
+import type { Transfer } from './transfer-plan.js';
 
 export interface EdgeRecord {
   readonly from: Command;

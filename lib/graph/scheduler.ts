@@ -4,7 +4,8 @@ import type { BackendEvent } from '../backend/contract.js';
 import type { Operation } from '../backend/operations.js';
 import { withContext } from '../support/errors.js';
 import { appended, none } from '../support/lists.js';
-import { type Command, type HostWork, noWork } from './command.js';
+import type { Command } from './command.js';
+import { type HostWork, noWork } from './description.js';
 import { Failure, inheritedFailure } from './failure.js';
 import { InFlight } from './in-flight.js';
 import { Watcher } from './watcher.js';
@@ -46,9 +47,9 @@ export function schedule(command: Command, refusalThrows: boolean): void {
   const isReady = clearTheWay(command);
   const startsAtOnce = isReady && refusalThrows && command.queue !== undefined && !command.failure;
   if (startsAtOnce) enqueue(command);
-  for (const resource of command.resources) resource.retain();
-  command.lane?.add(command);
-  if (command.host?.blocker) blockers.add(command);
+  for (const resource of command.description.resources) resource.retain();
+  command.timeline?.add(command);
+  if (command.description.host?.blocker) blockers.add(command);
   if (isReady && !startsAtOnce) wake([command]);
 }
 
@@ -56,7 +57,7 @@ export function schedule(command: Command, refusalThrows: boolean): void {
 export function follow(command: Command, event: BackendEvent): void {
   command.event = event;
   command.state = 'started';
-  if (command.host?.blocker) blockers.add(command);
+  if (command.description.host?.blocker) blockers.add(command);
   inFlight.add(command);
 }
 
@@ -76,7 +77,7 @@ export function poll(command: Command): void {
   if (event?.poll() !== 'complete') return;
   command.event = undefined;
   inFlight.remove();
-  const error = event.error ?? command.verify?.();
+  const error = event.error ?? command.description.verify?.();
   if (error) {
     // Whether the error is its own is known only when all its dependencies have ended.
     command.driverError = error;
@@ -98,7 +99,8 @@ export function refresh(command: Command): void {
 
 function canFollowNatively(command: Command, dependency: Command): boolean {
   const context = command.queue?.context;
-  const isFollowable = context !== undefined && dependency.event?.context === context && !dependency.verify;
+  const isFollowable =
+    context !== undefined && dependency.event?.context === context && !dependency.description.verify;
   return isFollowable && !command.failure && !command.driverError;
 }
 
@@ -119,16 +121,16 @@ function clearTheWay(command: Command): boolean {
     skipIdleMarker(command);
     return true;
   }
-  // It will not run, but whatever follows it must still come after all that it followed.
+  // The command will not run, but whatever follows it must still come after all that it followed.
   command.cursor = 0;
   return clearTheWay(command);
 }
 
 /** A native marker with nothing to wait for would wait for its whole queue. */
 function skipIdleMarker(command: Command): void {
-  if (command.operation?.kind !== 'marker' || command.dependencies.some(({ event }) => event)) return;
+  if (command.description.operation?.kind !== 'marker' || command.dependencies.some(({ event }) => event))
+    return;
   command.queue = undefined;
-  command.host = noWork;
 }
 
 function wake(commands: readonly Command[]): void {
@@ -164,7 +166,7 @@ function start(command: Command): void {
   } else {
     try {
       if (command.queue) enqueue(command);
-      else startOnHost(command, command.host as HostWork);
+      else startOnHost(command, command.description.host ?? noWork);
     } catch (error) {
       failInRuntime(command, error);
     }
@@ -174,8 +176,7 @@ function start(command: Command): void {
 function enqueue(command: Command): void {
   let waits: BackendEvent[] = none;
   for (const { event } of command.dependencies) if (event) waits = appended(waits, event);
-  command.event = command.queue?.enqueue(command.operation as Operation, waits);
-  command.operation = undefined;
+  command.event = command.queue?.enqueue(command.description.operation as Operation, waits);
   command.state = 'started';
   inFlight.add(command);
   if (command.listeners) watcher.watch(command);
@@ -190,27 +191,23 @@ function startOnHost(command: Command, work: HostWork): void {
     if (submit !== undefined) command.times = { submit, start: began, end: process.hrtime.bigint() };
     if (error) command.failure = new Failure(command, error);
     finish(command);
-  });
+  }, command);
 }
 
 function failInRuntime(command: Command, cause: unknown): void {
   const error = withContext(`The ${command.describe()} failed`, cause);
   // This stack would show only the runtime's own polling.
-  const submitted = command.origin?.stack?.replace(/^.*/, '') ?? '';
-  error.stack = `${error.name}: ${error.message}${submitted}`;
+  error.stack = `${error.name}: ${error.message}${command.submitStack}`;
   command.failure = new Failure(command, error);
   finish(command);
 }
 
 function finish(command: Command): void {
-  const { resources, listeners } = command;
-  command.state = 'done';
-  command.lane?.remove(command);
-  if (command.host?.blocker) blockers.delete(command);
-  // A finished command may be kept for a long time, and must keep nothing else.
-  command.dependencies = command.resources = none;
-  command.listeners = command.keepsAlive = command.prerequisite = command.verify = undefined;
-  command.queue = command.operation = command.host = command.origin = undefined;
+  const { description, listeners } = command;
+  const { resources, host } = description;
+  command.end();
+  command.timeline?.remove(command);
+  if (host?.blocker) blockers.delete(command);
   for (const resource of resources) resource.release();
   if (listeners) for (const listener of listeners) listener();
   wakeDependants(command);

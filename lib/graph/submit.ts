@@ -1,28 +1,45 @@
 // Adds commands to the graph: finds their edges, hands them to the scheduler and records their accesses.
 import type { BackendEvent } from '../backend/contract.js';
 import { appended } from '../support/lists.js';
-import { type Command, type EdgeReason, noWork } from './command.js';
+import { Command, type EdgeReason } from './command.js';
+import { type HostWork, describeCommand, noWork } from './description.js';
 import { isSettled } from './history.js';
+import type { QueueTimeline } from './queue-timeline.js';
 import { type EdgeRecord, recorders } from './recorder.js';
 import { follow, retireNowAndThen, schedule } from './scheduler.js';
-import type { Access, EdgeSink, Transfer } from './tracker.js';
+import type { Access, EdgeSink, TrackedBuffer, Tracker } from './tracker.js';
+import type { Transfer } from './transfer-plan.js';
 import { waitSync } from './waiting.js';
 
-/** Capturing a stack costs more than a whole submit, so it is done only on request. */
-const capturesStacks = process.env.SYCL_NODE_STACKS === '1';
+/** A buffer, as the executor of a transfer plan sees it. */
+export interface TransferringBuffer extends TrackedBuffer {
+  /** A new command that carries out one step of a plan. Undefined if the step needs no work. */
+  commandFor(transfer: Transfer, timeline: QueueTimeline | undefined): Command | undefined;
+}
+
+export interface SubmittedAccess extends Access {
+  readonly buffer: TransferringBuffer;
+  readonly tracker: Tracker;
+}
+
+export interface Dependencies {
+  readonly accesses: readonly SubmittedAccess[];
+  readonly events: readonly Command[];
+  /** Something of the runtime's own that the command must follow, which a trace does not show. */
+  readonly prerequisite?: Command | undefined;
+}
 
 class Edges implements EdgeSink {
   readonly records: EdgeRecord[] | undefined = recorders.size > 0 ? [] : undefined;
 
   constructor(private readonly command: Command) {
     command.assignId();
-    if (this.records || command.lane?.isProfiling) command.submittedAt = process.hrtime.bigint();
-    if (capturesStacks) Error.captureStackTrace((command.origin ??= {}), Edges);
+    if (this.records || command.timeline?.isProfiling) command.submittedAt = process.hrtime.bigint();
   }
 
   follow(dependency: Command, reason: EdgeReason, buffer?: string): void {
     // The host never sees what a failed command was to write.
-    const isNeeded = reason === 'event' || (reason === 'raw' && !this.command.inheritsFailures);
+    const isNeeded = reason === 'event' || (reason === 'raw' && !this.command.description.inheritsFailures);
     this.add(dependency, isNeeded && this.command.kind !== 'transfer');
     this.records?.push({ from: dependency, reason, buffer });
   }
@@ -48,44 +65,61 @@ class Edges implements EdgeSink {
 /** `isBlocking`: waits for the dependencies first, and submits nothing if that would never end. */
 export function submit(
   command: Command,
-  accesses: readonly Access[],
-  events: readonly Command[],
+  { accesses, events, prerequisite }: Dependencies,
   isBlocking = false,
 ): void {
   retireNowAndThen();
-  for (const access of accesses) access.tracker.fetch(access, command);
+  for (const access of accesses) {
+    const plan = access.tracker.planTransfers(access);
+    if (plan.length > 0) submitPlan(plan, access, command.timeline);
+  }
 
   const edges = new Edges(command);
   for (const event of events) edges.follow(event, 'event');
   for (const access of accesses) access.tracker.findEdges(access, edges);
-  const { lane, prerequisite } = command;
+  const { timeline } = command;
   if (prerequisite) edges.add(prerequisite, false);
-  if (lane?.previous) edges.follow(lane.previous, 'in_order');
+  if (timeline?.previous) edges.follow(timeline.previous, 'in_order');
   if (isBlocking) waitSync(command.dependencies);
 
   schedule(command, true);
-  if (lane?.isInOrder) lane.previous = command;
+  if (timeline?.isInOrder) timeline.previous = command;
   for (const access of accesses) access.tracker.record(access, command, !edges.records);
   if (edges.records) for (const recorder of recorders) recorder.add(command, edges.records);
 }
 
-/** A transfer runs whether or not the writer failed: its consumer has its own edge to the writer. */
-export function submitTransfer(command: Command, transfer: Transfer, buffer: string): void {
-  command.kind = 'transfer';
-  command.name = buffer;
-  command.inheritsFailures = false;
+function submitPlan(
+  plan: readonly Transfer[],
+  { buffer, tracker }: SubmittedAccess,
+  timeline: QueueTimeline | undefined,
+): void {
+  const commands = new Map<Transfer, Command | undefined>();
+  for (const transfer of plan) {
+    const command = buffer.commandFor(transfer, timeline);
+    const feeder = transfer.plannedFeeder ? commands.get(transfer.plannedFeeder) : transfer.feeder;
+    if (command) submitTransfer(command, transfer, feeder);
+    commands.set(transfer, command);
+    tracker.recordTransfer(transfer, command);
+  }
+}
+
+function submitTransfer(command: Command, transfer: Transfer, feeder: Command | undefined): void {
   const edges = new Edges(command);
-  if (transfer.writer) edges.follow(transfer.writer, 'raw', buffer);
-  if (transfer.feeder) edges.followTransfer(transfer.feeder, true, buffer);
+  if (transfer.writer) edges.follow(transfer.writer, 'raw', command.name);
+  if (feeder) edges.followTransfer(feeder, true, command.name);
   schedule(command, false);
   if (edges.records) for (const recorder of recorders) recorder.add(command, edges.records, transfer);
 }
 
+const userEvent: HostWork = { ...noWork, blocker: 'a native user event that is not complete' };
+
 /** Adds an event that other code has started. Only JavaScript might end a user event, so no wait blocks on it. */
-export function submitForeign(command: Command, event: BackendEvent, isUserEvent: boolean): void {
-  command.kind = 'native_event';
-  if (isUserEvent) command.host = { ...noWork, blocker: 'a native user event that is not complete' };
+export function submitForeign(event: BackendEvent, isUserEvent: boolean): Command {
+  const command = new Command(
+    describeCommand({ kind: 'native_event', host: isUserEvent ? userEvent : undefined }),
+  );
   const { records } = new Edges(command);
   follow(command, event);
   if (records) for (const recorder of recorders) recorder.add(command, records);
+  return command;
 }

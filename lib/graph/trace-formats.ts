@@ -9,7 +9,7 @@ function titleOf({ command, moved }: CommandRecord): string {
 
 function placeOf({ command, moved }: CommandRecord): string {
   if (moved) return `${moved.from ? `${moved.from} → ` : ''}${moved.to}`;
-  return command.kind === 'host_task' || !command.lane ? 'host' : command.lane.name;
+  return command.kind === 'host_task' || !command.timeline ? 'host' : command.timeline.name;
 }
 
 function outcomeOf({ command }: CommandRecord): 'failed' | 'skipped' | 'pending' | 'complete' {

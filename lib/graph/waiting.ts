@@ -1,7 +1,7 @@
 // Waiting for commands. None of this reports their failures.
 import { SyclError } from '../support/errors.js';
 import type { Command } from './command.js';
-import type { Lane } from './lane.js';
+import type { QueueTimeline } from './queue-timeline.js';
 import { blockers, poll, retire, whenDone } from './scheduler.js';
 
 /** Calls `listener` once the commands have ended; at once if they have. */
@@ -19,12 +19,12 @@ export function whenAllDone(commands: readonly Command[], listener: () => void):
   next();
 }
 
-/** Calls `listener` once all that is pending in a lane now has ended. */
-export function whenDrained(lane: Lane, listener: () => void): void {
-  const { newest } = lane;
+/** Calls `listener` once all that is pending in a timeline now has ended. */
+export function whenDrained(timeline: QueueTimeline, listener: () => void): void {
+  const { newest } = timeline;
   if (!newest) return listener();
   const next = (): void => {
-    for (let oldest = lane.oldest; oldest && oldest.id < newest.id; oldest = lane.oldest) {
+    for (let oldest = timeline.oldest; oldest && oldest.id < newest.id; oldest = timeline.oldest) {
       poll(oldest);
       if (!oldest.isDone) return whenDone(oldest, next);
     }
@@ -51,7 +51,7 @@ export function waitSync(commands: readonly Command[]): void {
   if (blocker) {
     throw new SyclError(
       'invalid',
-      `A blocking wait would never end: it is behind ${blocker.host?.blocker}, which only the JavaScript ` +
+      `A blocking wait would never end: it is behind ${blocker.description.host?.blocker}, which only the JavaScript ` +
         'thread can finish. Finish that first, or await the asynchronous form of this call.',
     );
   }

@@ -1,5 +1,5 @@
 // Building an input, through the disk cache; and compiling and linking.
-import type { BackendProgram, ProgramInput } from '../backend/contract.js';
+import type { BackendDevice, BackendProgram, ProgramInput } from '../backend/contract.js';
 import { SyclError, quoteAll } from '../support/errors.js';
 import { cacheFolder, cacheKey, readCache, writeCache } from './cache.js';
 import { type Container, describeOrigin, unpackContainer } from './container.js';
@@ -95,7 +95,7 @@ function* throughCache(
   try {
     for (const [index, device] of target.devices.entries()) {
       const key = keys[index] as string;
-      if (keys.indexOf(key) < index || !device.isWorthCaching(executable.kernels.size)) continue;
+      if (keys.indexOf(key) < index || !isWorthCaching(device, executable.kernels.size)) continue;
       writeCache(key, yield* containerFor(executable, device));
     }
   } catch (error) {
@@ -231,4 +231,9 @@ export function* link(target: BuildTarget, objects: readonly ObjectCode[]): Step
     signatures.map((each) => ({ ...each, ...unknownTraits })),
   );
   return yield* makeExecutable(yield* linkAll(programs), target, known, origins);
+}
+
+/** Whether fetching the binary of a program costs less than it later saves. */
+function isWorthCaching({ quirks }: BackendDevice, kernelCount: number): boolean {
+  return kernelCount > 0 && (kernelCount <= 8 || !quirks.has('compilesAllKernelsForBinary'));
 }

@@ -3,7 +3,7 @@ import { inspect } from 'node:util';
 import test from 'ava';
 import * as sycl from 'sycl-node';
 
-import { parseVisibility } from '../../out/api/visibility.js';
+import { parseVisibility } from '../../out/runtime/devices/visibility.js';
 import { deviceReaders } from '../../out/backend/opencl/device-info.js';
 import { valueOf } from '../support/child.js';
 import { device, queue, refusal, testIf } from '../support/device.js';

@@ -7,7 +7,7 @@ import {
   gate,
   queue,
   refusal,
-  rungs,
+  mechanisms,
   shared,
   testIf,
   testOnOpenCl as test,
@@ -131,7 +131,7 @@ test("a native task's own work is done before its dependants start", async (t) =
   t.throws(() => kept.getNativeQueue(), refusal('invalid', /while its host task runs/));
 });
 
-testIf(/zero-copy/.test(rungs['shared USM']), 'USM with addresses')('USM gives its address', (t) => {
+testIf(/zero-copy/.test(mechanisms['shared USM']), 'USM with addresses')('USM gives its address', (t) => {
   const array = shared(Int32Array, [1, 2]);
   t.is(sycl.getNative(array.subarray(1)) - sycl.getNative(array), 4n);
 });

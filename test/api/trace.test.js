@@ -5,7 +5,7 @@ import test from 'ava';
 import * as sycl from 'sycl-node';
 
 import { runProgram, temporaryFolder, valueOf } from '../support/child.js';
-import { device, queue, rungs, shared, testIf } from '../support/device.js';
+import { device, queue, mechanisms, shared, testIf } from '../support/device.js';
 import { commonKernels } from '../support/kernels.js';
 
 const { add } = await commonKernels(queue);
@@ -84,7 +84,7 @@ test('only stale bytes move', async (t) => {
   t.deepEqual(transfers, ['input up 40', 'input up 80', 'output down 120']);
 });
 
-testIf(/in place/.test(rungs.buffers), 'memory shared with the host')(
+testIf(/in place/.test(mechanisms.buffers), 'memory shared with the host')(
   'nothing moves where the device shares memory',
   async (t) => {
     t.deepEqual(await valueOf(t, transfersProgram), []);

@@ -18,13 +18,13 @@ async function download(pointer, on) {
   return [...values];
 }
 
-// The setting is read at each allocation. It caps the ladder, so each driver is tested on all that it has.
-for (const rung of ['extension', 'svm', 'buffers']) {
+// The setting is read at each allocation. It rules out the better mechanisms, so each driver is tested on all that it has.
+for (const mechanism of ['extension', 'svm', 'buffers']) {
   for (const [kind, malloc] of Object.entries(allocators)) {
-    const title = (text) => `${kind} USM up to '${rung}': ${text}`;
+    const title = (text) => `${kind} USM up to '${mechanism}': ${text}`;
     const inOrder = new sycl.Queue({ inOrder: true });
     const allocate = (values) => {
-      process.env.SYCL_NODE_USM = rung;
+      process.env.SYCL_NODE_USM = mechanism;
       const pointer = malloc(Int32Array, values.length, inOrder);
       delete process.env.SYCL_NODE_USM;
       inOrder.copy(Int32Array.from(values), pointer);

@@ -41,8 +41,8 @@ test("Rusticl's workarounds apply only to a device that needs them", (t) => {
   const [captures, kernel] = [{ x: Int8Array, y: BigInt64Array }, (i, { x, y }) => (y[i] = BigInt(x[i]))];
   const bodyFor = (traits) => translated(captures, kernel, { device: { ...devices.gpu, ...traits } }).body;
   t.notRegex(bodyFor({}), /js_widen|get_work_dim/);
-  t.regex(bodyFor({ dropsSigns: true }), /js_widen/);
-  t.regex(bodyFor({ crashesOnBytes: true }), /get_work_dim/);
+  t.regex(bodyFor({ losesSignInWidening: true }), /js_widen/);
+  t.regex(bodyFor({ crashesOnInt8Selects: true }), /get_work_dim/);
 });
 
 test('narrow-operations compares a single with a constant as singles', (t) => {

@@ -6,7 +6,8 @@ import test from 'ava';
 import fc from 'fast-check';
 
 import { Command } from '../../out/graph/command.js';
-import { submit, submitTransfer } from '../../out/graph/submit.js';
+import { describeCommand } from '../../out/graph/description.js';
+import { submit } from '../../out/graph/submit.js';
 import { Tracker } from '../../out/graph/tracker.js';
 import { box, rowsOf } from '../../out/support/region.js';
 
@@ -77,18 +78,16 @@ class Machine {
       memory: perPlace((place) => (place === host && version !== never ? version : 'garbage')),
       current: perPlace((place) => place === host && version !== never),
       staging: () => host,
-      transfer: (transfer) => this.#transfer(buffer, transfer),
+      commandFor: (transfer) => this.#transfer(buffer, transfer),
     };
-    buffer.tracker = new Tracker(buffer, size, version === never ? undefined : host);
+    buffer.tracker = new Tracker(size, version === never ? undefined : host);
     return buffer;
   }
 
-  #add(node, effect, submitCommand) {
-    const command = new Command(undefined);
-    command.host = { start: (end) => this.running.push(() => [effect(), end()]) };
-    submitCommand(command);
-    const direct = command.dependencies.map((dependency) => this.nodes.get(dependency));
-    this.nodes.set(command, Object.assign(node, { command, direct }));
+  #command(node, effect, parts = {}) {
+    const host = { start: (end) => this.running.push(() => [effect(), end()]) };
+    const command = new Command(describeCommand({ ...parts, host }));
+    this.nodes.set(command, Object.assign(node, { command }));
     return command;
   }
 
@@ -108,7 +107,7 @@ class Machine {
     const move = () => {
       for (const i of bytes) buffer.memory.get(to)[i] = from ? buffer.memory.get(from)[i] : never;
     };
-    return this.#add({}, move, (command) => submitTransfer(command, transfer, buffer.name));
+    return this.#command({}, move, { kind: 'transfer', inheritsFailures: false });
   }
 
   submit(step) {
@@ -143,7 +142,11 @@ class Machine {
       for (const { buffer, bytes } of written) for (const i of bytes) buffer.memory.get(place)[i] = version;
     };
     const node = { uses };
-    this.#add(node, run, (command) => submit(command, uses, []));
+    const known = this.nodes.size;
+    submit(this.#command(node, run), { accesses: uses, events: [] });
+    for (const added of [...this.nodes.values()].slice(known)) {
+      added.direct = added.command.dependencies.map((dependency) => this.nodes.get(dependency));
+    }
     for (const { buffer, bytes } of written) {
       for (const i of bytes) {
         buffer.latest[i] = version;

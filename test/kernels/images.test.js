@@ -8,7 +8,7 @@ import {
   kernelsOf,
   queue,
   refusal,
-  rungs,
+  mechanisms,
   sequence,
   shared,
   testIf,
@@ -139,7 +139,10 @@ const inputs = {
     async () =>
       sycl.KernelBundle.fromBinary(queue.context, await (await fromSource().build()).getBinary(device)),
   ],
-  'SPIR-V': [rungs['SPIR-V'] !== 'no', () => sycl.KernelBundle.fromSpirv(queue.context, spirvOf(source))],
+  'SPIR-V': [
+    mechanisms['SPIR-V'] !== 'no',
+    () => sycl.KernelBundle.fromSpirv(queue.context, spirvOf(source)),
+  ],
 };
 
 for (const [form, [isPossible, input]] of Object.entries(inputs)) {

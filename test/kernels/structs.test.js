@@ -3,7 +3,16 @@ import fc from 'fast-check';
 import * as sycl from 'sycl-node';
 import { sort } from 'sycl-node/algorithms';
 
-import { contents, device, kernelsOf, queue, refusal, rungs, sequence, testIf } from '../support/device.js';
+import {
+  contents,
+  device,
+  kernelsOf,
+  queue,
+  refusal,
+  mechanisms,
+  sequence,
+  testIf,
+} from '../support/device.js';
 import { hasDoubles, testOnDriver } from '../support/run-kernel.js';
 import { spirvOf } from '../support/spirv.js';
 
@@ -215,7 +224,7 @@ kernel void add(global Body* bodies, Body more) {
 }
 kernel void clear(global float* values) { *values = 0; }`;
 
-const takesSpirv = rungs['SPIR-V'] !== 'no';
+const takesSpirv = mechanisms['SPIR-V'] !== 'no';
 
 for (const [form, testInForm, input] of [
   ['OpenCL C', testOnDriver, () => sycl.KernelBundle.fromSource(queue.context, source)],

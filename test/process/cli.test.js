@@ -18,7 +18,7 @@ test('ls gives each device a filter string that picks it', async (t) => {
   t.deepEqual(picked, [...sycl.Device.getDevices().keys()]);
 });
 
-test('doctor shows the rungs and runs a kernel on each device', async (t) => {
+test('doctor shows the mechanisms and runs a kernel on each device', async (t) => {
   const { code, stdout } = await cli('doctor');
   t.is(code, 0, stdout);
   t.regex(stdout, /opencl loader: \S+[^]*shared USM: /);

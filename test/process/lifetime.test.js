@@ -2,7 +2,7 @@
 import test from 'ava';
 
 import { runProgram, valueOf } from '../support/child.js';
-import { device, rungs, testIf } from '../support/device.js';
+import { device, mechanisms, testIf } from '../support/device.js';
 import { slowResult } from '../support/kernels.js';
 
 for (const [ending, code] of [
@@ -224,7 +224,7 @@ test('timers and file reads go on while eight slow kernels are awaited', async (
   t.deepEqual(order, ['other', 'other', 'kernels']);
 });
 
-testIf(/zero-copy/.test(rungs['shared USM']), 'zero-copy USM')(
+testIf(/zero-copy/.test(mechanisms['shared USM']), 'zero-copy USM')(
   'a chain runs while JavaScript is busy',
   async (t) => {
     const reached = await valueOf(t, async (sycl, { commonKernels }) => {

@@ -6,11 +6,11 @@ import fc from 'fast-check';
 import * as sycl from 'sycl-node';
 
 import { runNode, temporaryFolder, valueOf } from '../support/child.js';
-import { device, queue, refusal, rungs, sequence, shared, testIf } from '../support/device.js';
+import { device, queue, refusal, mechanisms, sequence, shared, testIf } from '../support/device.js';
 import { sampleSource, spirvOf } from '../support/spirv.js';
 
 const sample = spirvOf(sampleSource);
-const takesSpirv = rungs['SPIR-V'] !== 'no';
+const takesSpirv = mechanisms['SPIR-V'] !== 'no';
 const running = testIf(takesSpirv, 'SPIR-V and SPIR');
 const fromSpirv = (bytes) => sycl.KernelBundle.fromSpirv(queue.context, bytes);
 
@@ -121,7 +121,7 @@ test('without the tools, a build works or says what would help', async (t) => {
     );
   };
   const outcome = await valueOf(t, program, { input: [...sample], env: { SYCL_NODE_CACHE: '0' } });
-  const expected = { native: /^executable$/, no: /^feature_not_supported: .*OpenCL C/ }[rungs['SPIR-V']];
+  const expected = { native: /^executable$/, no: /^feature_not_supported: .*OpenCL C/ }[mechanisms['SPIR-V']];
   t.regex(outcome, expected ?? /^feature_not_supported: .*llvm-spirv/);
 });
 

@@ -2,8 +2,8 @@
 import test from 'ava';
 import * as sycl from 'sycl-node';
 
-import { openContext } from '../../out/api/context.js';
-import { deviceState } from '../../out/api/device.js';
+import { openContext } from '../../out/runtime/devices/context-state.js';
+import { deviceState } from '../../out/runtime/devices/device-state.js';
 import * as internals from '../../out/index.js';
 
 export const device = sycl.Device.select();
@@ -15,8 +15,10 @@ export const isSimulated = device.has('emulated');
 // The bundle hides its internals, so these come from the library's separate modules.
 const inner = internals.Device.select();
 
-/** The capability rungs in use, as `sycl-node doctor` words them. */
-export const rungs = openContext(new internals.Context(inner)).backend.rungs(deviceState(inner).backend);
+/** The fallbacks in use, as `sycl-node doctor` words them. */
+export const mechanisms = openContext(new internals.Context(inner)).backend.mechanisms(
+  deviceState(inner).backend,
+);
 
 /** `test`, or a skip that names what the device lacks. */
 export function testIf(hasCapability, capability) {

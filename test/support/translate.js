@@ -6,9 +6,9 @@ const gpu = {
   hasDouble: true,
   hasAtomic64: true,
   hasSubGroups: true,
-  dropsSigns: false,
-  crashesOnBytes: false,
-  likesLongRuns: false,
+  losesSignInWidening: false,
+  crashesOnInt8Selects: false,
+  prefersContiguousChunks: false,
   lanes: 1,
   forcesVectors: false,
   subGroupSizes: [1, 32],
@@ -17,7 +17,7 @@ const gpu = {
 
 export const devices = {
   gpu,
-  cpu: { ...gpu, name: 'a CPU', likesLongRuns: true, lanes: 4, driverSubGroupSizes: [] },
+  cpu: { ...gpu, name: 'a CPU', prefersContiguousChunks: true, lanes: 4, driverSubGroupSizes: [] },
 };
 
 /** A capture's type is an array's class, `{ local: Type }`, 'int', 'fraction' or 'sycl'. */

@@ -6,6 +6,7 @@ import type { BackendContext, BackendDevice, BackendPlatform } from '../contract
 import { type PlatformInfo, answerFrom } from '../info.js';
 import { type PinnedMemory, pinNew } from '../native/memory.js';
 import type { Memory } from '../operations.js';
+import { noQuirks } from '../quirks.js';
 import { describeHost } from './device-info.js';
 import { noHandles, noInterop } from './interop.js';
 import { BorrowedMemory, allocateShared } from './memory.js';
@@ -25,7 +26,7 @@ const device: BackendDevice = {
   origin: { backend: 'host', platform: platformInfo.name, device: info.name, driver: info.version },
   intermediate: undefined,
   adviceCount: 0,
-  isWorthCaching: () => false,
+  quirks: noQuirks,
   info: (descriptor) => answerFrom(info, descriptor),
   has: (aspect) => aspect === 'emulated' || aspect === 'host_debuggable' || commonAspect(device, aspect),
   partition: () => [],
@@ -45,7 +46,7 @@ function createContext(): BackendContext {
     allocateShared: (_, bytes) => allocateShared(bytes),
     sharesHostMemory: () => true,
     share: (host) => new BorrowedMemory(host as PinnedMemory),
-    rungs: () => ({
+    mechanisms: () => ({
       'shared USM': 'ordinary arrays, zero-copy',
       buffers: 'work on host memory in place',
       'SPIR-V': 'no',

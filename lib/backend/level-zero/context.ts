@@ -30,7 +30,7 @@ export class LevelZeroContext extends NativeContext implements BackendContext {
     return false;
   }
 
-  rungs(device: LevelZeroDevice): Record<string, string> {
+  mechanisms(device: LevelZeroDevice): Record<string, string> {
     const shared = this.sharedStorage(device, 'shared');
     const memory = shared === 'unifiedShared' ? 'shared allocations' : 'host allocations';
     return {

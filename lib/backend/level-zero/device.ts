@@ -3,6 +3,7 @@ import type { Origin } from '../contract.js';
 import { type Aspect, type DriverDeviceInfo, answerFrom } from '../info.js';
 import { type Handle, addon, callDriver } from '../native/addon.js';
 import type { NativeDevice } from '../native/context.js';
+import { noQuirks } from '../quirks.js';
 import { describeDevice } from './device-info.js';
 import { type DeviceFacts, type DriverFacts, accessFlags, factsOf } from './facts.js';
 
@@ -10,6 +11,7 @@ export class LevelZeroDevice implements NativeDevice {
   readonly facts: DeviceFacts;
   /** `ze_memory_advice_t` of Level Zero 1.0. */
   readonly adviceCount = 8;
+  readonly quirks = noQuirks;
   readonly #info: DriverDeviceInfo;
   #parts: LevelZeroDevice[] | undefined;
 
@@ -42,10 +44,6 @@ export class LevelZeroDevice implements NativeDevice {
 
   get takesOffsets(): boolean {
     return this.driver.extensions.includes('ZE_experimental_global_offset');
-  }
-
-  isWorthCaching(kernelCount: number): boolean {
-    return kernelCount > 0;
   }
 
   info<K extends keyof DriverDeviceInfo>(descriptor: K): DriverDeviceInfo[K] | undefined {

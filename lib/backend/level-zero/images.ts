@@ -9,7 +9,8 @@ import { NativeImages } from '../native/images.js';
 /** By the bytes of a channel. */
 const layouts = { 1: 4, 2: 6, 4: 8 };
 const channelTypes = { uint: 0, sint: 1, unorm: 2, sfloat: 4 };
-const addressings = { none: 0, repeat: 1, clamp_to_edge: 2, clamp: 3, mirrored_repeat: 4 };
+/** Clamping is one way for `'none'` to leave the outside undefined, and it never reads stray memory. */
+const addressings = { none: 2, repeat: 1, clamp_to_edge: 2, clamp: 3, mirrored_repeat: 4 };
 const filterings = { nearest: 0, linear: 1 };
 
 export class LevelZeroImages extends NativeImages {

@@ -1,4 +1,4 @@
-// The rungs of the USM ladder that are more than a plain driver allocation.
+// The fallbacks for USM that are more than a plain driver allocation.
 import { allocateArrayBuffer, arrayOver, isDetached } from '../../support/typed-arrays.js';
 import type { SharedMemory } from '../contract.js';
 import { type Handle, addon } from './addon.js';

@@ -54,7 +54,7 @@ export class OpenClContext extends NativeContext implements BackendContext {
     return shares;
   }
 
-  rungs(device: OpenClDevice): Record<string, string> {
+  mechanisms(device: OpenClDevice): Record<string, string> {
     const shared = this.sharedStorage(device, 'shared');
     return {
       'device USM': storageWords[device.storageFor('unifiedDevice')],

@@ -4,6 +4,7 @@ import type { BackendDevice, Origin, Partition } from '../contract.js';
 import type { Aspect, DriverDeviceInfo, PlatformInfo } from '../info.js';
 import { type Handle, addon, callDriver } from '../native/addon.js';
 import type { NativeDevice, Storage } from '../native/context.js';
+import { type Quirk, quirksOf } from '../quirks.js';
 import {
   affinityDomains,
   claimedTypes,
@@ -14,7 +15,7 @@ import {
 } from './device-info.js';
 import { queryNumber, queryText } from './query.js';
 
-const usmRungs = ['extension', 'svm', 'buffers'] as const;
+const usmMechanisms = ['extension', 'svm', 'buffers'] as const;
 
 const ilVersions = 0x105b;
 const svmBits = { coarse: 1, fine: 2 };
@@ -26,6 +27,7 @@ export class OpenClDevice implements NativeDevice {
   readonly widestFill = 128;
   readonly takesOffsets = true;
   readonly #answers = new Map<string, unknown>();
+  #quirks: ReadonlySet<Quirk> | undefined;
 
   constructor(
     readonly handle: Handle,
@@ -67,9 +69,12 @@ export class OpenClDevice implements NativeDevice {
     return this.hasExtension('cl_khr_spir') ? 'spir' : undefined;
   }
 
-  // PoCL compiles every kernel in full to make a binary, where it would otherwise compile those that run.
-  isWorthCaching(kernelCount: number): boolean {
-    return kernelCount > 0 && (kernelCount <= 8 || this.platform.name !== 'Portable Computing Language');
+  get quirks(): ReadonlySet<Quirk> {
+    return (this.#quirks ??= quirksOf({
+      platform: this.platform.name,
+      major: parseInt(this.info('driver_version')),
+      isCpu: this.has('cpu'),
+    }));
   }
 
   hasExtension(name: string): boolean {
@@ -80,19 +85,9 @@ export class OpenClDevice implements NativeDevice {
     return (queueProperties(this.handle) & 1) !== 0;
   }
 
-  /** Early Rusticl gives a kernel's sub-group size as its largest work-group, yet runs larger ones. */
-  get knowsKernelLimits(): boolean {
-    return this.platform.name !== 'rusticl' || parseInt(this.info('driver_version')) >= 23;
-  }
-
-  /** Rusticl gives each object the lowest SPIR-V version that it needs, and then refuses to link unequal ones. */
-  get linksOnlyEqualVersions(): boolean {
-    return this.platform.name === 'rusticl';
-  }
-
-  /** The best rung of the USM ladder that the driver has and SYCL_NODE_USM allows. */
+  /** The best kind of USM that the driver has and SYCL_NODE_USM allows. */
   storageFor(wanted: keyof typeof unifiedCapabilities): Storage {
-    const highest = checkChoice(process.env.SYCL_NODE_USM || 'extension', usmRungs, 'SYCL_NODE_USM');
+    const highest = checkChoice(process.env.SYCL_NODE_USM || 'extension', usmMechanisms, 'SYCL_NODE_USM');
     if (highest === 'extension' && this.#unifiedBits(wanted) & unifiedBits.access) return wanted;
     const svm = highest === 'buffers' ? 0 : svmCapabilities(this.handle);
     if (wanted === 'unifiedDevice') return svm & svmBits.coarse ? 'coarseShared' : 'buffer';

@@ -19,7 +19,8 @@ const channelTypes: Record<string, Record<number, number>> = {
   sfloat: { 2: 0x10dd, 4: 0x10de },
 };
 const addressings = {
-  none: 0x1130,
+  // As 'clamp_to_edge', which never reads stray memory. Oclgrind blends wrongly with CL_ADDRESS_NONE.
+  none: 0x1131,
   clamp_to_edge: 0x1131,
   clamp: 0x1132,
   repeat: 0x1133,

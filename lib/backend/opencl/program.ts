@@ -68,7 +68,8 @@ export class OpenClKernel implements NativeKernel {
         num_args: queryNumber(this.handle, kernelQueries.parameterCount),
         attributes: queryText(this.handle, kernelQueries.attributes),
         work_group_size:
-          (device.knowsKernelLimits && ask(workGroupQueries.largest)) || device.info('max_work_group_size'),
+          (!device.quirks.has('understatesKernelGroupSize') && ask(workGroupQueries.largest)) ||
+          device.info('max_work_group_size'),
         compile_work_group_size: querySizes(this.handle, workGroupQueries.required, device.handle).reverse(),
         preferred_work_group_size_multiple: ask(workGroupQueries.multiple) || 1,
         private_mem_size: ask(workGroupQueries.private),
@@ -94,7 +95,7 @@ let paddedObjects = 0;
 
 /** A signed addition needs SPIR-V 1.4, the highest that such a driver's compiler reaches. */
 function withEqualVersion(text: string, { compileOnly, devices }: BuildRequest): string {
-  if (!compileOnly || !(devices[0] as OpenClDevice).linksOnlyEqualVersions) return text;
+  if (!compileOnly || !(devices[0] as OpenClDevice).quirks.has('linksOnlyEqualSpirvVersions')) return text;
   return `${text}\nint sycl_node_pad_${++paddedObjects}(int a, int b) { return a + b; }\n`;
 }
 

@@ -50,7 +50,7 @@ export function coordinates(
   const most = name.includes('local') ? largestGroup : largestRange(context);
   const type = name.endsWith('_id') ? whole(0, most - 1) : whole(1, most);
   // On a CPU an id that stays wide spares the compiler proving that an index does not wrap.
-  const held = most > int32.high || context.signature.device.likesLongRuns ? 'long' : 'int';
+  const held = most > int32.high || context.signature.device.prefersContiguousChunks ? 'long' : 'int';
   const id = name === 'get_global_id' ? 'global' : name === 'get_local_id' ? 'local' : undefined;
   return Array.from({ length: dimensions }, (_, dimension) => ({
     ...scalar(type, cast(held, call('ulong', name, literal('int', dimensions - 1 - dimension)))),

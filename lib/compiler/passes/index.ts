@@ -43,12 +43,12 @@ const passes: readonly Pass[] = [
   { name: 'narrow-indices', run: narrowIndices },
   {
     name: 'spell-out-widening',
-    appliesTo: ({ signature }) => signature.device.dropsSigns,
+    appliesTo: ({ signature }) => signature.device.losesSignInWidening,
     run: spellOutWidening,
   },
   {
     name: 'prevent-int8-narrowing',
-    appliesTo: ({ signature }) => signature.device.crashesOnBytes,
+    appliesTo: ({ signature }) => signature.device.crashesOnInt8Selects,
     run: preventInt8Narrowing,
   },
   {

@@ -1,0 +1,60 @@
+// What the algorithms keep for a device in a context: its kind, and the programs built for it.
+import { type Context, type Device, KernelBundle, type Queue } from '../index.js';
+import { deviceState } from '../runtime/devices/device-state.js';
+import { invalid } from './operands.js';
+
+export type Form = 'cpu' | 'gpu' | 'host';
+
+/** OpenCL C's own prefetch() does nothing on CPUs. */
+const prelude = `#if defined(__x86_64__) || defined(__aarch64__)
+#define WRITE_AHEAD(address) __builtin_prefetch((const void*)(size_t)(address), 1)
+#define READ_AHEAD(address) __builtin_prefetch((const void*)(size_t)(address), 0)
+#else
+#define READ_AHEAD(address)
+#define WRITE_AHEAD(address)
+#endif
+`;
+
+const programsByContext = new WeakMap<Context, Map<Device, AlgorithmPrograms>>();
+
+export class AlgorithmPrograms {
+  readonly units: number;
+  readonly #usualForm: Form;
+  /** By source, and then by defines. */
+  readonly #bundles = new Map<string, Map<string, KernelBundle>>();
+
+  private constructor(
+    readonly context: Context,
+    readonly device: Device,
+  ) {
+    this.units = device.getInfo('max_compute_units');
+    const { isHost, prefersContiguousChunks } = deviceState(device);
+    this.#usualForm = isHost ? 'host' : prefersContiguousChunks ? 'cpu' : 'gpu';
+  }
+
+  static of({ context, device }: Queue): AlgorithmPrograms {
+    const known = programsByContext.get(context)?.get(device);
+    if (known) return known;
+    const programs = new AlgorithmPrograms(context, device);
+    programsByContext.set(context, new Map(programsByContext.get(context)).set(device, programs));
+    return programs;
+  }
+
+  get form(): Form {
+    const forced = process.env.SYCL_NODE_ALGORITHMS;
+    if (!forced || this.#usualForm === 'host') return this.#usualForm;
+    if (forced === 'cpu' || forced === 'gpu') return forced;
+    throw invalid(`SYCL_NODE_ALGORITHMS must be cpu or gpu, but is ${forced}.`);
+  }
+
+  /** OpenCL C is built on its first use, on this thread, since a command cannot be described without its kernel. */
+  build(source: string, defines: Record<string, string | number | boolean>): KernelBundle {
+    const key = Object.entries(defines).join();
+    const known = this.#bundles.get(source)?.get(key);
+    if (known) return known;
+    const input = KernelBundle.fromSource(this.context, prelude + source);
+    const bundle = input.buildSync({ defines, flags: '-w', devices: [this.device] });
+    this.#bundles.set(source, new Map(this.#bundles.get(source)).set(key, bundle));
+    return bundle;
+  }
+}

@@ -1,0 +1,170 @@
+// The functions that kernels capture. A driver never runs this code: the compiler knows each by its identity.
+// On the host device a group function returns a request, which pauses the work-item until its group has met.
+import type { MemoryOrder, MemoryScope } from '../../backend/info.js';
+import { GroupRequest } from '../../runtime/host-device/group-request.js';
+import { HostAtomic } from '../../runtime/host-device/host-atomic.js';
+import { Builtin, Factory } from '../../runtime/jit/capturables.js';
+import { checkFunction, isPlainObject } from '../../support/checks.js';
+import { deviceFunctionNames } from '../../support/device-names.js';
+import { mismatch } from '../../support/errors.js';
+import { attachState } from '../../support/hidden-state.js';
+import type { Group } from '../../support/work-items.js';
+import type { CaptureList, Captured, DeviceArray, Operator } from './kernel-types.js';
+
+function request<T>(name: GroupRequest['name'], group: Group, ...args: unknown[]): T {
+  return new GroupRequest(name, group, args) as T;
+}
+
+/** `number` for any number, and `bigint` for any bigint. */
+type Widened<T> = T extends number ? number : T extends bigint ? bigint : boolean;
+type Plain = number | bigint | boolean;
+
+/** Waits for all work-items of a group, and makes their writes visible to each other. */
+export function groupBarrier(group: Group): void {
+  return request('groupBarrier', group);
+}
+
+/** The value of one work-item, by default the first, for all. */
+export function groupBroadcast<T extends Plain>(group: Group, x: T, localLinearId = 0): Widened<T> {
+  return request('groupBroadcast', group, x, localLinearId);
+}
+
+/** The value of a work-item that each picks for itself. One outside the group gives its own. */
+export function selectFromGroup<T extends Plain>(group: Group, x: T, localLinearId: number): Widened<T> {
+  return request('selectFromGroup', group, x, localLinearId);
+}
+
+/** The value of the work-item whose id is greater by `delta`. */
+export function shiftGroupLeft<T extends Plain>(group: Group, x: T, delta = 1): Widened<T> {
+  return request('shiftGroupLeft', group, x, delta);
+}
+
+/** The value of the work-item whose id is less by `delta`. */
+export function shiftGroupRight<T extends Plain>(group: Group, x: T, delta = 1): Widened<T> {
+  return request('shiftGroupRight', group, x, delta);
+}
+
+/** The value of the work-item whose id differs in the bits of `mask`. */
+export function permuteGroupByXor<T extends Plain>(group: Group, x: T, mask: number): Widened<T> {
+  return request('permuteGroupByXor', group, x, mask);
+}
+
+/** Whether the condition holds for any work-item of the group. */
+export function anyOfGroup(group: Group, condition: boolean): boolean {
+  return request('anyOfGroup', group, condition);
+}
+
+/** Whether the condition holds for every work-item of the group. */
+export function allOfGroup(group: Group, condition: boolean): boolean {
+  return request('allOfGroup', group, condition);
+}
+
+/** Whether the condition holds for no work-item of the group. */
+export function noneOfGroup(group: Group, condition: boolean): boolean {
+  return request('noneOfGroup', group, condition);
+}
+
+type Identity<T> = { identity: Widened<T> };
+
+/** The values of all work-items, combined in the order of their ids. */
+export function reduceOverGroup<T extends Plain>(
+  group: Group,
+  x: T,
+  operator: Operator<Widened<T>>,
+  options?: Identity<T>,
+): Widened<T>;
+export function reduceOverGroup<T extends Plain>(
+  group: Group,
+  x: T,
+  init: Widened<T>,
+  operator: Operator<Widened<T>>,
+): Widened<T>;
+export function reduceOverGroup(group: Group, ...args: unknown[]): Plain {
+  return request('reduceOverGroup', group, ...args);
+}
+
+/** The values of the work-items up to this one, combined. */
+export function inclusiveScanOverGroup<T extends Plain>(
+  group: Group,
+  x: T,
+  operator: Operator<Widened<T>>,
+  init?: Widened<T> | Identity<T>,
+): Widened<T> {
+  return request('inclusiveScanOverGroup', group, x, operator, init);
+}
+
+/** The values of the work-items before this one, combined. The first gets `init`, or the operator's identity. */
+export function exclusiveScanOverGroup<T extends Plain>(
+  group: Group,
+  x: T,
+  operator: Operator<Widened<T>>,
+  options?: Identity<T>,
+): Widened<T>;
+export function exclusiveScanOverGroup<T extends Plain>(
+  group: Group,
+  x: T,
+  init: Widened<T>,
+  operator: Operator<Widened<T>>,
+): Widened<T>;
+export function exclusiveScanOverGroup(group: Group, ...args: unknown[]): Plain {
+  return request('exclusiveScanOverGroup', group, ...args);
+}
+
+/** One element, for operations that no other work-item can come between. Each `fetch…` gives its old value. */
+export interface AtomicRef<T = number> {
+  load(): T;
+  store(value: T): void;
+  exchange(value: T): T;
+  /** Stores `desired` if the element holds `expected`, and tells whether it did. */
+  compareExchangeStrong(expected: T, desired: T): boolean;
+  compareExchangeWeak(expected: T, desired: T): boolean;
+  fetchAdd(value: T): T;
+  fetchSub(value: T): T;
+  fetchMin(value: T): T;
+  fetchMax(value: T): T;
+  fetchAnd(value: T): T;
+  fetchOr(value: T): T;
+  fetchXor(value: T): T;
+}
+
+/** For `atomicRef`. */
+export interface AtomicOptions {
+  /** By default, `'relaxed'`. */
+  order?: MemoryOrder;
+  scope?: MemoryScope;
+}
+
+/** For an element of 32 or 64 bits, in global or local memory. */
+export function atomicRef<T extends number | bigint>(
+  array: DeviceArray<T>,
+  index: number,
+  options?: AtomicOptions,
+): AtomicRef<T>;
+export function atomicRef(array: DeviceArray, index: number): AtomicRef {
+  return new HostAtomic(array, index);
+}
+
+/** Orders this work-item's accesses before it with those after it. */
+export function atomicFence(order: MemoryOrder, scope: MemoryScope): void;
+export function atomicFence(): void {}
+
+const builtins = { groupBarrier, groupBroadcast, selectFromGroup, shiftGroupLeft, shiftGroupRight, permuteGroupByXor, anyOfGroup, allOfGroup, noneOfGroup, reduceOverGroup, inclusiveScanOverGroup, exclusiveScanOverGroup, atomicRef, atomicFence };
+for (const name of deviceFunctionNames) attachState(builtins[name], new Builtin(name));
+
+/** A helper with a capture list of its own. The result is an ordinary function too. */
+export function deviceFunction<C extends CaptureList<C>, F extends (...args: never[]) => unknown>(
+  captures: C,
+  make: (captures: Captured<C>) => F,
+): F {
+  if (!isPlainObject(captures))
+    throw mismatch('invalid', 'The captures of deviceFunction', 'an object', captures);
+  const kept = { ...captures };
+  const made = checkFunction(
+    checkFunction(make, 'The second argument of deviceFunction')(kept as Captured<C>),
+    'What it returns',
+  );
+  // The factory may return a function that is in use by itself as well.
+  const helper = (...args: never[]): unknown => made(...args);
+  attachState(helper, new Factory(kept, make));
+  return helper as F;
+}

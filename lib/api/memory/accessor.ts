@@ -1,0 +1,128 @@
+import { LocalMemory } from '../../backend/operations.js';
+import { openBuffer } from '../../runtime/memory/buffer-view.js';
+import { type AccessMode, Requirement } from '../../runtime/memory/requirement.js';
+import { BufferClaim, LocalClaim } from '../../runtime/submit/claims.js';
+import { openGroup } from '../../runtime/submit/command-group.js';
+import { SyclError } from '../../support/errors.js';
+import { attachState } from '../../support/hidden-state.js';
+import { showAs } from '../../support/inspect.js';
+import { bytesIn } from '../../support/region.js';
+import { productOf, sizesOf } from '../../support/sizes.js';
+import { type HostArray, type TypedArray, type TypedArrayClass, checkArrayClass } from '../../support/typed-arrays.js';
+import type { Shape } from '../kernel/kernel-types.js';
+import { Id, type IdLike, Range, type RangeLike } from '../kernel/range.js';
+import type { Handler } from '../queue/handler.js';
+import type { Buffer } from './buffer.js';
+
+/** Which elements of a buffer an accessor claims. */
+export interface AccessOptions {
+  /** How many elements, in each dimension. By default, all from the offset on. */
+  range?: RangeLike;
+  offset?: IdLike;
+  /** The present contents of the range are not needed, so they are not moved. */
+  noInit?: boolean;
+}
+
+/** What `Accessor` and `HostAccessor` share: some elements of a buffer. */
+export abstract class BufferAccessor<T extends HostArray, Mode extends AccessMode> {
+  readonly #requirement: Requirement;
+  readonly #whenAvailable: string;
+
+  /** @internal */
+  constructor(requirement: Requirement, whenAvailable: string) {
+    this.#requirement = requirement;
+    this.#whenAvailable = whenAvailable;
+  }
+
+  get mode(): Mode {
+    return this.#requirement.mode as Mode;
+  }
+
+  get range(): Range {
+    return new Range(this.#requirement.selection.range);
+  }
+
+  get offset(): Id {
+    return new Id(this.#requirement.selection.offset);
+  }
+
+  /** The number of elements in its range. */
+  get size(): number {
+    return productOf(this.#requirement.selection.range);
+  }
+
+  get byteSize(): number {
+    return bytesIn(this.#requirement.region);
+  }
+
+  /** The elements of its range, row after row. Index 0 is at its offset. */
+  get data(): T {
+    const { data, view } = this.#requirement;
+    if (data) return data as T;
+    throw new SyclError(
+      'invalid',
+      `The data of this accessor of buffer '${view.storage.name}' is there only ${this.#whenAvailable}.`,
+    );
+  }
+
+  static {
+    showAs(this, 'Accessor', (accessor) => {
+      const { view, mode, selection } = accessor.#requirement;
+      return { buffer: view.storage.name, mode, range: selection.range, offset: selection.offset };
+    });
+  }
+}
+
+/** A command's claim on a buffer. It orders the command, and brings the data to where it runs. */
+export class Accessor<
+  T extends HostArray = TypedArray,
+  Mode extends AccessMode = AccessMode,
+  S extends Shape = number,
+> extends BufferAccessor<T, Mode> {
+  /** Keeps TypeScript from taking another kind of accessor for this one. */
+  readonly #claim: BufferClaim;
+
+  constructor(buffer: Buffer<T, S>, handler: Handler, mode?: Mode, options?: AccessOptions) {
+    const view = openBuffer(buffer);
+    const group = openGroup(handler);
+    const requirement = new Requirement(view, mode, options);
+    super(requirement, 'while the host task of its command group runs');
+    this.#claim = attachState(this, new BufferClaim(group, requirement));
+    group.require(this.#claim.requirement);
+  }
+}
+
+/** Memory that the work-items of one work-group share, for an ND-range kernel's `local` pointer. */
+export class LocalAccessor<T extends HostArray = TypedArray, S extends Shape = number> {
+  readonly #state: LocalClaim;
+  /** Only tells the compiler the element type. */
+  declare protected readonly elements?: T;
+
+  constructor(type: TypedArrayClass<T>, range: S, handler: Handler) {
+    const element = checkArrayClass(type, 'The first argument of LocalAccessor');
+    const sizes = sizesOf(range, "A local accessor's range");
+    const group = openGroup(handler);
+    // Drivers refuse a size of 0.
+    const memory = new LocalMemory(Math.max(1, productOf(sizes)) * element.bytes);
+    this.#state = attachState(this, new LocalClaim(group, element, sizes, memory));
+  }
+
+  get range(): Range {
+    return new Range(this.#state.range);
+  }
+
+  get size(): number {
+    return productOf(this.#state.range);
+  }
+
+  get byteSize(): number {
+    return this.size * this.#state.element.bytes;
+  }
+
+  static {
+    showAs(this, 'LocalAccessor', (accessor) => ({
+      type: accessor.#state.element.name,
+      range: accessor.#state.range,
+    }));
+  }
+}

@@ -1,0 +1,153 @@
+import type { EventStatus } from '../../backend/contract.js';
+import type { HeldEvent } from '../../backend/interop.js';
+import { Command } from '../../graph/command.js';
+import { refresh } from '../../graph/scheduler.js';
+import { waitSync, whenAllDone } from '../../graph/waiting.js';
+import { reportEvents } from '../../runtime/submit/delivery.js';
+import { holdNative, releaserOf } from '../../runtime/submit/held-event.js';
+import { checkChoice, checkInternal, type internal } from '../../support/checks.js';
+import { SyclError, mismatch } from '../../support/errors.js';
+import { attachState, stateOf } from '../../support/hidden-state.js';
+import { showAs } from '../../support/inspect.js';
+import { Resource } from '../../support/resource.js';
+
+/** One event or several. */
+export type Events = Event | readonly Event[];
+
+const moments = { command_submit: 'submit', command_start: 'start', command_end: 'end' } as const;
+
+/** A moment in a command's life. */
+export type ProfilingDescriptor = keyof typeof moments;
+
+/** The native event of `makeEvent` or `getNative`, for as long as an event holds one. */
+const heldEvents = new WeakMap<Event, { handle: bigint; resource: Resource }>();
+
+function hold(event: Event, held: HeldEvent): bigint {
+  const resource = new Resource('', releaserOf(held));
+  resource.closeWhenCollected(event);
+  const handle = held.native();
+  heldEvents.set(event, { handle, resource });
+  return handle;
+}
+
+export function nativeEventOf(event: Event): bigint {
+  return heldEvents.get(event)?.handle ?? hold(event, holdNative(commandOf(event)));
+}
+
+function commandOf(value: unknown): Command {
+  const command = stateOf(value, Command);
+  if (!command) throw mismatch('invalid', 'A dependency', 'an Event or an array of events', value);
+  return command;
+}
+
+export function commandsOf(events: unknown): Command[] {
+  return Array.isArray(events) ? Array.from(events, commandOf) : [commandOf(events)];
+}
+
+async function wait(events: Events, usesHandler: boolean): Promise<void> {
+  const commands = commandsOf(events);
+  await new Promise<void>((resolve) => whenAllDone(commands, resolve));
+  reportEvents(commands, usesHandler);
+}
+
+function waitBlocking(events: Events, usesHandler: boolean): void {
+  const commands = commandsOf(events);
+  waitSync(commands);
+  reportEvents(commands, usesHandler);
+}
+
+/** A submitted command. It is not a thenable: write `await event.wait()`. */
+export class Event {
+  readonly #command: Command;
+
+  /** @internal */
+  constructor(key: typeof internal, command: Command, held?: HeldEvent) {
+    checkInternal(key, 'Event', "A queue's methods return events.");
+    this.#command = attachState(this, command);
+    if (held) hold(this, held);
+  }
+
+  /** Resolves when all of the commands have ended. */
+  static wait(events: Events): Promise<void> {
+    return wait(events, false);
+  }
+
+  static waitSync(events: Events): void {
+    waitBlocking(events, false);
+  }
+
+  /** Waits, then hands their queues' errors to the handlers. */
+  static waitAndThrow(events: Events): Promise<void> {
+    return wait(events, true);
+  }
+
+  static waitAndThrowSync(events: Events): void {
+    waitBlocking(events, true);
+  }
+
+  /** Names the command in traces and error messages. Later commands have greater ids. */
+  get id(): number {
+    return this.#command.id;
+  }
+
+  /** A command that failed or did not run is `'complete'` too. */
+  get status(): EventStatus {
+    const command = this.#command;
+    refresh(command);
+    if (command.state !== 'started') return command.isDone ? 'complete' : 'submitted';
+    const status = command.event?.poll() ?? 'running';
+    return status === 'complete' ? 'running' : status;
+  }
+
+  /** Resolves when the command has ended. */
+  wait(): Promise<void> {
+    return wait(this, false);
+  }
+
+  waitSync(): void {
+    waitBlocking(this, false);
+  }
+
+  /** Waits, then hands its queue's errors to the handler. */
+  waitAndThrow(): Promise<void> {
+    return wait(this, true);
+  }
+
+  waitAndThrowSync(): void {
+    waitBlocking(this, true);
+  }
+
+  /** A time in nanoseconds. It blocks until the command has ended, and needs `enableProfiling`. */
+  getProfilingInfo(descriptor: ProfilingDescriptor): bigint {
+    const moment =
+      moments[checkChoice(descriptor, Object.keys(moments) as ProfilingDescriptor[], 'The descriptor')];
+    const command = this.#command;
+    if (!command.timeline?.isProfiling) {
+      throw new SyclError(
+        'invalid',
+        'This event has no times. Make its queue with { enableProfiling: true }.',
+      );
+    }
+    waitSync([command]);
+    if (command.times) return command.times[moment];
+    const reason = command.failure ? 'it did not run to its end' : 'the driver gave none';
+    throw new SyclError('profiling', `The ${command.describe()} has no times: ${reason}.`);
+  }
+
+  /** Releases the native event of `makeEvent` or `getNative`, if there is one. The event itself still works. */
+  dispose(): void {
+    heldEvents.get(this)?.resource.close();
+    heldEvents.delete(this);
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+
+  static {
+    showAs(this, 'Event', (event) => {
+      const { id, kind, name } = event.#command;
+      return { id, kind, ...(name && { name }), status: event.status };
+    });
+  }
+}

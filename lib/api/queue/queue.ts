@@ -1,0 +1,268 @@
+import type { BackendName } from '../../backend/info.js';
+import { latestId } from '../../graph/command.js';
+import type { AsyncHandler } from '../../graph/queue-timeline.js';
+import { retireAll } from '../../graph/scheduler.js';
+import { waitSync, whenDrained } from '../../graph/waiting.js';
+import { noRange } from '../../runtime/actions/launch-limits.js';
+import { copy, fill, memAdvise, prefetch } from '../../runtime/actions/memory-actions.js';
+import { openContext } from '../../runtime/devices/context-state.js';
+import { deviceState } from '../../runtime/devices/device-state.js';
+import { NativeQueues } from '../../runtime/devices/native-queues.js';
+import { CommandGroup } from '../../runtime/submit/command-group.js';
+import { reportQueue } from '../../runtime/submit/delivery.js';
+import { QueueState } from '../../runtime/submit/queue-state.js';
+import { checkFlag, checkFunction, checkOptions, internal, isPlainObject } from '../../support/checks.js';
+import { SyclError, mismatch } from '../../support/errors.js';
+import { attachState } from '../../support/hidden-state.js';
+import { showAs } from '../../support/inspect.js';
+import type { HostArray, TypedArray } from '../../support/typed-arrays.js';
+import type { Kernel, KernelArgument } from '../kernel/kernel.js';
+import type { CaptureList, Captured, FillValue, ItemOf, Shape } from '../kernel/kernel-types.js';
+import { launch } from '../kernel/launch.js';
+import type { NdRange, RangeLike } from '../kernel/range.js';
+import type { UsmPointer } from '../memory/device-pointer.js';
+import { type Context, checkAsyncHandler, defaultContext } from '../platform/context.js';
+import { Device, deviceFor, isDevice } from '../platform/device.js';
+import { type DeviceSelector, defaultSelector, selectAmong } from '../platform/selectors.js';
+import { Event, type Events, commandsOf } from './event.js';
+import { Handler } from './handler.js';
+import { type HostTask, hostTask } from './host-task.js';
+
+/** For `new Queue`. */
+export interface QueueOptions {
+  /** By default, the one that the platform's queues share. */
+  context?: Context;
+  /** Each command follows the one before. Otherwise only accessors and events order them. */
+  inOrder?: boolean;
+  /** Lets events answer `getProfilingInfo`. */
+  enableProfiling?: boolean;
+  /** Takes the asynchronous errors, which waits would otherwise throw. */
+  asyncHandler?: AsyncHandler;
+  /** TypeScript kernels check every index, and one that is out of bounds is an asynchronous `'accessor'` error. */
+  checkBounds?: boolean;
+}
+
+const optionNames = ['context', 'inOrder', 'enableProfiling', 'asyncHandler', 'checkBounds'] as const;
+
+function chooseDevice(choice: unknown, context: Context | undefined): Device {
+  if (isDevice(choice)) return choice;
+  if (choice !== undefined && typeof choice !== 'function') {
+    throw mismatch('invalid', 'The first argument of Queue', 'a Device, a selector or options', choice);
+  }
+  const selector = (choice ?? defaultSelector) as DeviceSelector;
+  return context === undefined
+    ? Device.select(selector)
+    : selectAmong(openContext(context).devices.map(deviceFor), selector);
+}
+
+function create(first: unknown, second: unknown): [QueueState, Context] {
+  const [choice, given] = isPlainObject(first) && second === undefined ? [undefined, first] : [first, second];
+  const options = checkOptions(given as QueueOptions | undefined, optionNames, 'Queue');
+  const inOrder = checkFlag(options.inOrder, 'inOrder');
+  const profiling = checkFlag(options.enableProfiling, 'enableProfiling');
+  const checksBounds = checkFlag(options.checkBounds, 'checkBounds');
+  const ownHandler = checkAsyncHandler(options.asyncHandler);
+  const device = chooseDevice(choice, options.context);
+  if (profiling && !device.has('queue_profiling')) {
+    throw new SyclError(
+      'feature_not_supported',
+      `${device.name} cannot time commands. Drop enableProfiling.`,
+    );
+  }
+  const context = options.context === undefined ? defaultContext(device) : options.context;
+  const state = openContext(context);
+  const target = state.targetFor(deviceState(device));
+  const natives = new NativeQueues(target.context, target.device, inOrder, profiling);
+  return [new QueueState(target, natives, ownHandler ?? state.asyncHandler, checksBounds), context];
+}
+
+/** Takes commands for one device. No method that submits ever waits for other work. */
+export class Queue {
+  readonly #state: QueueState;
+  readonly #context: Context;
+
+  constructor(deviceOrSelector?: Device | DeviceSelector, options?: QueueOptions);
+  constructor(options: QueueOptions);
+  /** @internal */
+  constructor(key: typeof internal, state: QueueState, context: Context);
+  constructor(first?: unknown, second?: unknown, third?: Context) {
+    [this.#state, this.#context] =
+      first === internal ? [second as QueueState, third as Context] : create(first, second);
+    attachState(this, this.#state).resource.closeWhenCollected(this);
+  }
+
+  get device(): Device {
+    return deviceFor(this.#state.target.device);
+  }
+
+  get context(): Context {
+    return this.#context;
+  }
+
+  get backend(): BackendName {
+    return this.device.backend;
+  }
+
+  get isInOrder(): boolean {
+    return this.#state.timeline.isInOrder;
+  }
+
+  /** Calls `describe` at once, then submits the command. If it throws, nothing is submitted. */
+  submit(describe: (handler: Handler) => void): Event {
+    checkFunction(describe, 'The argument of submit');
+    return this.#submit(undefined, (group) => {
+      const result: unknown = describe(new Handler(internal, group));
+      if (!(result instanceof Promise)) return;
+      // The rest of it will fail on the closed handler, and one error is enough.
+      result.catch(() => undefined);
+      throw new SyclError(
+        'invalid',
+        'The callback of submit must not be async. Await first, or use a host task.',
+      );
+    });
+  }
+
+  /** Runs a kernel once for each point of a range. */
+  parallelFor(
+    range: RangeLike | NdRange,
+    kernel: Kernel,
+    args?: readonly KernelArgument[],
+    dependsOn?: Events,
+  ): Event;
+  /** Runs a function on the device, once for each point of a range. It sees nothing but what it captures. */
+  parallelFor<R extends Shape | NdRange, C extends CaptureList<C>>(
+    range: R,
+    captures: C,
+    kernel: (item: ItemOf<R>, captures: Captured<C>) => unknown,
+    dependsOn?: Events,
+  ): Event;
+  parallelFor(range: unknown, first: unknown, second?: unknown, dependsOn?: Events): Event {
+    return this.#submit(dependsOn, (group) => launch(group, range, first, second));
+  }
+
+  /** Runs a kernel once. */
+  singleTask(kernel: Kernel, args?: readonly KernelArgument[], dependsOn?: Events): Event;
+  /** Runs a function on the device, once. */
+  singleTask<C extends CaptureList<C>>(
+    captures: C,
+    kernel: (captures: Captured<C>) => unknown,
+    dependsOn?: Events,
+  ): Event;
+  singleTask(first: unknown, second?: unknown, dependsOn?: Events): Event {
+    return this.#submit(dependsOn, (group) => launch(group, noRange, first, second));
+  }
+
+  /** Runs a function on the JS thread. */
+  hostTask(task: HostTask, dependsOn?: Events): Event {
+    return this.#submit(dependsOn, (group) => hostTask(group, task));
+  }
+
+  /** Copies all of the source's bytes. Each side is USM or an ordinary typed array. */
+  memcpy(destination: UsmPointer<HostArray>, source: UsmPointer<HostArray>, dependsOn?: Events): Event {
+    return this.#submit(dependsOn, (group) => copy(group, destination, source, 'memcpy'));
+  }
+
+  /** Copies all of the source's elements. The order is the reverse of `memcpy`'s. */
+  copy<T extends HostArray>(source: UsmPointer<T>, destination: UsmPointer<T>, dependsOn?: Events): Event {
+    return this.#submit(dependsOn, (group) => copy(group, destination, source, 'copy'));
+  }
+
+  /** Sets every element. */
+  fill<T extends HostArray = TypedArray>(
+    destination: UsmPointer<T>,
+    value: FillValue<T>,
+    dependsOn?: Events,
+  ): Event {
+    return this.#submit(dependsOn, (group) => fill(group, destination, value, 'fill'));
+  }
+
+  /** Sets every byte. */
+  memset(destination: UsmPointer<HostArray>, byte: number, dependsOn?: Events): Event {
+    return this.#submit(dependsOn, (group) => fill(group, destination, byte, 'memset'));
+  }
+
+  /** Hints that the device will soon use some USM. */
+  prefetch(pointer: UsmPointer<HostArray>, dependsOn?: Events): Event {
+    return this.#submit(dependsOn, (group) => prefetch(group, pointer));
+  }
+
+  /** Passes a backend's own hint about some USM. */
+  memAdvise(pointer: UsmPointer<HostArray>, advice: number, dependsOn?: Events): Event {
+    return this.#submit(dependsOn, (group) => memAdvise(group, pointer, advice));
+  }
+
+  /** Resolves when all that has been submitted has ended. Without a handler, it rejects with their errors. */
+  wait(): Promise<void> {
+    return this.#wait(false);
+  }
+
+  waitSync(): void {
+    this.#waitSync(false);
+  }
+
+  /** Waits, then hands the errors to the handler. */
+  waitAndThrow(): Promise<void> {
+    return this.#wait(true);
+  }
+
+  waitAndThrowSync(): void {
+    this.#waitSync(true);
+  }
+
+  /** Hands the errors so far to the handler, or without one throws them. It does not wait. */
+  throwAsynchronous(): void {
+    retireAll();
+    reportQueue(this.#state.timeline, Infinity, true);
+  }
+
+  /** Takes no more commands, waits for those that it has, and delivers their errors. */
+  dispose(): Promise<void> {
+    this.#state.resource.close();
+    return this.#wait(true);
+  }
+
+  disposeSync(): void {
+    waitSync(this.#state.timeline.pending());
+    this.#state.resource.close();
+    reportQueue(this.#state.timeline, Infinity, true);
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.dispose();
+  }
+
+  [Symbol.dispose](): void {
+    this.disposeSync();
+  }
+
+  #submit(dependsOn: Events | undefined, describe: (group: CommandGroup) => void): Event {
+    const group = new CommandGroup(this.#state);
+    try {
+      if (dependsOn !== undefined) group.dependOn(commandsOf(dependsOn));
+      describe(group);
+      return new Event(internal, group.submit());
+    } finally {
+      group.close();
+    }
+  }
+
+  async #wait(usesHandler: boolean): Promise<void> {
+    const { timeline } = this.#state;
+    const upTo = latestId();
+    if (timeline.oldest) await new Promise<void>((resolve) => whenDrained(timeline, resolve));
+    reportQueue(timeline, upTo, usesHandler);
+  }
+
+  #waitSync(usesHandler: boolean): void {
+    waitSync(this.#state.timeline.pending());
+    reportQueue(this.#state.timeline, Infinity, usesHandler);
+  }
+
+  static {
+    showAs(this, 'Queue', (queue) => ({
+      device: queue.device.name,
+      inOrder: queue.isInOrder,
+      disposed: queue.#state.resource.isClosed,
+    }));
+  }
+}

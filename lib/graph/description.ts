@@ -1,0 +1,74 @@
+// What a command does. A description never changes, and says nothing of when it runs or how far it has come.
+import type { Operation } from '../backend/operations.js';
+import type { SyclError } from '../support/errors.js';
+import { none } from '../support/lists.js';
+import type { Resource } from '../support/resource.js';
+import type { Command } from './command.js';
+
+/** What a command does. `'transfer'` and `'write_back'` are the runtime's own. */
+export type CommandKind =
+  | 'kernel'
+  | 'host_task'
+  | 'copy'
+  | 'fill'
+  | 'prefetch'
+  | 'mem_advise'
+  | 'update_host'
+  | 'empty'
+  | 'native_event'
+  | 'host_access'
+  | 'transfer'
+  | 'write_back';
+
+/** Work that the JS thread does. */
+export interface HostWork {
+  /** Set if only the event loop or the user can end it: what to call it when it blocks a wait. */
+  readonly blocker?: string;
+  /** Called when the dependencies have ended. It runs no user code itself, and sees to `end` being called. */
+  start(end: (error?: Error) => void, command: Command): void;
+}
+
+/** For a command that only keeps its place in the graph. */
+export const noWork: HostWork = { start: (end) => end() };
+
+export interface CommandDescription {
+  readonly kind: CommandKind;
+  readonly name: string;
+  /** What to run: an operation for a driver, or else work on the host. */
+  readonly operation: Operation | undefined;
+  readonly host: HostWork | undefined;
+  /** Retained from the command's submission to its end. */
+  readonly resources: readonly Resource[];
+  /** JavaScript objects that must not be collected before its end. */
+  readonly keepsAlive: readonly object[] | undefined;
+  /** Asked when the driver is done with it: whether it failed after all. */
+  readonly verify: (() => SyclError | undefined) | undefined;
+  /** Whether any dependency's undelivered failure cancels it, and not only that of one that it needs. */
+  readonly inheritsFailures: boolean;
+  /** Holds the stack of its submission, where that was worth the cost. */
+  readonly origin: { stack?: string } | undefined;
+}
+
+/** Capturing a stack costs more than a whole submit, so it is done only on request. */
+const capturesStacks = process.env.SYCL_NODE_STACKS === '1';
+
+function currentStack(): { stack?: string } {
+  const origin = {};
+  Error.captureStackTrace(origin, describeCommand);
+  return origin;
+}
+
+/** Fills in the defaults. All descriptions get one shape, which keeps V8's code for the scheduler quick. */
+export function describeCommand(parts: Partial<CommandDescription>): CommandDescription {
+  return {
+    kind: parts.kind ?? 'empty',
+    name: parts.name ?? '',
+    operation: parts.operation,
+    host: parts.host,
+    resources: parts.resources ?? none,
+    keepsAlive: parts.keepsAlive,
+    verify: parts.verify,
+    inheritsFailures: parts.inheritsFailures ?? true,
+    origin: parts.origin ?? (capturesStacks ? currentStack() : undefined),
+  };
+}

@@ -1,0 +1,53 @@
+// The action that runs a compiled kernel.
+import { SyclError } from '../../support/errors.js';
+import { stateOf } from '../../support/hidden-state.js';
+import { NdShape, sizesOf } from '../../support/sizes.js';
+import type { CommandGroup } from '../submit/command-group.js';
+import { argumentsFor } from './kernel-arguments.js';
+import { openKernel } from './kernel-state.js';
+import { checkGroup, checkLocalMemory, checkRange, requiredGroup } from './launch-limits.js';
+
+export function launchCompiled(
+  group: CommandGroup,
+  range: unknown,
+  kernel: unknown,
+  values: unknown = [],
+): void {
+  group.requireNoAction();
+  const shape = stateOf(range, NdShape);
+  const global = shape?.global ?? sizesOf(range, 'The range', 'nd_range');
+  const state = openKernel(kernel);
+  const { compiled } = state;
+  const { name } = compiled;
+  const { target } = group.queue;
+  if (state.context !== target.context) {
+    throw new SyclError(
+      'invalid',
+      `Kernel '${name}' belongs to another context. Build it for queue.context.`,
+    );
+  }
+
+  if (shape?.subGroupSize !== undefined) {
+    throw new SyclError(
+      'kernel_not_supported',
+      `Kernel '${name}' is compiled already, so its sub-group size is fixed. Only a TypeScript kernel takes subGroupSize.`,
+    );
+  }
+
+  const limits = state.limitsOn(target.device);
+  const items = checkRange(name, global, limits);
+  const local = limits.requiredGroup
+    ? requiredGroup(name, global, shape?.local, limits.requiredGroup)
+    : shape?.local;
+  if (local) checkGroup(name, local, limits);
+  const args = argumentsFor(group, compiled, values);
+  checkLocalMemory(name, args, shape !== undefined, limits);
+
+  group.use(state.resource);
+  group.alignment = compiled.alignment;
+  group.runOnDevice(
+    'kernel',
+    name,
+    items > 0 ? { kind: 'kernel', kernel: compiled, global, local, args } : undefined,
+  );
+}

@@ -1,0 +1,78 @@
+// The platforms and devices of this machine, found once.
+import type { BackendDevice, BackendPlatform } from '../../backend/contract.js';
+import { discoverBackends, hostPlatform } from '../../backend/index.js';
+import { messageOf } from '../../support/errors.js';
+import { namesHost, parseVisibility } from './visibility.js';
+
+export interface FoundDevice {
+  readonly backend: BackendDevice;
+  /** Its number in ONEAPI_DEVICE_SELECTOR. */
+  readonly number: number;
+  readonly isVisible: boolean;
+}
+
+export interface FoundPlatform {
+  readonly backend: BackendPlatform;
+  readonly devices: readonly FoundDevice[];
+  /** Why its devices could not be listed. */
+  readonly problem: string | undefined;
+}
+
+let found: FoundPlatform[] | undefined;
+let isHostListed: boolean | undefined;
+
+export function topology(): readonly FoundPlatform[] {
+  if (found) return found;
+  const isVisible = parseVisibility(process.env.ONEAPI_DEVICE_SELECTOR);
+  found = discoverBackends().flatMap(({ backend: name, platforms }) => {
+    let count = 0;
+    return platforms.map((platform) => {
+      try {
+        const devices = platform.devices().map((backend) => {
+          const number = count++;
+          return {
+            backend,
+            number,
+            isVisible: isVisible(name, backend.info('device_type') ?? 'custom', number),
+          };
+        });
+        return { backend: platform, devices, problem: undefined };
+      } catch (error) {
+        return { backend: platform, devices: [], problem: messageOf(error) };
+      }
+    });
+  });
+  return found;
+}
+
+/** The host device runs only TypeScript kernels, so it is listed only if it is asked for, or is all there is. */
+export function listsHost(): boolean {
+  const setting = process.env.ONEAPI_DEVICE_SELECTOR;
+  return (isHostListed ??=
+    parseVisibility(setting)('host', 'cpu', 0) && (namesHost(setting) || !hasDriverDevice()));
+}
+
+export function hasDriverDevice(): boolean {
+  return topology().some(({ devices }) => devices.some(({ isVisible }) => isVisible));
+}
+
+export function foundHost(): FoundPlatform {
+  const backend = hostPlatform();
+  return {
+    backend,
+    devices: backend.devices().map((device) => ({ backend: device, number: 0, isVisible: true })),
+    problem: undefined,
+  };
+}
+
+/** What to do about having no driver's device. */
+export function explainNoDevice(): string {
+  if (topology().some(({ devices }) => devices.length > 0)) {
+    return `ONEAPI_DEVICE_SELECTOR="${process.env.ONEAPI_DEVICE_SELECTOR}" hides every device.`;
+  }
+  const problems = discoverBackends().flatMap(({ problem }) => (problem ? [` (${problem})`] : []));
+  return (
+    `No device was found${problems.join('')}. Install an OpenCL driver, such as pocl-opencl-icd on Debian ` +
+    'and Ubuntu; "npx sycl-node doctor" says more.'
+  );
+}

@@ -1,0 +1,132 @@
+// Work-groups on the host device. Each work-item is a generator, which pauses at every group function.
+import { type Place, excerptOf } from '../../compiler/source.js';
+import { type OperatorName, identityOf } from '../../support/device-names.js';
+import { absenceError } from '../jit/request.js';
+import { GroupRequest } from './group-request.js';
+import type { HostGroup } from './host-items.js';
+
+/** A work-item waits at a group function. */
+interface Pause {
+  readonly request: GroupRequest;
+  readonly call: Place | undefined;
+}
+
+export type Paused = Generator<Pause, unknown, unknown>;
+export type Combine = (a: unknown, b: unknown) => unknown;
+
+const isPaused = (value: unknown): value is Paused =>
+  Object.prototype.toString.call(value) === '[object Generator]';
+
+/** Sees the result of a call through: another paused function, a group function, or a plain value. */
+export function* resume(result: unknown, call?: Place): Paused {
+  if (isPaused(result)) return yield* result;
+  if (!(result instanceof GroupRequest)) return result;
+  return result.group.localLinearRange === 1 ? answersTo([result])[0] : yield { request: result, call };
+}
+
+/** The result of a call that has no group function in it. */
+export function finished(result: unknown): unknown {
+  return isPaused(result) ? result.next().value : result;
+}
+
+/** Of the first operand's kind. */
+function truthLike(a: unknown, truth: unknown): unknown {
+  return typeof a === 'boolean'
+    ? Boolean(truth)
+    : typeof a === 'bigint'
+      ? BigInt(Boolean(truth))
+      : Number(Boolean(truth));
+}
+
+/** Bigints take the same operators as numbers. */
+const operators: Record<OperatorName, (a: number, b: number) => unknown> = {
+  plus: (a, b) => a + b,
+  multiplies: (a, b) => a * b,
+  minimum: (a, b) => (typeof a === 'bigint' ? (b < a ? b : a) : Math.min(a, b)),
+  maximum: (a, b) => (typeof a === 'bigint' ? (b > a ? b : a) : Math.max(a, b)),
+  bit_and: (a, b) => a & b,
+  bit_or: (a, b) => a | b,
+  bit_xor: (a, b) => a ^ b,
+  logical_and: (a, b) => truthLike(a, a && b),
+  logical_or: (a, b) => truthLike(a, a || b),
+};
+
+export function combinerFor(operator: unknown): Combine {
+  if (typeof operator === 'string') return operators[operator as OperatorName] as Combine;
+  return (a, b) => finished((operator as Combine)(a, b));
+}
+
+function combinations(name: GroupRequest['name'], requests: readonly GroupRequest[]): unknown[] {
+  const [first, ...rest] = (requests[0] as GroupRequest).args;
+  const operator = rest.find((each) => typeof each === 'string' || typeof each === 'function');
+  const init = rest.find((each) => ['number', 'bigint', 'boolean'].includes(typeof each));
+  const combine = combinerFor(operator);
+  let sum = init;
+  const sums = requests.map(({ args: [x] }) => (sum = sum === undefined ? x : combine(sum, x)));
+  if (name !== 'exclusiveScanOverGroup') return name === 'reduceOverGroup' ? sums.fill(sum) : sums;
+  const given = (rest.find((each) => typeof each === 'object') ?? operator) as { identity?: unknown };
+  return [
+    init ?? given.identity ?? identityOf(operator as OperatorName, typeof first as 'number'),
+    ...sums.slice(0, -1),
+  ];
+}
+
+function answersTo(requests: readonly GroupRequest[]): unknown[] {
+  const { name } = requests[0] as GroupRequest;
+  const values = requests.map(({ args }) => args[0]);
+  const from = (source: (id: number, operand: number) => number): unknown[] =>
+    requests.map(({ args }, id) => values[Math.trunc(source(id, args[1] as number))] ?? values[id]);
+  switch (name) {
+    case 'groupBarrier':
+      return values;
+    case 'groupBroadcast':
+    case 'selectFromGroup':
+      return from((_, source) => source);
+    case 'shiftGroupLeft':
+      return from((id, delta) => id + delta);
+    case 'shiftGroupRight':
+      return from((id, delta) => id - delta);
+    case 'permuteGroupByXor':
+      return from((id, mask) => id ^ mask);
+    case 'anyOfGroup':
+      return values.fill(values.some(Boolean));
+    case 'allOfGroup':
+      return values.fill(values.every(Boolean));
+    case 'noneOfGroup':
+      return values.fill(!values.some(Boolean));
+    default:
+      return combinations(name, requests);
+  }
+}
+
+const scopeOf = ({ request }: Pause): HostGroup['scope'] => (request.group as HostGroup).scope;
+
+/** With `isStrict` they must wait at one call, and not only at one function. */
+function meetsAt(first: Pause, other: Pause | undefined, isStrict: boolean): other is Pause {
+  if (other?.request.name !== first.request.name || scopeOf(other) !== scopeOf(first)) return false;
+  return (
+    !isStrict || (other.call?.source === first.call?.source && other.call?.position === first.call?.position)
+  );
+}
+
+/** Takes all work-items of a group from one group function to the next, until they have ended. */
+export function runTogether(items: readonly Paused[], subGroupSize: number, isStrict: boolean): void {
+  const advance = (id: number, answer?: unknown): Pause | undefined => {
+    const { done, value } = (items[id] as Paused).next(answer);
+    return done ? undefined : value;
+  };
+  const pauses = items.map((_, id) => advance(id));
+  for (;;) {
+    // A sub-group goes on by itself, until it waits for the work-group.
+    const inSubGroup = pauses.findIndex((pause) => pause && scopeOf(pause) === 'sub_group');
+    const first = pauses[inSubGroup] ?? pauses.find((pause) => pause);
+    if (!first) return;
+    const start = inSubGroup < 0 ? 0 : inSubGroup - (inSubGroup % subGroupSize);
+    const members = inSubGroup < 0 ? pauses : pauses.slice(start, start + subGroupSize);
+    if (!members.every((member) => meetsAt(first, member, isStrict)))
+      throw absenceError({ name: first.request.name, scope: scopeOf(first), excerpt: excerptOf(first.call) });
+    answersTo(members.map(({ request }) => request)).forEach((answer, i) => {
+      pauses[start + i] = advance(start + i, answer);
+    });
+  }
+}

@@ -1,0 +1,27 @@
+// A launch of a TypeScript kernel, once its arguments have been read.
+import type { GroupCall } from '../../compiler/signature.js';
+import { SyclError } from '../../support/errors.js';
+import type { Capture } from './capture.js';
+import type { Variant } from './variant.js';
+
+export interface Request {
+  readonly variant: Variant;
+  readonly captures: readonly Capture[];
+  readonly global: readonly number[];
+  readonly local: readonly number[] | undefined;
+}
+
+export function absenceError({ name, scope, excerpt }: GroupCall): SyclError {
+  const group = scope === 'sub_group' ? 'a sub-group' : 'a group';
+  return new SyclError(
+    'kernel',
+    `Only some work-items of ${group} reached ${name}. All of them must, or a device may hang.${excerpt}`,
+  );
+}
+
+export function missError(array: string, index: number, extent: number): SyclError {
+  return new SyclError(
+    'accessor',
+    `The index ${index} is outside ${array}, whose length there is ${extent}.`,
+  );
+}

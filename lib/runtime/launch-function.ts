@@ -1,0 +1,114 @@
+// The action that runs a TypeScript kernel. This file and all that it leads to load on first use.
+import type { LocalMemory } from '../backend/operations.js';
+import type { DeviceTraits, LaunchType } from '../compiler/signature.js';
+import { checkFunction } from '../support/checks.js';
+import { SyclError } from '../support/errors.js';
+import { stateOf } from '../support/hidden-state.js';
+import { NdShape, formatSizes, productOf, sizesOf } from '../support/sizes.js';
+import { checkGroup, checkLocalMemory, checkRange, noRange } from './actions/launch-limits.js';
+import { functionOperation } from './host-device/on-host.js';
+import type { Capture, CapturedArray } from './jit/capture.js';
+import { CaptureReader } from './jit/capture-reader.js';
+import { KernelCache } from './jit/kernel-cache.js';
+import { deviceOperation, framesFit } from './jit/on-device.js';
+import type { Request } from './jit/request.js';
+import type { CommandGroup } from './submit/command-group.js';
+
+const one = [1];
+
+function kernelCacheOf({ queue: { target } }: CommandGroup): KernelCache {
+  return (target.kernelCache ??= new KernelCache(target)) as KernelCache;
+}
+
+function checkSubGroupSize(size: number, { name, subGroupSizes }: DeviceTraits): void {
+  if (subGroupSizes.includes(size)) return;
+  throw new SyclError(
+    'kernel_not_supported',
+    `${name} has no sub-groups of ${size} work-items. The sizes on offer are ${subGroupSizes.join(', ')}.`,
+  );
+}
+
+function rowsOf(local: readonly number[], subGroupSize: number, { lanes }: DeviceTraits): LaunchType['rows'] {
+  const columns = local.at(-1) as number;
+  if (lanes === 1) return 'even';
+  if (columns === 1) return 'single';
+  return productOf(local) > columns && columns % (subGroupSize || lanes) !== 0 ? 'ragged' : 'even';
+}
+
+function requestFor(group: CommandGroup, range: unknown, given: unknown, kernel: unknown): Request {
+  checkFunction(kernel, 'The kernel');
+  const groups = stateOf(range, NdShape);
+  const global = range === noRange ? one : (groups?.global ?? sizesOf(range, 'The range', 'nd_range'));
+  const cache = kernelCacheOf(group);
+  const reader = new CaptureReader(group, cache.traits.hasDouble).readAll(given);
+  const subGroupSize = groups?.subGroupSize ?? 0;
+  if (subGroupSize > 0) checkSubGroupSize(subGroupSize, cache.traits);
+  const launch: LaunchType = {
+    shape: range === noRange ? 'single' : groups ? 'groups' : 'plain',
+    dimensions: global.length,
+    isLarge: reader.isLarge || productOf(global) >= 2 ** 31,
+    // Only a kernel with its own loops makes use of arrays' being apart.
+    sharesMemory: reader.sharesMemory || !cache.traits.prefersContiguousChunks,
+    checksBounds: group.queue.checksBounds,
+    subGroupSize,
+    rows: groups ? rowsOf(groups.local, subGroupSize, cache.traits) : 'even',
+    hasGlobalFrames: false,
+  };
+  group.alignment = reader.alignment;
+  const variant = cache.variantFor(kernel as () => void, launch, reader.list);
+  const request = { variant, captures: reader.list, global, local: groups?.local };
+  if (!groups || framesFit(request)) return request;
+  return {
+    ...request,
+    variant: cache.variantFor(kernel as () => void, { ...launch, hasGlobalFrames: true }, reader.list),
+  };
+}
+
+function checkIndices({ variant, captures, global, local }: Request): void {
+  for (const { capture, axis, id, dimension, shift } of variant.translation.indexChecks) {
+    const { name, array } = captures[capture] as Capture;
+    const sizes = id === 'global' ? global : (local ?? one);
+    const [last, extent] = [
+      (sizes[dimension] as number) - 1 + shift,
+      (array as CapturedArray).extents[axis] as number,
+    ];
+    if (shift >= 0 && last < extent) continue;
+    throw new SyclError(
+      'accessor',
+      `Over the ${id} range ${formatSizes(sizes)}, kernel '${variant.signature.name}' would use the index ` +
+        `${shift < 0 ? shift : last} of '${name}', whose length there is ${extent}. Shorten the range, or test the index.`,
+    );
+  }
+}
+
+export function launchFunction(
+  group: CommandGroup,
+  range: unknown,
+  captures: unknown,
+  kernel: unknown,
+): void {
+  group.requireNoAction();
+  const request = requestFor(group, range, captures, kernel);
+  const { variant, global, local } = request;
+  const { name } = variant.signature;
+  const cache = kernelCacheOf(group);
+  if (checkRange(name, global, variant.limits) > 0) checkIndices(request);
+  if (local) checkGroup(name, local, variant.limits);
+
+  if (group.queue.target.device.isHost) {
+    const memories = request.captures.flatMap(({ kind, array }) =>
+      kind === 'local' ? [array?.memory as LocalMemory] : [],
+    );
+    checkLocalMemory(name, memories, local !== undefined, variant.limits);
+    return group.runOnDevice('kernel', name, functionOperation(request, kernel));
+  }
+  const operation = deviceOperation(group, request, cache);
+  group.runOnDevice('kernel', name, operation);
+  if (!operation) return;
+  group.use(variant.resource);
+  if (!variant.build.isDone) group.prerequisite = variant.build;
+}
+
+export function sourceOf(group: CommandGroup, range: unknown, captures: unknown, kernel: unknown): string {
+  return requestFor(group, range ?? noRange, captures, kernel).variant.translation.source;
+}

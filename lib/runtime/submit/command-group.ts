@@ -1,0 +1,159 @@
+// One command while it is being described, and its submission.
+import type { Memory, Operation } from '../../backend/operations.js';
+import { Command } from '../../graph/command.js';
+import {
+  type CommandDescription,
+  type CommandKind,
+  type HostWork,
+  describeCommand,
+} from '../../graph/description.js';
+import { type Dependencies, submit } from '../../graph/submit.js';
+import { SyclError, mismatch } from '../../support/errors.js';
+import { stateOf } from '../../support/hidden-state.js';
+import { appended, none } from '../../support/lists.js';
+import type { Resource } from '../../support/resource.js';
+import type { UsmView } from '../memory/allocation.js';
+import type { Requirement } from '../memory/requirement.js';
+import type { QueueState } from './queue-state.js';
+
+const marker: Operation = { kind: 'marker' };
+
+/** Actions fill it in. Its public fields are the parts of the description that it will submit. */
+export class CommandGroup implements Partial<CommandDescription>, Dependencies {
+  kind: CommandKind = 'empty';
+  name = '';
+  operation: Operation | undefined = undefined;
+  host: HostWork | undefined = undefined;
+  resources: Resource[] = none;
+  keepsAlive: object[] | undefined = undefined;
+  verify: CommandDescription['verify'] = undefined;
+  origin: CommandDescription['origin'] = undefined;
+
+  accesses: Requirement[] = none;
+  events: Command[] = none;
+  prerequisite: Command | undefined = undefined;
+
+  /** Where its accessors' elements must be. */
+  side: 'device' | 'host' = 'device';
+  /** What the action may assume of the start of a buffer. */
+  alignment = 16;
+  #isOpen = true;
+  /** Made for this command alone, which becomes their only holder. */
+  #temporaries: Resource[] | undefined = undefined;
+
+  constructor(readonly queue: QueueState) {
+    queue.resource.requireOpen();
+  }
+
+  requireOpen(): void {
+    if (this.#isOpen) return;
+    throw new SyclError('invalid', 'A handler can be used only while the callback of its submit is running.');
+  }
+
+  requireNoAction(): void {
+    this.requireOpen();
+    if (this.kind === 'empty') return;
+    throw new SyclError(
+      'invalid',
+      `A command group takes one action, and this one already has a ${this.kind.replace('_', ' ')}. ` +
+        'Submit each action by itself.',
+    );
+  }
+
+  require(requirement: Requirement): void {
+    this.accesses = appended(this.accesses, requirement);
+    this.use(requirement.view.storage.resource);
+  }
+
+  dependOn(commands: Command[]): void {
+    this.requireOpen();
+    if (this.events === none) this.events = commands;
+    else for (const command of commands) this.events.push(command);
+  }
+
+  use(resource: Resource): void {
+    this.resources = appended(this.resources, resource);
+  }
+
+  useUsm({ allocation, anchor }: UsmView): void {
+    this.use(allocation.resource);
+    if (allocation.host?.needsBuffer) (this.keepsAlive ??= []).push(anchor);
+  }
+
+  useTemporary(resource: Resource): void {
+    (this.#temporaries ??= []).push(resource);
+    this.use(resource);
+  }
+
+  /** Device memory for this command alone. */
+  borrowScratch(bytes: number): Memory {
+    const { memory, loan } = this.queue.target.scratch.lend(bytes);
+    this.useTemporary(loan);
+    return memory;
+  }
+
+  /** Without an operation, the command only keeps its place in the graph. */
+  runOnDevice(kind: CommandKind, name: string, operation: Operation | undefined): void {
+    this.#setAction(kind, name);
+    this.operation = operation;
+  }
+
+  runOnHost(kind: CommandKind, name: string, work: HostWork): void {
+    this.#setAction(kind, name);
+    this.host = work;
+  }
+
+  submit(): Command {
+    const { queue, accesses, resources, host } = this;
+    // The callback may have disposed of something after naming it.
+    queue.resource.requireOpen();
+    for (const resource of resources) resource.requireOpen();
+    for (const requirement of accesses) this.#place(requirement);
+    if (!host) this.operation ??= marker;
+    const command = new Command(
+      describeCommand(this),
+      queue.timeline,
+      host ? undefined : queue.natives.current,
+    );
+    submit(command, this);
+    return command;
+  }
+
+  /** Call whether or not it was submitted. */
+  close(): void {
+    this.#isOpen = false;
+    if (this.#temporaries) for (const resource of this.#temporaries) resource.close();
+  }
+
+  #setAction(kind: CommandKind, name: string): void {
+    this.requireNoAction();
+    this.kind = kind;
+    this.name = name;
+  }
+
+  #place(requirement: Requirement): void {
+    const { storage } = requirement.view;
+    requirement.view.requireOpen();
+    if (this.side === 'host') {
+      requirement.placeAt(storage.hostLocation());
+    } else {
+      // All accessors of one buffer must get one location, or they would not see each other's writes.
+      const onlyReads =
+        !storage.hasBeenWritten &&
+        !this.accesses.some(
+          (other) => other.view.storage === storage && (other.writes || other.isUnprotected || this.host),
+        );
+      const { location, memory } = storage.place(this.queue.target, this.alignment, onlyReads);
+      requirement.placeAt(location, memory);
+    }
+    storage.hasBeenWritten ||= requirement.writes;
+  }
+}
+
+/** Throws unless `value` is a handler whose submit is still running. */
+export function openGroup(value: unknown): CommandGroup {
+  const group = stateOf(value, CommandGroup);
+  if (!group) throw mismatch('invalid', 'The handler', 'what queue.submit passes to its callback', value);
+  group.requireOpen();
+  return group;
+}

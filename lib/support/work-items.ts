@@ -1,0 +1,45 @@
+// What an ND-range kernel is told of its place. The API exports these types, and the host device implements them.
+
+/** The work-items that run together, and can share local memory and wait for each other. */
+export interface Group {
+  readonly groupId: readonly number[];
+  readonly localId: readonly number[];
+  readonly groupRange: readonly number[];
+  readonly localRange: readonly number[];
+  readonly groupLinearId: number;
+  readonly localLinearId: number;
+  readonly groupLinearRange: number;
+  readonly localLinearRange: number;
+  getGroupId(dimension?: number): number;
+  getLocalId(dimension?: number): number;
+  getGroupRange(dimension?: number): number;
+  getLocalRange(dimension?: number): number;
+  /** True for exactly one of its work-items. */
+  leader(): boolean;
+}
+
+/** Some work-items of a group that run in step. It has one dimension. */
+export type SubGroup = Group;
+
+/** One work-item of an `NdRange`. */
+export interface NdItem extends Pick<
+  Group,
+  | 'localId'
+  | 'localRange'
+  | 'groupRange'
+  | 'localLinearId'
+  | 'groupLinearId'
+  | 'getLocalId'
+  | 'getLocalRange'
+  | 'getGroupRange'
+> {
+  readonly group: Group;
+  readonly subGroup: SubGroup;
+  readonly globalId: readonly number[];
+  readonly globalRange: readonly number[];
+  readonly globalLinearId: number;
+  getGlobalId(dimension?: number): number;
+  getGlobalRange(dimension?: number): number;
+  /** The id of its group. */
+  getGroup(dimension?: number): number;
+}
