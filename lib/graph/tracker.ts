@@ -1,5 +1,5 @@
 // Turns accesses to one buffer into edges and transfers. It only transforms data: it submits nothing.
-import { none } from '../support/lists.js';
+import { appended, none } from '../support/lists.js';
 import type { Region } from '../support/region.js';
 import type { Command, EdgeReason } from './command.js';
 import {
@@ -12,7 +12,7 @@ import {
   sameHistory,
   withReader,
 } from './history.js';
-import { Segments } from './segments.js';
+import { type Segment, Segments } from './segments.js';
 import { type Transfer, planTransfers } from './transfer-plan.js';
 
 export interface Access {
@@ -58,9 +58,10 @@ export class Tracker {
   planTransfers({ region, location, keepsContents, buffer }: Access): readonly Transfer[] {
     if (!location || !keepsContents) return none;
     const segments = this.#segments.covering(region);
-    if (segments.every(({ state }) => copyAt(state.copies, location))) return none;
-    const stale = segments.filter(({ state }) => !copyAt(state.copies, location));
-    return planTransfers(stale, location, () => buffer.staging());
+    let stale: Segment<History>[] = none;
+    for (const segment of segments)
+      if (!copyAt(segment.state.copies, location)) stale = appended(stale, segment);
+    return stale === none ? none : planTransfers(stale, location, buffer);
   }
 
   /** Call for each step of a plan as it is submitted. `command` is undefined if the step needed no work. */

@@ -76,17 +76,17 @@ function batchesTo(
   return joinBatches(joinBatches(singles, beside), stacked);
 }
 
-/** `staging` is asked for only if bytes must pass from one device to another. */
+/** The staging location is asked for only if bytes must pass from one device to another. */
 export function planTransfers(
   stale: readonly Segment<History>[],
   to: Location,
-  staging: () => Location,
+  buffer: { staging(): Location },
 ): Transfer[] {
   const isOnDeviceOnly = ({ state }: Segment<History>): boolean =>
     findCopy(state.copies, anywhere) !== undefined && !findCopy(state.copies, isHost);
   const elsewhere = to.isHost ? [] : stale.filter(isOnDeviceOnly);
   if (elsewhere.length === 0) return batchesTo(to, stale);
-  const toHost = batchesTo(staging(), elsewhere);
+  const toHost = batchesTo(buffer.staging(), elsewhere);
   const staged = new Map(
     toHost.flatMap((batch) => batch.segments.map((segment) => [segment, batch] as const)),
   );

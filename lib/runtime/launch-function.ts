@@ -3,8 +3,7 @@ import type { LocalMemory } from '../backend/operations.js';
 import type { DeviceTraits, LaunchType } from '../compiler/signature.js';
 import { checkFunction } from '../support/checks.js';
 import { SyclError } from '../support/errors.js';
-import { stateOf } from '../support/hidden-state.js';
-import { NdShape, formatSizes, productOf, sizesOf } from '../support/sizes.js';
+import { formatSizes, ndShapeOf, productOf, sizesOf } from '../support/sizes.js';
 import { checkGroup, checkLocalMemory, checkRange, noRange } from './actions/launch-limits.js';
 import { functionOperation } from './host-device/on-host.js';
 import type { Capture, CapturedArray } from './jit/capture.js';
@@ -37,7 +36,7 @@ function rowsOf(local: readonly number[], subGroupSize: number, { lanes }: Devic
 
 function requestFor(group: CommandGroup, range: unknown, given: unknown, kernel: unknown): Request {
   checkFunction(kernel, 'The kernel');
-  const groups = stateOf(range, NdShape);
+  const groups = ndShapeOf(range);
   const global = range === noRange ? one : (groups?.global ?? sizesOf(range, 'The range', 'nd_range'));
   const cache = kernelCacheOf(group);
   const reader = new CaptureReader(group, cache.traits.hasDouble).readAll(given);

@@ -31,8 +31,12 @@ export function checkChoice<T extends string>(value: unknown, choices: readonly 
   return value as T;
 }
 
+export function isObject(value: unknown): value is object {
+  return typeof value === 'object' && value !== null;
+}
+
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false;
+  if (!isObject(value)) return false;
   const prototype: unknown = Object.getPrototypeOf(value);
   // Another realm has its own Object.prototype, so the depth of the chain is what tells.
   return prototype === null || Object.getPrototypeOf(prototype) === null;

@@ -1,8 +1,12 @@
 // Ties a public object to the state behind it. The layers below the API read what users pass through this, and so
 // never import a public class. The link is a private field: users cannot see it, and it is quicker than a WeakMap.
+import { isObject } from './checks.js';
 
-/** A constructor that returns another object makes a subclass put its fields on that object. */
-class Passthrough {
+/**
+ * A constructor that returns another object makes a subclass put its fields on that object. The classes that every
+ * submit makes have subclasses of their own, since V8 is quicker with a field that only one class has.
+ */
+export class Passthrough {
   constructor(object: object) {
     return object;
   }
@@ -17,8 +21,7 @@ class StateLink extends Passthrough {
   }
 
   static read(value: unknown): object | undefined {
-    const isObject = (typeof value === 'object' && value !== null) || typeof value === 'function';
-    return isObject && #state in value ? value.#state : undefined;
+    return (isObject(value) || typeof value === 'function') && #state in value ? value.#state : undefined;
   }
 }
 
@@ -27,6 +30,9 @@ export function attachState<State extends object>(object: object, state: State):
   new StateLink(object, state);
   return state;
 }
+
+/** For the path of a submit, where an `instanceof` at the place of the call is much quicker than `stateOf`. */
+export const anyStateOf = (value: unknown): object | undefined => StateLink.read(value);
 
 /** The state behind a value, if it has one of that class. */
 export function stateOf<State>(

@@ -1,6 +1,7 @@
 // Ranges and ids as plain arrays of 1 to 3 numbers.
 import { checkCount, isCount } from './checks.js';
 import { type ErrorCode, SyclError, mismatch } from './errors.js';
+import { stateOf } from './hidden-state.js';
 
 export function productOf(sizes: readonly number[]): number {
   let product = 1;
@@ -74,4 +75,9 @@ export class NdShape {
     readonly local: readonly number[],
     readonly subGroupSize: number | undefined,
   ) {}
+}
+
+/** Undefined unless the value is an `NdRange`. */
+export function ndShapeOf(range: unknown): NdShape | undefined {
+  return typeof range === 'number' ? undefined : stateOf(range, NdShape);
 }

@@ -1,5 +1,6 @@
 import { clampIndex, isCount } from './checks.js';
 import { SyclError, mismatch } from './errors.js';
+import { attachState, stateOf } from './hidden-state.js';
 import { type StructLayout, readValue, writeValue } from './struct-layout.js';
 
 /** A struct's value as it may be given: any of its fields, and any array for a vector. */
@@ -14,14 +15,18 @@ export type StructInput<V> = V extends readonly (infer Lane)[]
 /** The layout of each class that `struct` has made. */
 export const layoutsByClass = new WeakMap<object, StructLayout>();
 
-export interface StructArrayParts {
-  readonly type: object;
-  /** Over the same bytes. Wide elements reach further than Node 20's limit for a Uint8Array. */
-  readonly words: Uint8Array | Uint32Array;
+export class StructArrayParts {
+  constructor(
+    readonly type: object,
+    /** Over the same bytes. Wide elements reach further than Node 20's limit for a Uint8Array. */
+    readonly words: Uint8Array | Uint32Array,
+  ) {}
 }
 
 /** Undefined for any other kind of value. */
-export let structArrayParts: (value: unknown) => StructArrayParts | undefined;
+export function structArrayParts(value: unknown): StructArrayParts | undefined {
+  return ArrayBuffer.isView(value) ? undefined : stateOf(value, StructArrayParts);
+}
 
 /** Structs that lie side by side, as OpenCL C has them. */
 export class StructArray<V = unknown> implements Iterable<V> {
@@ -49,7 +54,7 @@ export class StructArray<V = unknown> implements Iterable<V> {
         ? new Uint32Array(buffer, byteOffset, bytes / 4)
         : new Uint8Array(buffer, byteOffset, bytes);
     this.#layout = layout;
-    this.#parts = { type: new.target, words };
+    this.#parts = attachState(this, new StructArrayParts(new.target, words));
   }
 
   /** The number of structs; 0 once it is freed. */
@@ -100,10 +105,5 @@ export class StructArray<V = unknown> implements Iterable<V> {
     const { buffer, byteOffset } = this.#parts.words;
     const { byteSize } = this.#layout;
     return new Uint8Array(buffer, byteOffset + index * byteSize, byteSize);
-  }
-
-  static {
-    structArrayParts = (value) =>
-      typeof value === 'object' && value !== null && #parts in value ? value.#parts : undefined;
   }
 }

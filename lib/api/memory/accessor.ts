@@ -80,15 +80,15 @@ export class Accessor<
   S extends Shape = number,
 > extends BufferAccessor<T, Mode> {
   /** Keeps TypeScript from taking another kind of accessor for this one. */
-  readonly #claim: BufferClaim;
+  declare private readonly isOfBuffer: true;
 
   constructor(buffer: Buffer<T, S>, handler: Handler, mode?: Mode, options?: AccessOptions) {
     const view = openBuffer(buffer);
     const group = openGroup(handler);
     const requirement = new Requirement(view, mode, options);
     super(requirement, 'while the host task of its command group runs');
-    this.#claim = attachState(this, new BufferClaim(group, requirement));
-    group.require(this.#claim.requirement);
+    new BufferClaim(this, group, requirement);
+    group.require(requirement);
   }
 }
 

@@ -26,7 +26,7 @@ export class ImageAccessor<
   Mode extends AccessMode = AccessMode,
 > extends BufferAccessor<T, Mode> {
   /** Keeps TypeScript from taking another kind of accessor for this one. */
-  readonly #claim: ImageClaim;
+  declare private readonly isOfImage: true;
 
   /** @internal */
   constructor(
@@ -41,7 +41,7 @@ export class ImageAccessor<
     const group = openGroup(handler);
     const requirement = new Requirement(view, mode, checkImageOptions(options));
     super(requirement, 'while the host task of its command group runs');
-    this.#claim = attachState(this, new ImageClaim(group, requirement, view.storage.image as ImageShape, sampler));
-    group.require(this.#claim.requirement);
+    attachState(this, new ImageClaim(group, requirement, view.storage.image as ImageShape, sampler));
+    group.require(requirement);
   }
 }

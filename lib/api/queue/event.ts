@@ -1,13 +1,12 @@
 import type { EventStatus } from '../../backend/contract.js';
 import type { HeldEvent } from '../../backend/interop.js';
-import { Command } from '../../graph/command.js';
+import type { Command } from '../../graph/command.js';
 import { refresh } from '../../graph/scheduler.js';
 import { waitSync, whenAllDone } from '../../graph/waiting.js';
 import { reportEvents } from '../../runtime/submit/delivery.js';
 import { holdNative, releaserOf } from '../../runtime/submit/held-event.js';
-import { checkChoice, checkInternal, type internal } from '../../support/checks.js';
+import { checkChoice, checkInternal, type internal, isObject } from '../../support/checks.js';
 import { SyclError, mismatch } from '../../support/errors.js';
-import { attachState, stateOf } from '../../support/hidden-state.js';
 import { showAs } from '../../support/inspect.js';
 import { Resource } from '../../support/resource.js';
 
@@ -34,11 +33,8 @@ export function nativeEventOf(event: Event): bigint {
   return heldEvents.get(event)?.handle ?? hold(event, holdNative(commandOf(event)));
 }
 
-function commandOf(value: unknown): Command {
-  const command = stateOf(value, Command);
-  if (!command) throw mismatch('invalid', 'A dependency', 'an Event or an array of events', value);
-  return command;
-}
+/** Set by the class. Every submit makes an event, and only this file reads one, so it has no hidden state. */
+let commandOf: (value: unknown) => Command;
 
 export function commandsOf(events: unknown): Command[] {
   return Array.isArray(events) ? Array.from(events, commandOf) : [commandOf(events)];
@@ -63,7 +59,7 @@ export class Event {
   /** @internal */
   constructor(key: typeof internal, command: Command, held?: HeldEvent) {
     checkInternal(key, 'Event', "A queue's methods return events.");
-    this.#command = attachState(this, command);
+    this.#command = command;
     if (held) hold(this, held);
   }
 
@@ -145,6 +141,10 @@ export class Event {
   }
 
   static {
+    commandOf = (value) => {
+      if (isObject(value) && #command in value) return value.#command;
+      throw mismatch('invalid', 'A dependency', 'an Event or an array of events', value);
+    };
     showAs(this, 'Event', (event) => {
       const { id, kind, name } = event.#command;
       return { id, kind, ...(name && { name }), status: event.status };

@@ -1,8 +1,7 @@
 import { noRange } from '../../runtime/actions/launch-limits.js';
 import { copy, fill, memAdvise, prefetch, updateHost } from '../../runtime/actions/memory-actions.js';
-import type { CommandGroup } from '../../runtime/submit/command-group.js';
+import { type CommandGroup, HandlerLink } from '../../runtime/submit/command-group.js';
 import { checkInternal, type internal } from '../../support/checks.js';
-import { attachState } from '../../support/hidden-state.js';
 import type { HostArray, TypedArray } from '../../support/typed-arrays.js';
 import type { Kernel, KernelArgument } from '../kernel/kernel.js';
 import type { CaptureList, Captured, FillValue, ItemOf, Shape } from '../kernel/kernel-types.js';
@@ -23,7 +22,8 @@ export class Handler {
   /** @internal */
   constructor(key: typeof internal, group: CommandGroup) {
     checkInternal(key, 'Handler', 'queue.submit() passes one to its callback.');
-    this.#group = attachState(this, group);
+    this.#group = group;
+    new HandlerLink(this, group);
   }
 
   /** Makes the command follow events of any queue. */

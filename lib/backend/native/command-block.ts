@@ -40,13 +40,17 @@ class CommandBlock {
   }
 
   launch(kernel: Handle, grid: Grid, parameters: readonly Parameter[], args: readonly Argument[]): void {
-    this.#put(operationCodes.launch);
-    this.#put(kernel);
-    this.#put(grid.dimensions);
-    this.#putTriple(grid.offset);
-    this.#putTriple(grid.global);
-    this.#putTriple(grid.local);
-    this.#put(args.length);
+    const at = this.#reserve(13);
+    const words = this.#words;
+    words[at] = operationCodes.launch;
+    words[at + 1] = kernel;
+    words[at + 2] = grid.dimensions;
+    for (let axis = 0; axis < 3; axis++) {
+      words[at + 3 + axis] = grid.offset[axis] as number;
+      words[at + 6 + axis] = grid.global[axis] as number;
+      words[at + 9 + axis] = grid.local[axis] as number;
+    }
+    words[at + 12] = args.length;
     for (let i = 0; i < args.length; i++) this.#putArgument(args[i] as Argument, parameters[i] as Parameter);
   }
 
@@ -55,23 +59,23 @@ class CommandBlock {
     this.#put(operationCodes.copy);
     this.#putPlace(to, toRegion);
     this.#putPlace(from, fromRegion);
-    this.#putTriple([fromRegion.rowBytes, fromRegion.rows, fromRegion.slices]);
+    this.#putThree(fromRegion.rowBytes, fromRegion.rows, fromRegion.slices);
   }
 
   fill(to: NativeMemory, row: Region, pattern: Uint8Array): void {
     this.#put(operationCodes.fill);
-    this.#putTriple([to.handle, row.offset, row.rowBytes]);
+    this.#putThree(to.handle, row.offset, row.rowBytes);
     this.#putBytes(pattern);
   }
 
   prefetch(memory: NativeMemory, row: Region): void {
     this.#put(operationCodes.prefetch);
-    this.#putTriple([memory.handle, row.offset, row.rowBytes]);
+    this.#putThree(memory.handle, row.offset, row.rowBytes);
   }
 
   advise(memory: NativeMemory, row: Region, advice: number): void {
     this.#put(operationCodes.advise);
-    this.#putTriple([memory.handle, row.offset, row.rowBytes]);
+    this.#putThree(memory.handle, row.offset, row.rowBytes);
     this.#put(advice);
   }
 
@@ -82,14 +86,10 @@ class CommandBlock {
   #putArgument(argument: Argument, parameter: Parameter): void {
     if (typeof argument !== 'object') {
       const scalar = parameter.scalar as Scalar;
-      this.#put(argumentCodes.value);
-      this.#put(scalar.bytes);
-      this.#put(0);
+      this.#putThree(argumentCodes.value, scalar.bytes, 0);
       scalar.write(this.#view, (this.#length - 1) * 8, argument);
     } else if (argument instanceof Span) {
-      this.#put(argumentCodes.memory);
-      this.#put(argument.offset);
-      this.#put((argument.memory as NativeMemory).handle);
+      this.#putThree(argumentCodes.memory, argument.offset, (argument.memory as NativeMemory).handle);
     } else if (argument instanceof LocalMemory) {
       this.#put(argumentCodes.local);
       this.#put(argument.byteLength);
@@ -104,7 +104,7 @@ class CommandBlock {
 
   #putPlace(memory: NativeMemory, region: Region): void {
     this.#put(memory.handle);
-    this.#putTriple([region.offset, region.rowPitch, region.slicePitch]);
+    this.#putThree(region.offset, region.rowPitch, region.slicePitch);
   }
 
   #putBytes(bytes: Uint8Array): void {
@@ -114,15 +114,25 @@ class CommandBlock {
     new Uint8Array(this.#words.buffer).set(bytes, start * 8);
   }
 
-  #putTriple(values: readonly [number, number, number]): void {
-    this.#put(values[0]);
-    this.#put(values[1]);
-    this.#put(values[2]);
+  #putThree(first: number, second: number, third: number): void {
+    const at = this.#reserve(3);
+    const words = this.#words;
+    words[at] = first;
+    words[at + 1] = second;
+    words[at + 2] = third;
   }
 
   #put(value: number): void {
-    if (this.#length === this.#words.length) this.#grow();
-    this.#words[this.#length++] = value;
+    const at = this.#reserve(1);
+    this.#words[at] = value;
+  }
+
+  /** Gives the index of the first of a few new words. It may replace `#words`. */
+  #reserve(count: number): number {
+    const at = this.#length;
+    this.#length = at + count;
+    if (at + count > this.#words.length) this.#grow();
+    return at;
   }
 
   #grow(): void {

@@ -3,7 +3,7 @@ import type { BackendContext } from '../../backend/contract.js';
 import type { KernelInfo } from '../../backend/info.js';
 import type { CompiledKernel } from '../../backend/operations.js';
 import { SyclError, mismatch } from '../../support/errors.js';
-import { stateOf } from '../../support/hidden-state.js';
+import { anyStateOf } from '../../support/hidden-state.js';
 import type { Resource } from '../../support/resource.js';
 import type { DeviceState } from '../devices/device-state.js';
 import { type LaunchLimits, launchLimits } from './launch-limits.js';
@@ -55,8 +55,8 @@ export class KernelState {
 
 /** Throws unless `value` is a kernel that has not been disposed. */
 export function openKernel(value: unknown): KernelState {
-  const state = stateOf(value, KernelState);
-  if (!state) {
+  const state = anyStateOf(value);
+  if (!(state instanceof KernelState)) {
     const expected = 'a Kernel, from bundle.getKernel(name), or a capture list and then a function';
     throw mismatch('invalid', 'The kernel', expected, value);
   }

@@ -1,7 +1,6 @@
 // The action that runs a compiled kernel.
 import { SyclError } from '../../support/errors.js';
-import { stateOf } from '../../support/hidden-state.js';
-import { NdShape, sizesOf } from '../../support/sizes.js';
+import { ndShapeOf, sizesOf } from '../../support/sizes.js';
 import type { CommandGroup } from '../submit/command-group.js';
 import { argumentsFor } from './kernel-arguments.js';
 import { openKernel } from './kernel-state.js';
@@ -14,7 +13,7 @@ export function launchCompiled(
   values: unknown = [],
 ): void {
   group.requireNoAction();
-  const shape = stateOf(range, NdShape);
+  const shape = ndShapeOf(range);
   const global = shape?.global ?? sizesOf(range, 'The range', 'nd_range');
   const state = openKernel(kernel);
   const { compiled } = state;

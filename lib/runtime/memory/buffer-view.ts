@@ -1,6 +1,6 @@
 // A buffer, sub-buffer or reinterpretation: a shape laid over some of a storage's bytes.
 import { SyclError, mismatch } from '../../support/errors.js';
-import { stateOf } from '../../support/hidden-state.js';
+import { anyStateOf } from '../../support/hidden-state.js';
 import { type Region, box, contiguous } from '../../support/region.js';
 import { formatSizes, productOf, sizesOf } from '../../support/sizes.js';
 import type { ElementType } from '../../support/typed-arrays.js';
@@ -84,8 +84,9 @@ export class BufferView {
 
 /** Throws unless `value` is a buffer that has not been disposed. */
 export function openBuffer(value: unknown): BufferView {
-  const view = stateOf(value, BufferView);
-  if (!view) throw mismatch('invalid', 'The buffer', "a Buffer of sycl-node (not Node's own)", value);
+  const view = anyStateOf(value);
+  if (!(view instanceof BufferView))
+    throw mismatch('invalid', 'The buffer', "a Buffer of sycl-node (not Node's own)", value);
   view.requireOpen();
   return view;
 }

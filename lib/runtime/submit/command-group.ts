@@ -8,8 +8,9 @@ import {
   describeCommand,
 } from '../../graph/description.js';
 import { type Dependencies, submit } from '../../graph/submit.js';
+import { isObject } from '../../support/checks.js';
 import { SyclError, mismatch } from '../../support/errors.js';
-import { stateOf } from '../../support/hidden-state.js';
+import { Passthrough } from '../../support/hidden-state.js';
 import { appended, none } from '../../support/lists.js';
 import type { Resource } from '../../support/resource.js';
 import type { UsmView } from '../memory/allocation.js';
@@ -150,10 +151,23 @@ export class CommandGroup implements Partial<CommandDescription>, Dependencies {
   }
 }
 
-/** Throws unless `value` is a handler whose submit is still running. */
-export function openGroup(value: unknown): CommandGroup {
-  const group = stateOf(value, CommandGroup);
-  if (!group) throw mismatch('invalid', 'The handler', 'what queue.submit passes to its callback', value);
-  group.requireOpen();
-  return group;
+/** Its constructor ties a `Handler` to its group. */
+export class HandlerLink extends Passthrough {
+  readonly #group: CommandGroup;
+
+  constructor(handler: object, group: CommandGroup) {
+    super(handler);
+    this.#group = group;
+  }
+
+  static readonly open = (value: unknown): CommandGroup => {
+    if (!isObject(value) || !(#group in value)) {
+      throw mismatch('invalid', 'The handler', 'what queue.submit passes to its callback', value);
+    }
+    value.#group.requireOpen();
+    return value.#group;
+  };
 }
+
+/** Throws unless `value` is a handler whose submit is still running. */
+export const openGroup = HandlerLink.open;
