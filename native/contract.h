@@ -105,7 +105,7 @@ class Memory : public Tagged<Kind::memory> {
   std::optional<Extent> imageSize;
 };
 
-// Its native() is what a kernel is given.
+// A sampler's native() is what a kernel is given.
 class Sampler : public Tagged<Kind::sampler> {};
 
 struct ImageRequest {

@@ -1,5 +1,7 @@
 // The operators of reductions and scans, as functions that kernels can capture.
 import type { Operator } from '../index.js';
+import { identityIn } from '../support/device-names.js';
+import { type ElementType, elementTypeNamed } from '../support/typed-arrays.js';
 import { type AlgorithmOptions, type Operand, invalid } from './operands.js';
 
 /** For `reduce` and `exclusiveScan`. */
@@ -14,16 +16,16 @@ export type Convert = (x: number) => number;
 
 type Name = Extract<Operator, string>;
 
-const forNumbers: Record<Name, [Combine, number]> = {
-  plus: [(a, b) => a + b, 0],
-  multiplies: [(a, b) => a * b, 1],
-  minimum: [(a, b) => Math.min(a, b), Infinity],
-  maximum: [(a, b) => Math.max(a, b), -Infinity],
-  bit_and: [(a, b) => a & b, -1],
-  bit_or: [(a, b) => a | b, 0],
-  bit_xor: [(a, b) => a ^ b, 0],
-  logical_and: [(a, b) => +(!!a && !!b), 1],
-  logical_or: [(a, b) => +(!!a || !!b), 0],
+const forNumbers: Record<Name, Combine> = {
+  plus: (a, b) => a + b,
+  multiplies: (a, b) => a * b,
+  minimum: (a, b) => Math.min(a, b),
+  maximum: (a, b) => Math.max(a, b),
+  bit_and: (a, b) => a & b,
+  bit_or: (a, b) => a | b,
+  bit_xor: (a, b) => a ^ b,
+  logical_and: (a, b) => +(!!a && !!b),
+  logical_or: (a, b) => +(!!a || !!b),
 };
 
 const forBigints: Partial<Record<Name, (a: bigint, b: bigint) => bigint>> = {
@@ -33,19 +35,19 @@ const forBigints: Partial<Record<Name, (a: bigint, b: bigint) => bigint>> = {
   logical_or: (a, b) => (a || b ? 1n : 0n),
 };
 
-/** What a store to each array makes of a value, and the least and the greatest that it holds. */
-const elements: Record<string, [Convert | ((x: bigint) => bigint), number | bigint, number | bigint]> = {
-  Int8Array: [(x: number) => (x << 24) >> 24, -128, 127],
-  Uint8Array: [(x: number) => x & 0xff, 0, 255],
-  Uint8ClampedArray: [(x: number) => Uint8ClampedArray.of(x)[0] as number, 0, 255],
-  Int16Array: [(x: number) => (x << 16) >> 16, -32768, 32767],
-  Uint16Array: [(x: number) => x & 0xffff, 0, 65535],
-  Int32Array: [(x: number) => x | 0, -(2 ** 31), 2 ** 31 - 1],
-  Uint32Array: [(x: number) => x >>> 0, 0, 2 ** 32 - 1],
-  Float32Array: [(x: number) => Math.fround(x), -Infinity, Infinity],
-  Float64Array: [(x: number) => x, -Infinity, Infinity],
-  BigInt64Array: [(x: bigint) => BigInt.asIntN(64, x), -(2n ** 63n), 2n ** 63n - 1n],
-  BigUint64Array: [(x: bigint) => BigInt.asUintN(64, x), 0n, 2n ** 64n - 1n],
+/** What a store to each array makes of a value. */
+const elements: Record<string, Convert | ((x: bigint) => bigint)> = {
+  Int8Array: (x: number) => (x << 24) >> 24,
+  Uint8Array: (x: number) => x & 0xff,
+  Uint8ClampedArray: (x: number) => Uint8ClampedArray.of(x)[0] as number,
+  Int16Array: (x: number) => (x << 16) >> 16,
+  Uint16Array: (x: number) => x & 0xffff,
+  Int32Array: (x: number) => x | 0,
+  Uint32Array: (x: number) => x >>> 0,
+  Float32Array: (x: number) => Math.fround(x),
+  Float64Array: (x: number) => x,
+  BigInt64Array: (x: bigint) => BigInt.asIntN(64, x),
+  BigUint64Array: (x: bigint) => BigInt.asUintN(64, x),
 };
 
 export interface Fold {
@@ -59,7 +61,7 @@ export interface Fold {
 }
 
 export function foldFor(operator: unknown, init: unknown, { typeName, isBig, isFloat }: Operand): Fold {
-  const [store, least, greatest] = elements[typeName] ?? [];
+  const store = elements[typeName];
   if (!store) throw invalid(`Algorithms cannot take a ${typeName}.`);
   const convert = store as Convert;
   const checked = (value: unknown, subject: string): number | undefined => {
@@ -77,9 +79,11 @@ export function foldFor(operator: unknown, init: unknown, { typeName, isBig, isF
   }
   const name = operator as Name;
   if (isFloat && name.startsWith('bit')) throw invalid(`'${name}' needs integers, not a ${typeName}.`);
-  const [plain, neutral] = forNumbers[name];
-  const extreme =
-    name === 'minimum' || (name === 'bit_and' && !least) ? greatest : name === 'maximum' ? least : undefined;
-  const identity = (extreme ?? (isBig ? BigInt(neutral) : neutral)) as number;
-  return { ...common, name, combine: ((isBig ? forBigints[name] : undefined) ?? plain) as Combine, identity };
+  const identity = identityIn(name, (elementTypeNamed(typeName) as ElementType).scalar) as number;
+  return {
+    ...common,
+    name,
+    combine: ((isBig ? forBigints[name] : undefined) ?? forNumbers[name]) as Combine,
+    identity,
+  };
 }

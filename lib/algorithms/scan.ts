@@ -27,7 +27,7 @@ import { Tiles, loadTile, storeTile } from './tiles.js';
 import { totalsOfShares, totalsOfTiles } from './totals.js';
 
 interface Scan extends Scanned {
-  /** Its results are of the array's type. */
+  /** The results are of the array's type. */
   readonly combine: Combine;
   readonly convert: Convert;
   readonly name: string | undefined;

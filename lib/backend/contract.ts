@@ -80,7 +80,7 @@ export interface BackendSampler {
 
 export interface BackendImages {
   formats(dimensions: number): readonly FormatName[];
-  /** It can be copied only whole, to or from the host's memory. */
+  /** An image can be copied only whole, to or from the host's memory. */
   allocate(device: BackendDevice, shape: ImageShape): Memory;
   createSampler(device: BackendDevice, modes: SamplerModes): BackendSampler;
 }

@@ -22,7 +22,7 @@ export interface HeldEvent extends HasNative {
 /** A handle that other code made. */
 export interface Foreign {
   readonly handle: bigint;
-  /** Those that it may be for. */
+  /** The devices that the handle may be for. */
   readonly devices: readonly BackendDevice[];
   /** Whether its release destroys it. A driver that counts references has no use for this. */
   readonly isTransferred: boolean;

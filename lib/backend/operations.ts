@@ -13,7 +13,7 @@ export interface HostMemory extends Memory {
   readonly alignment: number;
 }
 
-/** That of OpenCL C's widest type. Memory from a driver always has it. */
+/** The alignment of OpenCL C's widest type. Memory from a driver always has it. */
 export const widestAlignment = 128;
 
 /** The part of some memory that an operation uses. */

@@ -4,22 +4,23 @@ import { math } from '../support/math.js';
 import { atomicFence, atomicRef } from './builtins/atomics.js';
 import { Exchange } from './builtins/exchange.js';
 import { GroupFunctions } from './builtins/groups.js';
+import { type ImageParts, imageObject } from './builtins/images.js';
 import { largestRange } from './builtins/items.js';
 import { mathFunction, syclMath } from './builtins/math.js';
 import { binary, literal } from './ir/nodes.js';
 import type { ValueType } from './ir/types.js';
-import { arrayId } from './lower/arrays.js';
 import type { Context } from './lower/context.js';
 import { elementOf, storageTypes } from './lower/elements.js';
 import { closureOf } from './lower/lowering.js';
+import { structElement } from './lower/structs.js';
 import {
   type ScalarType,
   booleanType,
   int32,
   int32Type,
+  integer,
   largestExact,
   representationOf,
-  whole,
 } from './lower/types.js';
 import {
   type Builtin,
@@ -30,18 +31,17 @@ import {
   constant,
   scalar,
 } from './lower/values.js';
+import { arrayId } from './lower/views.js';
 import type { Parameters } from './parameters.js';
 import { type CaptureType, type ParameterPlan, partNames } from './signature.js';
 import { parseFunction, refuse } from './source.js';
-import { type ImageParts, imageObject } from './builtins/images.js';
-import { structElement } from './lower/structs.js';
 
 /** By `numberWidths`. */
 const numberTypes: readonly ScalarType[] = [
-  whole(1, int32.high),
+  integer(1, int32.high),
   int32Type,
-  whole(-largestExact, largestExact),
-  { kind: 'plain', isWhole: false },
+  integer(-largestExact, largestExact),
+  { kind: 'plain', isIntegral: false },
 ];
 
 const alignedTypes: Record<number, ValueType> = { 1: 'uchar', 2: 'ushort', 4: 'uint' };
@@ -130,7 +130,7 @@ export class Captures {
 
   #size(capture: number, source: ParameterPlan['source'], axis: number): Scalar {
     const { name } = this.context.signature.captures[capture] as CaptureType;
-    const range = whole(0, largestRange(this.context));
+    const range = integer(0, largestRange(this.context));
     return scalar(
       range,
       this.parameters.get(`${name}_${source}`, source, representationOf(range, false), { capture, axis }),

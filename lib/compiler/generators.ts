@@ -1,11 +1,11 @@
 // Rewrites a function as a generator, so that the host device can pause a work-item at a barrier.
-// It is given only text that has been translated, which therefore uses no name from outside.
+// The text has been translated already, and therefore uses no name from outside.
 import type { AnyNode } from 'acorn';
 
 import { type Place, parseFunction } from './source.js';
 import { childrenOf, isCoverageCounter, isFunction, namedFunctionIn } from './syntax.js';
 
-/** It takes what a call returned, and sees a paused function or a group function through to its result. */
+/** Takes what a call returned, and runs a paused function or a group function on to its result. */
 type Resume = (result: unknown, call: Place) => Generator<unknown, unknown, unknown>;
 
 function rewrite(text: string, node: AnyNode, canYield: boolean): string {
@@ -28,7 +28,7 @@ function rewrite(text: string, node: AnyNode, canYield: boolean): string {
   result += text.slice(position, node.end);
   if (node.type === 'ArrayExpression' || node.type === 'NewExpression') return ` $$made(${result})`;
   if (node.type !== 'CallExpression') return result;
-  // It starts with a name, so that it cannot continue a line that lacks its semicolon.
+  // The replacement starts with a name, so that it cannot continue a line that lacks its semicolon.
   return canYield
     ? ` $$same(yield* $$resume(${result}, ${node.start}))`
     : ` $$resume(${result}, ${node.start}).next().value`;

@@ -2,7 +2,7 @@
 import { scalars } from '../support/scalars.js';
 import { type Variable, variable } from './ir/nodes.js';
 import { type HandleType, type ValueType, pointerTo } from './ir/types.js';
-import { integerTypeFor, whole } from './lower/types.js';
+import { integer, integerTypeFor } from './lower/types.js';
 import { type Scalar, scalar } from './lower/values.js';
 import type { ParameterPlan } from './signature.js';
 
@@ -41,9 +41,9 @@ export class Parameters {
     return known.variable;
   }
 
-  /** A whole number of the launch's own. */
+  /** An integer of the launch's own. */
   count(source: ParameterPlan['source'], least: number, most: number, axis = 0): Scalar {
-    return scalar(whole(least, most), this.get(source, source, integerTypeFor(least, most), { axis }));
+    return scalar(integer(least, most), this.get(source, source, integerTypeFor(least, most), { axis }));
   }
 
   /** An image or a sampler. */
@@ -62,7 +62,7 @@ export class Parameters {
     return Array.from(this.#plans.values(), (each) => each.variable);
   }
 
-  /** Those that are needed, in the order of their making. */
+  /** The parameters that are needed, in the order of their making. */
   select(
     needed: ReadonlySet<Variable>,
     written: ReadonlySet<number>,

@@ -5,7 +5,6 @@ import { type GroupValue, assumeRange, coordinates, largestRange, workGroup } fr
 import { namedOperator } from './builtins/operators.js';
 import type { Captures } from './captures.js';
 import { elementOf } from './ir/types.js';
-import { privateArray, sharedArray, viewOver } from './lower/arrays.js';
 import type { Context } from './lower/context.js';
 import { fillArray } from './lower/members.js';
 import {
@@ -18,6 +17,7 @@ import {
   scalar,
   scalarOf,
 } from './lower/values.js';
+import { privateArray, sharedArray, viewOver } from './lower/views.js';
 import type { Parameters } from './parameters.js';
 import { type CaptureType, type ParameterPlan, mostWorkers, partNames } from './signature.js';
 import type { WorkLoops } from './work-loops.js';

@@ -3,7 +3,7 @@ import type { Scalar } from '../support/scalars.js';
 import type { StructLayout } from '../support/struct-layout.js';
 
 /** Each kind of number includes those before it. A kernel that is compiled for one serves them too. */
-export const numberWidths = { positive: 0, int32: 1, whole: 2, fraction: 3 } as const;
+export const numberWidths = { positive: 0, int32: 1, safeInteger: 2, float: 3 } as const;
 
 /** One entry of a capture list, or a part of one. It holds no value. */
 export interface CaptureType {
@@ -54,9 +54,9 @@ export interface DeviceTraits {
   readonly hasDouble: boolean;
   readonly hasAtomic64: boolean;
   readonly hasSubGroups: boolean;
-  /** Its compiler loses the sign of an int that is compared as a long. */
+  /** The driver's compiler loses the sign of an int that is compared as a long. */
   readonly losesSignInWidening: boolean;
-  /** LLVM 19, under llvmpipe, crashes on some choices that hang on an 8-bit value. */
+  /** LLVM 19, under llvmpipe, crashes on some selects whose condition is an 8-bit value. */
   readonly crashesOnInt8Selects: boolean;
   /** A work-item is a thread of a CPU, which is fast on long contiguous runs. */
   readonly prefersContiguousChunks: boolean;
@@ -119,7 +119,7 @@ export interface ParameterPlan {
     /** Local memory, of `axis` elements for each work-item, or with 0 of one element. */
     | 'scratch'
     /** Where the first fault that `checkBounds` finds is recorded. */
-    | 'misses';
+    | 'boundsErrorRecord';
   readonly capture: number;
   readonly axis: number;
   readonly space: 'global' | 'local' | 'private';
@@ -173,7 +173,7 @@ export interface Translation {
   /** Ends the sentence "It is scalar code, because…". Undefined for vector code. */
   readonly whyScalar: string | undefined;
   readonly indexChecks: readonly IndexCheck[];
-  /** By the number that a miss records. */
+  /** By the number that a bounds error records. */
   readonly arrayNames: readonly string[];
   readonly groupCalls: readonly GroupCall[];
   /** Whether its own work-items wait for each other. */

@@ -36,7 +36,7 @@ export function refuse(problem: string, remedy: string, code?: ErrorCode): never
 }
 
 export function tooDeep(): never {
-  refuse(`It is nested more than ${limits.nesting} deep`, 'Break it up with variables');
+  refuse(`The code is nested more than ${limits.nesting} deep`, 'Break it up with variables');
 }
 
 function functionIn(expression: Expression): Node | undefined {
@@ -61,7 +61,7 @@ export function parseFunction(own: string, subject: string | undefined): Source 
     const root = statement?.type === 'ExpressionStatement' ? functionIn(statement.expression) : undefined;
     if (root?.type.endsWith('FunctionExpression'))
       return { id: ++lastId, subject, text, root: root as FunctionNode };
-    throw Object.assign(new SyntaxError('It is a class'), { pos: 2 });
+    throw Object.assign(new SyntaxError('The kernel is a class'), { pos: 2 });
   } catch (error) {
     const { message, pos = 2 } = error as SyntaxError & { pos?: number };
     if (/stack/i.test(message)) tooDeep();

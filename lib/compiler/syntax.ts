@@ -45,7 +45,7 @@ export function namesIn(pattern: Pattern | null): Identifier[] {
 }
 
 export interface FunctionFacts {
-  /** Its own `var` declarations. */
+  /** The function's own `var` declarations. */
   readonly vars: readonly Identifier[];
   /** The names that it or a function within it assigns to. */
   readonly assigned: ReadonlySet<string>;

@@ -99,10 +99,10 @@ class Attempt {
   #lower(name: string, form: Form, lower: Lower): Unit {
     const { signature } = this;
     const parameters = new Parameters(form.ownsLoops && !signature.sharesMemory);
-    const misses = signature.checksBounds
-      ? parameters.get('misses', 'misses', 'int', { space: 'global' })
+    const boundsErrorRecord = signature.checksBounds
+      ? parameters.get('boundsErrorRecord', 'boundsErrorRecord', 'int', { space: 'global' })
       : undefined;
-    const context = new Lowering(signature, form, this.#findings, misses, globalNamed);
+    const context = new Lowering(signature, form, this.#findings, boundsErrorRecord, globalNamed);
     lower(context, parameters, new Captures(context, parameters));
     const isSized = form.subGroups === 'driver' && form.subGroupSize > 0;
     const attribute = isSized ? `intel_reqd_sub_group_size(${form.subGroupSize})` : undefined;
@@ -160,7 +160,9 @@ export function translate(signature: Signature, inspection: Inspection = {}): Tr
     return translateOrRefuse(signature, inspection);
   } catch (error) {
     const isTooDeep = error instanceof RangeError && /call stack/.test(error.message);
-    const refusal = isTooDeep ? new Refusal('It is nested too deeply. Break it up with variables.') : error;
+    const refusal = isTooDeep
+      ? new Refusal('The code is nested too deeply. Break it up with variables.')
+      : error;
     if (!(refusal instanceof Refusal)) throw error;
     throw new SyclError(
       refusal.code,

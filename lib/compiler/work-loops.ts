@@ -14,7 +14,7 @@ import {
   whileLoop,
 } from './ir/nodes.js';
 import type { Context } from './lower/context.js';
-import { integerTypeFor, whole } from './lower/types.js';
+import { integer, integerTypeFor } from './lower/types.js';
 import { type Scalar, scalar } from './lower/values.js';
 import type { Parameters } from './parameters.js';
 import type { ParameterPlan } from './signature.js';
@@ -54,7 +54,7 @@ export class WorkLoops {
       const first = walk.point.map((each) => this.#id(each));
       const counter = variable('item', 'int', false);
       flow.forEachItem([counter], [count], () => {
-        const place = scalar(whole(0, longestRun - 1), counter);
+        const place = scalar(integer(0, longestRun - 1), counter);
         const ids = first.with(-1, this.#sum(first.at(-1) as Scalar, place));
         lowerItem(this.#positioned('global', ids), place);
       });
@@ -75,7 +75,7 @@ export class WorkLoops {
       const counters = localRange.map(() => variable('item', 'int', false));
       const counts = localRange.map(({ code }) => code);
       flow.forEachItem(counters, counts, () => {
-        const localId = counters.map((counter) => scalar(whole(0, largestGroup - 1), counter));
+        const localId = counters.map((counter) => scalar(integer(0, largestGroup - 1), counter));
         const globalId = groupId.map(({ type, code }, axis) => {
           const first = binary('*', code, cast(code.type, counts[axis] as Expression));
           return this.#sum(scalar(type, first), localId[axis] as Scalar);
@@ -129,7 +129,10 @@ export class WorkLoops {
 
   #id(coordinate: Variable): Scalar {
     const most = largestRange(this.context) - 1;
-    return this.context.flow.save(scalar(whole(0, most), cast(integerTypeFor(0, most), coordinate)), 'first');
+    return this.context.flow.save(
+      scalar(integer(0, most), cast(integerTypeFor(0, most), coordinate)),
+      'first',
+    );
   }
 
   #sum({ type, code }: Scalar, offset: Scalar): Scalar {

@@ -42,13 +42,13 @@ export class Command {
   event: BackendEvent | undefined = undefined;
   /** What the driver said, until it is known whether a dependency is to blame. */
   driverError: SyclError | undefined = undefined;
-  /** Its own, or one that it inherited and so did not run. */
+  /** The command's own failure, or the inherited one that cancelled it. */
   failure: Failure | undefined = undefined;
   times: Times | undefined = undefined;
   /** On the host's clock. Set only if it is to be timed. */
   submittedAt: bigint | undefined = undefined;
 
-  /** Its neighbours among its timeline's pending commands. */
+  /** The neighbours among the timeline's pending commands. */
   older: Command | undefined = undefined;
   newer: Command | undefined = undefined;
   /** The id of the last command that took it as a dependency, negated if as a needed one. */

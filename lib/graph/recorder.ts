@@ -17,7 +17,7 @@ export interface CommandRecord {
   readonly moved: { from: string | undefined; to: string; bytes: number } | undefined;
 }
 
-/** Those that are recording now. */
+/** The recorders that are running now. */
 export const recorders = new Set<Recorder>();
 
 /** When two commands are ordered for several reasons, the first of these is given. */

@@ -24,7 +24,7 @@ export interface Access {
   readonly keepsContents: boolean;
   /** Undefined for an access that only waits. */
   readonly location: Location | undefined;
-  /** It follows earlier readers as a write would. */
+  /** The access follows earlier readers as a write would. */
   readonly isExclusive: boolean;
 }
 

@@ -1,7 +1,15 @@
 // Checks arguments against a kernel's signature, and converts those that are passed by value.
 import type { Argument, CompiledKernel, Parameter } from '../backend/operations.js';
 import { SyclError, describe } from '../support/errors.js';
-import { type Scalar, describeScalar, fits, scalarNamed, scalars, standsFor } from '../support/scalars.js';
+import {
+  type Scalar,
+  describeScalar,
+  fits,
+  scalarNamed,
+  scalars,
+  standsFor,
+  writeLanes,
+} from '../support/scalars.js';
 import {
   type ElementType,
   type TypedArray,
@@ -77,16 +85,10 @@ export function expectation({ kind, scalar, lanes, byteSize, handleType }: Param
 
 function vectorBytes({ scalar, lanes, byteSize }: Parameter, value: unknown): Uint8Array | undefined {
   if (!scalar || !(Array.isArray(value) || elementTypeOf(value))) return undefined;
-  const items = value as ArrayLike<unknown>;
-  if (items.length !== lanes) return undefined;
   const bytes = new Uint8Array(byteSize);
-  const view = new DataView(bytes.buffer);
-  for (let lane = 0; lane < lanes; lane++) {
-    const item = items[lane];
-    if (!fits(scalar, item)) return undefined;
-    scalar.write(view, lane * scalar.bytes, item);
-  }
-  return bytes;
+  return writeLanes(scalar, lanes, value as ArrayLike<unknown>, new DataView(bytes.buffer), 0)
+    ? bytes
+    : undefined;
 }
 
 function convert(parameter: Parameter, value: unknown): Argument | undefined {

@@ -18,7 +18,7 @@ export interface Outcome {
   readonly messages: string;
 }
 
-/** Those on the PATH, oldest version first and the one without a version last. */
+/** The copies of a tool on the PATH, oldest version first and the one without a version last. */
 export function findTools(name: string): Tool[] {
   const pattern = new RegExp(`^${name}(?:-(\\d+))?(?:\\.exe)?$`);
   const tools = (process.env.PATH ?? '').split(delimiter).flatMap((folder) => {

@@ -1,4 +1,5 @@
 // What kernels can name: the compiler and the host device must agree on it.
+import type { Scalar } from './scalars.js';
 
 export const groupFunctionNames = [
   'groupBarrier',
@@ -48,4 +49,14 @@ export function identityOf(
     : kind === 'boolean' && name.startsWith('logical')
       ? number === 1
       : number;
+}
+
+/** The identity for an array's elements, where the extremes are those of its type. */
+export function identityIn(name: OperatorName, { limits, bytes }: Scalar): number | bigint {
+  if (!limits) return identities[name][0];
+  const [least, greatest] = [BigInt(limits[0]), BigInt(limits[1]) - 1n];
+  let identity: bigint = identities[name][1];
+  if (name === 'minimum' || (name === 'bit_and' && least === 0n)) identity = greatest;
+  if (name === 'maximum') identity = least;
+  return bytes === 8 ? identity : Number(identity);
 }

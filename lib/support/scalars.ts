@@ -123,3 +123,20 @@ const readers: Record<keyof typeof scalars, (view: DataView, at: number) => numb
 export function readScalar({ name }: Scalar, view: DataView, at: number): number | bigint {
   return readers[name as keyof typeof scalars](view, at);
 }
+
+/** Writes the lanes of a vector. False if they are not as many, or one does not fit; others may then be written. */
+export function writeLanes(
+  scalar: Scalar,
+  lanes: number,
+  items: ArrayLike<unknown>,
+  view: DataView,
+  at: number,
+): boolean {
+  if (items.length !== lanes) return false;
+  for (let lane = 0; lane < lanes; lane++) {
+    const item = items[lane];
+    if (!fits(scalar, item)) return false;
+    scalar.write(view, at + lane * scalar.bytes, item);
+  }
+  return true;
+}

@@ -1,7 +1,7 @@
 // Where OpenCL C puts the fields of a struct, and how their values become bytes.
 import { isPlainObject } from './checks.js';
 import { SyclError, mismatch, quoteAll } from './errors.js';
-import { type Scalar, describeScalar, fits, readScalar, scalarNamed } from './scalars.js';
+import { type Scalar, describeScalar, readScalar, scalarNamed, writeLanes } from './scalars.js';
 
 interface Placed {
   readonly byteSize: number;
@@ -18,7 +18,7 @@ export interface NumberLayout extends Placed {
 
 export interface StructLayout extends Placed {
   readonly fields: readonly Field[];
-  /** Its scalars and vectors, with those of inner structs. */
+  /** The number of scalars and vectors, with those of inner structs. */
   readonly leafCount: number;
   readonly depth: number;
 }
@@ -107,14 +107,13 @@ function writeNumbers(
 ): void {
   const isList = Array.isArray(value) || ArrayBuffer.isView(value);
   const items = lanes === 1 ? [value] : isList ? (value as ArrayLike<unknown>) : [];
-  for (let lane = 0; lane < lanes; lane++) {
-    const item = items[lane];
-    if (items.length !== lanes || !fits(scalar, item)) {
-      const expected = (lanes === 1 ? '' : `an array of ${lanes}, each `) + describeScalar(scalar);
-      throw mismatch('invalid', subject, expected, value);
-    }
-    scalar.write(view, at + lane * scalar.bytes, item);
-  }
+  if (writeLanes(scalar, lanes, items, view, at)) return;
+  throw mismatch(
+    'invalid',
+    subject,
+    (lanes === 1 ? '' : `an array of ${lanes}, each `) + describeScalar(scalar),
+    value,
+  );
 }
 
 /** Leaves alone the fields that the value lacks. It may have written others when it throws. */

@@ -39,7 +39,7 @@ const elementTypes = new Map<unknown, ElementType>();
 
 const structTypes = new WeakMap<object, ElementType>();
 
-const arrayScalars = Object.entries({
+export const arrayScalars = Object.entries({
   Int8Array: scalars.char,
   Uint8Array: scalars.uchar,
   Uint8ClampedArray: scalars.uchar,

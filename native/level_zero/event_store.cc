@@ -86,7 +86,7 @@ void EventStore::fail(Completion& completion, ze_result_t result) {
 }
 
 Completion& EventStore::adopt(OwnedEvent event) {
-  // Its holders own it between them.
+  // The completion's holders own it between them.
   auto* completion = new Completion(std::move(event), Source::foreign);
   completion->holders = 1;
   return *completion;

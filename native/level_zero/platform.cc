@@ -4,6 +4,7 @@
 
 #include <mutex>
 
+#include "../support/discovery.h"
 #include "../support/signals.h"
 #include "device.h"
 #include "facts.h"
@@ -15,12 +16,7 @@ Discovery discover(const std::string& library) {
   static std::mutex mutex;
   std::lock_guard lock(mutex);
   SignalGuard signals;
-  static const Discovery& loader = *[&] {
-    auto* outcome = new Discovery;
-    openLoader(library, *outcome);
-    return outcome;
-  }();
-  Discovery found = loader;
+  Discovery found = openLoaderOnce<openLoader>(library);
   if (found.library.empty()) return found;
 
   // Other kinds of device take graphs, not kernels.

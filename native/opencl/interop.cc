@@ -35,7 +35,7 @@ class ClEvent final : public HeldEvent {
 
   Event follow() override {
     auto lock = context_->driver.lock();
-    // Its owner may not have flushed it yet.
+    // The event's owner may not have flushed it yet.
     const auto queue =
         valueFrom<cl_command_queue>(info(cl.GetEventInfo, event_.get(), CL_EVENT_COMMAND_QUEUE));
     if (queue) check(cl.Flush(queue), "clFlush");

@@ -2,6 +2,7 @@
 
 #ifdef SYCL_NODE_HAS_OPENCL
 
+#include "../support/discovery.h"
 #include "../support/signals.h"
 #include "context.h"
 #include "platform.h"
@@ -19,12 +20,7 @@ constexpr cl_int platformNotFound = -1001;
 Discovery discover(const std::string& library) {
   std::lock_guard lock(setUpMutex);
   SignalGuard signals;
-  static const Discovery& loader = *[&] {
-    auto* outcome = new Discovery;
-    openLoader(library, *outcome);
-    return outcome;
-  }();
-  Discovery found = loader;
+  Discovery found = openLoaderOnce<openLoader>(library);
   if (found.library.empty()) return found;
 
   cl_uint count = 0;

@@ -4,7 +4,6 @@ import { cl, list, referenceCount, release } from '../../examples/lib/opencl.js'
 import {
   contents,
   device,
-  gate,
   queue,
   refusal,
   mechanisms,
@@ -12,6 +11,7 @@ import {
   testIf,
   testOnOpenCl as test,
 } from '../support/device.js';
+import { checkNativeEvents } from '../support/interop.js';
 import { commonKernels, commonSource } from '../support/kernels.js';
 
 const { add } = await commonKernels(queue);
@@ -42,23 +42,7 @@ test('queues, bundles and kernels work after a round trip', async (t) => {
 });
 
 test('a native event stands for a running, a held and a finished command', async (t) => {
-  const value = shared(Int32Array, [0]);
-  const running = queue.singleTask(add, [value, 1]);
-  cl.waitForEvents(1, list(sycl.getNative(running)));
-  t.is(value[0], 1);
-
-  const { open, opened } = gate();
-  const held = queue.singleTask(
-    add,
-    [value, 1],
-    queue.hostTask(() => opened),
-  );
-  const twin = sycl.makeEvent('opencl', sycl.getNative(held), context);
-  t.not(twin.status, 'complete');
-  open();
-  await twin.wait();
-  t.is(value[0], 2);
-
+  const value = await checkNativeEvents(t, add, (event) => cl.waitForEvents(1, list(event)));
   const finished = queue.singleTask(add, [value, 1]);
   await finished.wait();
   t.is(sycl.getNative(finished), sycl.getNative(finished));

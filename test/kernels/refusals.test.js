@@ -168,3 +168,20 @@ test('text, nesting and calls have limits, and none overflows the stack', (t) =>
   t.throws(() => translate(calls(70)), refusal('build', /64/));
   t.throws(() => translate(`/* ${'long '.repeat(220_000)} */`), refusal('build', /MiB|1,?048,?576/));
 });
+
+test('a value that differs in kind between branches is named in its error', (t) => {
+  const [x, n] = [sycl.mallocShared(Float32Array, 2, queue), sycl.mallocShared(Int32Array, 2, queue)];
+  const refused = (kernel, message) =>
+    t.throws(() => queue.parallelFor(2, { x, n }, kernel), refusal('build', message));
+  refused((i, { x, n }) => {
+    let from = x;
+    for (let k = 0; k < i; k++) if (k & 1) from = n;
+    x[i] = from[0];
+  }, /'from' can be one of several arrays here.* Choose between their elements/);
+  refused((i, { x }) => {
+    let value;
+    if (i > 0) value = 1;
+    x[i] = value;
+  }, /'value' can be a number or undefined here\. Give it a value in every case/);
+  refused((i, { x }) => (x[i] = (i ? Math.sin : Math.cos)(1)), /A conditional expression can be sin or cos/);
+});

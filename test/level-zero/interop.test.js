@@ -1,6 +1,7 @@
 import * as sycl from 'sycl-node';
 
-import { contents, device, gate, queue, refusal, shared, testIf } from '../support/device.js';
+import { contents, device, queue, refusal, shared, testIf } from '../support/device.js';
+import { checkNativeEvents } from '../support/interop.js';
 import { commonKernels, commonSource } from '../support/kernels.js';
 import { descriptor, driver, types, ze } from './native.js';
 
@@ -84,22 +85,7 @@ test('modules and kernels work after a round trip', async (t) => {
 });
 
 test('a native event stands for a running and a held command', async (t) => {
-  const value = shared(Int32Array, [0]);
-  const running = queue.singleTask(add, [value, 1]);
-  ze.wait(sycl.getNative(running), forEver);
-  t.is(value[0], 1);
-
-  const { open, opened } = gate();
-  const held = queue.singleTask(
-    add,
-    [value, 1],
-    queue.hostTask(() => opened),
-  );
-  const twin = sycl.makeEvent('level_zero', sycl.getNative(held), context);
-  t.not(twin.status, 'complete');
-  open();
-  await twin.wait();
-  t.deepEqual([value[0], held.status], [2, 'complete']);
+  await checkNativeEvents(t, add, (event) => ze.wait(event, forEver));
 });
 
 test("other code's event holds its dependants until it is signalled", async (t) => {

@@ -109,6 +109,22 @@ test('a define stays one value', async (t) => {
   }
 });
 
+test('compileSync and linkSync give a bundle that runs, without a turn of the event loop', async (t) => {
+  const compile = (text) =>
+    sycl.KernelBundle.fromSource(queue.context, text).compileSync({ defines: { BASE: 40 } });
+  const objects = [
+    compile(`int answer(void); ${kernelOf('answer() + 2')}`),
+    compile('int answer(void) { return BASE; }'),
+  ];
+  t.deepEqual(
+    objects.map(({ state }) => state),
+    ['object', 'object'],
+  );
+  const linked = sycl.KernelBundle.linkSync(objects);
+  t.deepEqual([linked.state, linked.kernelNames], ['executable', ['k']]);
+  t.is(await resultOf(linked), 42);
+});
+
 test('sources are compiled apart and linked, with their signatures', async (t) => {
   const compile = (text) => sycl.KernelBundle.fromSource(queue.context, text).compile();
   const main = await compile(

@@ -220,7 +220,7 @@ export class KernelBundle {
     return runStepsSync(containerFor(executable, deviceState(device).backend));
   }
 
-  /** Its kernels take no new commands. Those that were submitted still run. */
+  /** The bundle's kernels take no new commands. Those that were submitted still run. */
   dispose(): void {
     this.#resource.close();
   }

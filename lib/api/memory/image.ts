@@ -93,7 +93,7 @@ export abstract class Image<T extends TypedArray, Modes extends AccessMode> {
     return (this.#view.storage.image as ImageShape).format;
   }
 
-  /** Its width, and then its height and depth if it has them. */
+  /** The image's width, and then its height and depth if it has them. */
   get size(): readonly number[] {
     return [...(this.#view.storage.image as ImageShape).size];
   }

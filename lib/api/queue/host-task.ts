@@ -12,7 +12,7 @@ export type HostTask = (interop: InteropHandle) => unknown;
 
 /** For `handler.hostTask`. */
 export interface HostTaskOptions {
-  /** Its accessors are made current on the device, for `interop.getNativeMem`, and have no `.data`. */
+  /** The task's accessors are made current on the device, for `interop.getNativeMem`, and have no `.data`. */
   native?: boolean;
 }
 

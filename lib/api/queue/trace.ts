@@ -9,10 +9,10 @@ import { showAs } from '../../support/inspect.js';
 
 /** A submit or a host accessor, as a trace records it. */
 export interface TracedCommand {
-  /** That of its event. */
+  /** The same as its event's. */
   readonly id: number;
   readonly kind: Exclude<CommandKind, 'transfer' | 'write_back'>;
-  /** That of its kernel, its task's function or its buffer. */
+  /** The name of its kernel, its task's function or its buffer. */
   readonly name: string;
 }
 

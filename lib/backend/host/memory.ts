@@ -20,7 +20,7 @@ export class BorrowedMemory extends NativeMemory {
   override release(): void {}
 }
 
-/** It must not keep its buffer from being collected, until a `free` moves the bytes to a buffer of its own. */
+/** This memory must not keep its buffer from being collected, until a `free` moves the bytes to a buffer of its own. */
 class UsmMemory extends PinnedMemory {
   constructor(
     readonly exposed: WeakRef<ArrayBuffer>,

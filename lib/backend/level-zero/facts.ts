@@ -59,7 +59,7 @@ export interface MemoryFacts {
   size: number;
   /** Whether the address is the start of its allocation. */
   isWhole: number;
-  /** Its device's handle, in decimal; 0 for host memory. */
+  /** The owning device's handle, in decimal; 0 for host memory. */
   device: string;
 }
 

@@ -92,7 +92,7 @@ export class GridPlanner {
       }));
   }
 
-  /** It divides `columns`, unless the range can be split and is large enough for that to pay. */
+  /** The width divides `columns`, unless the range can be split and is large enough for that to pay. */
   #chooseWidth(columns: number, limit: number, canSplit: boolean, isLarge: boolean): number {
     const widths = (this.#isCpu ? cpuWidths : gpuWidths).filter((width) => width <= limit);
     // The rest runs in narrow groups, so it should be a small share of the work.

@@ -2,7 +2,7 @@
 // or through the lanes of the library's own loops.
 import { type Expression, call, evaluate, literal, unary } from '../ir/nodes.js';
 import type { ValueType } from '../ir/types.js';
-import { decode, elementAt, sharedArray, viewOver } from '../lower/arrays.js';
+import { decode, elementAt } from '../lower/arrays.js';
 import type { Context } from '../lower/context.js';
 import { truthOf } from '../lower/convert.js';
 import { exactElement } from '../lower/elements.js';
@@ -19,6 +19,7 @@ import {
   nothing,
   scalarOf,
 } from '../lower/values.js';
+import { sharedArray, viewOver } from '../lower/views.js';
 import { excerptOf } from '../source.js';
 import { allMemory } from './atomics.js';
 import type { GroupValue } from './items.js';

@@ -2,13 +2,13 @@
 import { math } from '../../support/math.js';
 import { cast } from '../ir/nodes.js';
 import { limits } from '../limits.js';
-import { elementAt, elementsOf, privateArray } from '../lower/arrays.js';
+import { elementAt, elementsOf } from '../lower/arrays.js';
 import { bigint, bigintConstant, isUnsigned, wrapBigint } from '../lower/bigints.js';
 import type { Context } from '../lower/context.js';
 import { toFloating, toNumeric } from '../lower/convert.js';
 import { elementOf, storageTypes } from '../lower/elements.js';
 import { fillArray } from '../lower/members.js';
-import { isNumber, largestLong, whole } from '../lower/types.js';
+import { integer, isNumber, largestLong } from '../lower/types.js';
 import {
   type Builtin,
   type Scalar,
@@ -20,6 +20,7 @@ import {
   nothing,
   scalar,
 } from '../lower/values.js';
+import { privateArray } from '../lower/views.js';
 import { ownArrayName } from '../signature.js';
 import { log } from './log.js';
 import { mathFunction, mathObject } from './math.js';
@@ -27,8 +28,8 @@ import { mathFunction, mathObject } from './math.js';
 function numberFrom({ flow }: Context, value: Scalar): Scalar {
   if (value.type.kind !== 'bigint') return value;
   if (value.type.constant !== undefined) return constant(Number(value.type.constant));
-  if (flow.hasDouble) return scalar({ kind: 'plain', isWhole: true }, toFloating(value, 'double'));
-  return scalar(whole(isUnsigned(value) ? 0 : -largestLong, largestLong), cast('long', value.code));
+  if (flow.hasDouble) return scalar({ kind: 'plain', isIntegral: true }, toFloating(value, 'double'));
+  return scalar(integer(isUnsigned(value) ? 0 : -largestLong, largestLong), cast('long', value.code));
 }
 
 function numberObject(context: Context): Builtin {

@@ -1,19 +1,19 @@
 // Barriers and group functions, as users call them.
 import { variable } from '../ir/nodes.js';
 import { arithmetic } from '../lower/arithmetic.js';
-import { booleanOf } from '../lower/conditions.js';
 import { unconditional } from '../lower/choice.js';
+import { booleanOf } from '../lower/conditions.js';
 import type { Context } from '../lower/context.js';
 import { truthOf } from '../lower/convert.js';
 import { exactElement } from '../lower/elements.js';
 import {
   type ScalarType,
+  integer,
   isWithin,
   join,
   largestLong,
   magnitudeOf,
   representationOf,
-  whole,
   widen,
 } from '../lower/types.js';
 import {
@@ -39,7 +39,7 @@ export class GroupFunctions {
     private readonly exchange: Exchange,
   ) {}
 
-  /** Those that users call, by name. */
+  /** The group functions that users call, by name. */
   readonly functions: Record<string, (group: GroupValue, args: readonly Value[]) => Value> = {
     groupBarrier: (group) => this.exchange.barrier(group),
     groupBroadcast: (group, [x, source = constant(0)]) => this.#shuffle(group, x, source),
@@ -60,11 +60,11 @@ export class GroupFunctions {
     return builtin(name, ([group, ...args]) => {
       if (group?.kind !== 'builtin' || !('scope' in group))
         return expected('item.group or item.subGroup', group);
-      const { findings, flow, misses } = this.context;
+      const { findings, flow, boundsErrorRecord } = this.context;
       findings.synchronizes = true;
       // An operand may read memory that another work-item changes once it is past a barrier.
       const operands = args.map((operand) => flow.save(operand));
-      if (misses) this.exchange.checkAllArrive(group as GroupValue, name);
+      if (boundsErrorRecord) this.exchange.checkAllArrive(group as GroupValue, name);
       return this.functions[name]?.(group as GroupValue, operands) as Value;
     });
   }
@@ -105,11 +105,11 @@ export class GroupFunctions {
     const { context } = this;
     const { flow } = context;
     let type = anyLike(value);
-    if (name === 'plus' && type.kind === 'whole' && magnitudeOf(type) * largestGroup <= largestLong) {
-      return whole(
+    if (name === 'plus' && type.kind === 'integer' && magnitudeOf(type) * largestGroup <= largestLong) {
+      return integer(
         Math.min(0, type.low * largestGroup),
         Math.max(0, type.high * largestGroup),
-        type.isExtended,
+        type.mayBeNonFinite,
       );
     }
     for (;;) {
@@ -119,7 +119,8 @@ export class GroupFunctions {
       const result = scalarOf(flow.path([], () => context.call(combine, [operand(), operand()])).result).type;
       if (isWithin(result, type)) return type;
       const joined =
-        join(type, result) ?? (type.kind === 'boolean' && result.kind === 'whole' ? whole(0, 1) : undefined);
+        join(type, result) ??
+        (type.kind === 'boolean' && result.kind === 'integer' ? integer(0, 1) : undefined);
       if (!joined)
         refuse('The operator gives another kind of value than it takes', 'Convert the value first');
       type = widen(type, joined);

@@ -1,10 +1,11 @@
 // What a kernel gets for an image's accessor.
 import { type Expression, binary, call, cast, lane, literal, select, vector } from '../ir/nodes.js';
 import { type VectorType, vectorOf as vectorType } from '../ir/types.js';
-import { addressOf, arrayId, elementsOf, viewOver } from '../lower/arrays.js';
+import { elementsOf } from '../lower/arrays.js';
 import { unconditional } from '../lower/choice.js';
 import type { Context } from '../lower/context.js';
 import { elementOf } from '../lower/elements.js';
+import { addressOf } from '../lower/indices.js';
 import {
   type Builtin,
   type Element,
@@ -17,6 +18,7 @@ import {
   scalar,
   scalarOf,
 } from '../lower/values.js';
+import { arrayId, viewOver } from '../lower/views.js';
 import { refuse } from '../source.js';
 
 export interface ImageParts {

@@ -5,7 +5,7 @@ import { arithmetic } from '../lower/arithmetic.js';
 import { elementAt } from '../lower/arrays.js';
 import { compare } from '../lower/compare.js';
 import type { Context } from '../lower/context.js';
-import { int32, largestExact, whole } from '../lower/types.js';
+import { int32, integer, largestExact } from '../lower/types.js';
 import {
   type Builtin,
   type Scalar,
@@ -30,7 +30,7 @@ export interface GroupValue extends Builtin {
 /** OpenCL C's functions on the launch. */
 type Query = `get_${'global' | 'local'}_${'id' | 'size'}` | 'get_group_id' | 'get_num_groups';
 
-/** Their answers for each of SYCL's dimensions. */
+/** The answers of those queries for each of SYCL's dimensions. */
 export type Geometry = Readonly<Record<Query, Scalar[]>>;
 
 /** Far above that of any device. */
@@ -48,7 +48,7 @@ export function coordinates(
 ): Scalar[] {
   if (context.geometry) return context.geometry[name];
   const most = name.includes('local') ? largestGroup : largestRange(context);
-  const type = name.endsWith('_id') ? whole(0, most - 1) : whole(1, most);
+  const type = name.endsWith('_id') ? integer(0, most - 1) : integer(1, most);
   // On a CPU an id that stays wide spares the compiler proving that an index does not wrap.
   const held = most > int32.high || context.signature.device.prefersContiguousChunks ? 'long' : 'int';
   const id = name === 'get_global_id' ? 'global' : name === 'get_local_id' ? 'local' : undefined;
@@ -58,10 +58,10 @@ export function coordinates(
   }));
 }
 
-/** A whole number that is known to lie in a range, whatever its arithmetic might allow. */
+/** An integer that is known to lie in a range, whatever its arithmetic might allow. */
 export function assumeRange(value: Value, low: number, high: number): Scalar {
   const { code } = scalarOf(value);
-  return scalar(whole(low, high), code.type === 'int' ? code : cast('long', code));
+  return scalar(integer(low, high), code.type === 'int' ? code : cast('long', code));
 }
 
 function linearId({ flow }: Context, ids: readonly Scalar[], sizes: readonly Scalar[], most: number): Scalar {
@@ -74,7 +74,7 @@ function product({ flow }: Context, sizes: readonly Scalar[], most: number): Sca
   return sizes.reduce((all, size) => assumeRange(arithmetic(flow, '*', all, size), 1, most));
 }
 
-/** Its elements keep what is known of them, until they are assigned. */
+/** The tuple's elements keep what is known of them, until they are assigned. */
 export function tupleOfIds({ flow }: Context, values: readonly Scalar[]): Tuple {
   const tuple = flow.tupleOf(values.map(() => constant(0)));
   tuple.slots.forEach((slot, i) => flow.environment.set(slot, flow.save(values[i] as Scalar, 'id')));
@@ -137,7 +137,7 @@ export function workGroup(context: Context, dimensions?: number): GroupValue {
 }
 
 function subGroupQuery(name: IntrinsicName): Scalar {
-  return scalar(whole(name.endsWith('_id') ? 0 : 1, largestGroup), cast('int', call('uint', name)));
+  return scalar(integer(name.endsWith('_id') ? 0 : 1, largestGroup), cast('int', call('uint', name)));
 }
 
 function driverSubGroup(context: Context): GroupValue {

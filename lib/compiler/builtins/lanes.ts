@@ -3,11 +3,11 @@ import { call } from '../ir/nodes.js';
 import { compare } from '../lower/compare.js';
 import type { Context } from '../lower/context.js';
 import { heldAs } from '../lower/convert.js';
-import { largestUint32, whole } from '../lower/types.js';
+import { integer, largestUint32 } from '../lower/types.js';
 import { type Scalar, type Value, builtin, constant, scalar, scalarOf } from '../lower/values.js';
 
 export function laneId({ form: { lanes } }: Context): Scalar {
-  return lanes === 1 ? constant(0) : scalar(whole(0, lanes - 1), call('int', 'lane_id'));
+  return lanes === 1 ? constant(0) : scalar(integer(0, lanes - 1), call('int', 'lane_id'));
 }
 
 /** `'read_lane'` takes a lane that is the same for all, and gives a uniform value. */
@@ -25,7 +25,7 @@ export function fromLane(
 /** A bit for each lane that is on. */
 function lanesPresent({ flow, form }: Context): Scalar {
   if (form.lanes === 1) return constant(1);
-  return flow.save(scalar(whole(0, largestUint32), call('uint', 'active_lanes')), 'present');
+  return flow.save(scalar(integer(0, largestUint32), call('uint', 'active_lanes')), 'present');
 }
 
 export function isFull(context: Context): Scalar {

@@ -4,7 +4,7 @@ import { isFloating } from '../ir/types.js';
 import { elementsOf } from '../lower/arrays.js';
 import { unconditional } from '../lower/choice.js';
 import type { Context } from '../lower/context.js';
-import { isExtended, toFloating } from '../lower/convert.js';
+import { mayBeNonFinite, toFloating } from '../lower/convert.js';
 import { representationOf } from '../lower/types.js';
 import { type Scalar, type Value, expected, nothing } from '../lower/values.js';
 import { refuse } from '../source.js';
@@ -45,7 +45,7 @@ function piecesOf(context: Context, value: Value, isInText: boolean): Piece[] {
 
 function conversionFor({ flow }: Context, value: Scalar): [string, Expression] {
   const { code } = value;
-  if (!isFloating(code.type) && !isExtended(value)) {
+  if (!isFloating(code.type) && !mayBeNonFinite(value)) {
     return code.type === 'int'
       ? ['%d', code]
       : code.type === 'ulong'
@@ -53,7 +53,7 @@ function conversionFor({ flow }: Context, value: Scalar): [string, Expression] {
         : ['%ld', cast('long', code)];
   }
   const type = representationOf(
-    isExtended(value) ? { kind: 'plain', isWhole: true } : value.type,
+    mayBeNonFinite(value) ? { kind: 'plain', isIntegral: true } : value.type,
     flow.hasDouble,
   );
   return [type === 'float' ? '%.7g' : '%.15g', toFloating(value, type)];

@@ -3,12 +3,10 @@ import { math } from '../../support/math.js';
 import { type HelperName, callHelper } from '../helpers/index.js';
 import { type IntrinsicName, isIntrinsicName } from '../ir/intrinsics.js';
 import { type Expression, binary, call, cast, literal } from '../ir/nodes.js';
-import { arithmetic, onFractions, plainConstants } from '../lower/arithmetic.js';
+import { arithmetic, onFloats, plainConstants } from '../lower/arithmetic.js';
 import type { Context } from '../lower/context.js';
-import { isExtended, toFloating, toNumber } from '../lower/convert.js';
+import { mayBeNonFinite, toFloating, toNumber } from '../lower/convert.js';
 import type { Flow } from '../lower/flow.js';
-import { booleanType, hasNoFraction, int32Type, largestUint32, magnitudeOf, whole } from '../lower/types.js';
-import { type Builtin, type Scalar, type Value, builtin, constant, scalar } from '../lower/values.js';
 import {
   type Rounding,
   lifted,
@@ -16,33 +14,42 @@ import {
   roundExactly,
   toInt32,
   typeCovering,
-} from '../lower/whole-arithmetic.js';
+} from '../lower/integer-arithmetic.js';
+import {
+  booleanType,
+  int32Type,
+  integer,
+  isIntegralType,
+  largestUint32,
+  magnitudeOf,
+} from '../lower/types.js';
+import { type Builtin, type Scalar, type Value, builtin, constant, scalar } from '../lower/values.js';
 import { refuse } from '../source.js';
 
 type Operands = readonly [Scalar, Scalar, ...Scalar[]];
 type Definition = (flow: Flow, operands: Operands) => Scalar;
 type HostFunction = (...operands: number[]) => number | boolean;
 
-const areWhole = (operands: readonly Scalar[]): boolean =>
-  operands.every(({ type }) => type.kind === 'whole');
+const areIntegers = (operands: readonly Scalar[]): boolean =>
+  operands.every(({ type }) => type.kind === 'integer');
 
 /** An intrinsic or a helper, in the precision that its operands call for. */
-function floating(name: IntrinsicName | HelperName, givesWhole = false): Definition {
+function floating(name: IntrinsicName | HelperName, isIntegral = false): Definition {
   return (flow, operands) =>
-    onFractions(flow, operands, givesWhole, (codes, type) =>
+    onFloats(flow, operands, isIntegral, (codes, type) =>
       isIntrinsicName(name) ? call(type, name, ...codes) : callHelper(name, ...codes),
     );
 }
 
-/** `onWholes` serves where every operand is a whole number. */
-function either(onWholes: Definition, name: IntrinsicName | HelperName): Definition {
+/** `onIntegers` serves where every operand is an integer. */
+function either(onIntegers: Definition, name: IntrinsicName | HelperName): Definition {
   const definition: Definition = (flow, operands) => {
-    if (!areWhole(operands))
+    if (!areIntegers(operands))
       return floating(
         name,
-        operands.every(({ type }) => hasNoFraction(type)),
+        operands.every(({ type }) => isIntegralType(type)),
       )(flow, operands);
-    if (!operands.some(isExtended)) return onWholes(flow, operands);
+    if (!operands.some(mayBeNonFinite)) return onIntegers(flow, operands);
     return lifted(flow, operands, (each) => definition(flow, each as unknown as Operands));
   };
   return definition;
@@ -52,24 +59,24 @@ function rounding(name: IntrinsicName | HelperName, exact?: Rounding): Definitio
   return (flow, operands) => {
     const [x] = operands;
     if (x.quotient && exact) return roundExactly(flow, x.quotient, exact);
-    return hasNoFraction(x.type) ? x : floating(name, true)(flow, operands);
+    return isIntegralType(x.type) ? x : floating(name, true)(flow, operands);
   };
 }
 
-function extreme(name: 'min' | 'max', onFloats: IntrinsicName | HelperName): Definition {
+function extreme(name: 'min' | 'max', floatName: IntrinsicName | HelperName): Definition {
   return either((_, [a, b]) => {
     const type = typeCovering(rangeOf(a), rangeOf(b));
-    const range = whole(
+    const range = integer(
       Math[name](rangeOf(a).low, rangeOf(b).low),
       Math[name](rangeOf(a).high, rangeOf(b).high),
     );
     return scalar(range, call(type, name, cast(type, a.code), cast(type, b.code)));
-  }, onFloats);
+  }, floatName);
 }
 
 const abs = either((_, [x]) => {
   if (rangeOf(x).low >= 0) return x;
-  const range = whole(0, magnitudeOf(rangeOf(x)));
+  const range = integer(0, magnitudeOf(rangeOf(x)));
   return scalar(
     range,
     cast(typeCovering(range), call(x.code.type === 'int' ? 'uint' : 'ulong', 'abs', x.code)),
@@ -79,7 +86,7 @@ const abs = either((_, [x]) => {
 const sign = either((_, [x]) => {
   const type = x.code.type === 'int' ? 'int' : 'long';
   const [low, high] = [-1, 1].map((bound) => literal(type, bound)) as [Expression, Expression];
-  return scalar(whole(-1, 1), cast('int', call(type, 'clamp', cast(type, x.code), low, high)));
+  return scalar(integer(-1, 1), cast('int', call(type, 'clamp', cast(type, x.code), low, high)));
 }, 'sign');
 
 function onBits(result: Scalar['type'], operate: (bits: [Expression, Expression]) => Expression): Definition {
@@ -88,12 +95,12 @@ function onBits(result: Scalar['type'], operate: (bits: [Expression, Expression]
       Expression,
       Expression,
     ];
-    return scalar(result, cast(typeCovering(result as ReturnType<typeof whole>), operate(bits)));
+    return scalar(result, cast(typeCovering(result as ReturnType<typeof integer>), operate(bits)));
   };
 }
 
-const uint32 = whole(0, largestUint32);
-const bitCount = whole(0, 32);
+const uint32 = integer(0, largestUint32);
+const bitCount = integer(0, 32);
 const clz = onBits(bitCount, ([x]) => call('uint', 'clz', x));
 
 function predicate(name: IntrinsicName): Definition {
@@ -118,12 +125,12 @@ const definitions: Record<string, Definition> = {
   round: rounding('half_up'),
   rint: rounding('rint'),
   f16round: floating('round_half'),
-  fround: (_, [x]) => scalar({ kind: 'single', isWhole: hasNoFraction(x.type) }, toFloating(x, 'float')),
+  fround: (_, [x]) => scalar({ kind: 'single', isIntegral: isIntegralType(x.type) }, toFloating(x, 'float')),
   pow: (flow, [x, y]) => arithmetic(flow, '**', x, y),
   fmod: (flow, [x, y]) => arithmetic(flow, '%', x, y),
   clamp: (flow, [x, low, high]) => fmin(flow, [fmax(flow, [x, low]), high as Scalar]),
   ldexp: (flow, [x, k]) =>
-    onFractions(flow, [x], false, ([code], type) => call(type, 'ldexp', code, toInt32(flow, k).code)),
+    onFloats(flow, [x], false, ([code], type) => call(type, 'ldexp', code, toInt32(flow, k).code)),
   imul: onBits(int32Type, ([a, b]) => binary('*', a, b)),
   clz32: clz,
   clz,

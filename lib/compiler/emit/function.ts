@@ -30,7 +30,7 @@ class FunctionPrinter {
   readonly #names = new Names();
   readonly #expressions: ExpressionPrinter;
   readonly #declarations: Map<Statement, Variable[]>;
-  /** Those that a goto names. */
+  /** The labels that a goto names. */
   readonly #labels = new Set<Label>();
   readonly #byReturn = new Set<Label | undefined>();
 

@@ -3,7 +3,7 @@ import { type Call, type Expression, binary, constantOf } from '../ir/nodes.js';
 import { type PointerType, type VectorType, bitsTypeOf, isVector, vectorOf } from '../ir/types.js';
 import { type Definitions, longestStandardVector } from './definitions.js';
 import { VectorMemory } from './vector-memory.js';
-import { isNative, staticFunction, maskBits, vectorOfLanes } from './vector-text.js';
+import { isNative, maskBits, staticFunction, vectorOfLanes } from './vector-text.js';
 
 /** PoCL's own take several instructions, where the processor has one. */
 const clangBuiltins: Record<string, string> = {
@@ -90,7 +90,7 @@ function memoryAccess(definitions: Definitions, { callee, type, args }: Call): I
   const data = (callee.hasEffect ? operands[0]?.type : type) as VectorType;
   const memory = new VectorMemory(definitions, (pointer.type as PointerType).space, data);
   if (!isVector(index.type)) {
-    const name = stride === undefined ? memory.whole(direction) : memory.strided(direction, stride);
+    const name = stride === undefined ? memory.integer(direction) : memory.strided(direction, stride);
     return { name, args: [binary('+', pointer, index), ...operands] };
   }
   const name =

@@ -7,11 +7,11 @@ import {
   eachLane,
   fieldSources,
   hasAvx512,
-  staticFunction,
+  isNative,
   maskBits,
   shuffled,
+  staticFunction,
   vectorOfLanes,
-  isNative,
 } from './vector-text.js';
 
 type Direction = 'load' | 'store';
@@ -29,7 +29,7 @@ export class VectorMemory {
   }
 
   /** Neighbouring elements, with no mask. */
-  whole(direction: Direction): string {
+  integer(direction: Direction): string {
     const T = this.#T;
     const unaligned = this.definitions.require(
       `unaligned_${T}`,
@@ -82,17 +82,17 @@ export class VectorMemory {
         `${this.#maskType} mask`,
       ];
       const { lanes } = type;
-      const whole = (n: number): string[] => [
+      const storeVector = (n: number): string[] => [
         ...assembled(
           this.#T,
           `run${n}`,
           lanes,
           fieldSources({ stride, fields, lanes }, 'value', n * lanes, lanes),
         ),
-        `${this.whole('store')}(p + ${n * lanes}, run${n});`,
+        `${this.integer('store')}(p + ${n * lanes}, run${n});`,
       ];
       const ifComplete =
-        fields.length === stride ? this.#ifAllOn([...eachLane(stride, whole).flat(), 'return;']) : [];
+        fields.length === stride ? this.#ifAllOn([...eachLane(stride, storeVector).flat(), 'return;']) : [];
       const byLane = fields.map((field, i) => `p[lane * ${stride} + ${field}] = value${i}[lane];`).join(' ');
       const native = new StridedPieces(definitions, space, type, stride, fields).store(values);
       const lines = [
@@ -223,12 +223,12 @@ export class VectorMemory {
   /** With every lane on, the elements between theirs can be read too. A simulator would call that a race. */
   #loadAll(stride: number, field: number, lastField: number): string[] {
     const { lanes } = this.type;
-    if (stride === 1) return [`return ${this.whole('load')}(p);`];
+    if (stride === 1) return [`return ${this.integer('load')}(p);`];
     const lastStart = stride * (lanes - 1) + lastField + 1 - lanes;
     const startOf = (lane: number): number =>
       Math.min(Math.floor((lane * stride + field) / lanes) * lanes, lastStart);
     const loads = [...new Set(eachLane(lanes, startOf))].map(
-      (start) => `const ${this.#T} from${start} = ${this.whole('load')}(p + ${start});`,
+      (start) => `const ${this.#T} from${start} = ${this.integer('load')}(p + ${start});`,
     );
     const sources = eachLane(lanes, (lane) => ({
       from: `from${startOf(lane)}`,
@@ -264,7 +264,7 @@ export class VectorMemory {
     const each = eachLane(this.type.lanes, (lane) => `p[${lane * stride}] = value[${lane}];`);
     const instruction = `__builtin_ia32_maskstored256((${this.space} void*)p, mask, as_int8(value));`;
     return [
-      ...this.#ifAllOn([stride === 1 ? `${this.whole('store')}(p, value);` : each.join(' '), 'return;']),
+      ...this.#ifAllOn([stride === 1 ? `${this.integer('store')}(p, value);` : each.join(' '), 'return;']),
       ...this.#avx2Or(stride, instruction, this.#eachActiveLane(`p[lane * ${stride}] = value[lane];`)),
     ];
   }

@@ -1,4 +1,5 @@
 // Where a work-item, or a vector of them, keeps its variables while the others run up to the same barrier.
+import { roundUp } from '../../support/sizes.js';
 import {
   type Expression,
   type Statement,
@@ -36,7 +37,6 @@ const bytesOf = (each: Variable): number =>
   byteSizes[storedElementOf(each)] * (each.length ?? lanesOf(each.type));
 
 const cacheLine = 64;
-const roundUp = (bytes: number, unit: number): number => Math.ceil(bytes / unit) * unit;
 
 export class Frames {
   readonly bytesEach: number;

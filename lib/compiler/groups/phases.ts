@@ -17,7 +17,7 @@ import {
 import { replaceStatements, someStatement } from '../ir/walk.js';
 
 export type Phase =
-  /** It has no barrier, and no break leaves it. */
+  /** Code that has no barrier, and no break leaves it. */
   | { readonly kind: 'code'; readonly body: Statement[] }
   | { readonly kind: 'barrier' }
   /** Runs `head`, ends unless `isInside` holds for some work-item, runs `rest`, and repeats. The test is a barrier. */

@@ -75,7 +75,7 @@ function sineOf(count: number, limit: number): string {
   return `(r + r * z * ${horner(tail, 'z')})`;
 }
 
-/** `turns` is the whole number of half turns whose parity gives the sign, and `quarters` is what to take off `x`. */
+/** `turns` is the integer of half turns whose parity gives the sign, and `quarters` is what to take off `x`. */
 function sineLike(T: ValueType, name: 'sin' | 'cos', turns: string, quarters: string): HelperText {
   const { Bits } = formatOf(T);
   return onOne(
@@ -156,10 +156,10 @@ const definitions = {
     onTwo(
       T,
       `const size = fabs(a); ${split(T, 'size')} ${byType(T, powerOfFloats, powerOfDoubles)()}
-      const isWhole = rint(b) == b, isOdd = isWhole && rint(b * 0.5) != b * 0.5;
+      const isIntegral = rint(b) == b, isOdd = isIntegral && rint(b * 0.5) != b * 0.5;
       const extreme = (size < 1) == (b < 0) ? ${T}(Infinity) : 0;
       const magnitude = size == 1 ? 1 : size == 0 || isinf(size) || isinf(b) ? extreme : usual;
-      const hasNoRoot = a < 0 && a > -Infinity && !isWhole;
+      const hasNoRoot = a < 0 && a > -Infinity && !isIntegral;
       return a == 1 || b == 0 ? 1 : isnan(a) || isnan(b) || hasNoRoot ? NaN : isOdd ? copysign(magnitude, a) : magnitude;`,
     ),
 

@@ -40,9 +40,9 @@ export function elementaryFor({ callee, type }: Call, hasDouble: boolean): Helpe
   return name && helperNamed(name, elementOf(type));
 }
 
-/** A whole number that may be NaN or infinite, as a floating one. */
-export function extendedTo(type: ValueType, extended: Expression): Call {
-  return invoke(helperNamed('extended_to', type), [extended]);
+/** An integer that may be NaN or infinite, as a floating one. */
+export function fromSentinels(type: ValueType, integer: Expression): Call {
+  return invoke(helperNamed('from_sentinels', type), [integer]);
 }
 
 export function callFloatAtomic(update: FloatUpdate, pointer: Expression, operand: Expression): Call {

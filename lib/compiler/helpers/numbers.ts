@@ -3,7 +3,7 @@ import { type ValueType, bitsTypeOf } from '../ir/types.js';
 import type { HelperText } from './reader.js';
 
 /**
- * A whole number that may be NaN or infinite, such as `a % b`, is a long with these values set aside. Their low
+ * An integer that may be NaN or infinite, such as `a % b`, is a long with these values set aside. Their low
  * halves are zero, as JavaScript's conversion to 32 bits gives. None is the least long, whose division by -1 traps.
  */
 export const sentinels = {
@@ -48,9 +48,9 @@ export const numberHelpers = {
   is_finite: () => onOne('long', 'bool', `return x > ${below} && x < ${above};`),
   is_truthy: () => onOne('long', 'bool', `return x != 0 && x != ${nan};`),
   widen: () => onOne('int', 'long', 'return (long(uint(x >> 31)) << 32) | long(uint(x));'),
-  extended_to: (T) =>
+  from_sentinels: (T) =>
     onOne('long', T, `return is_finite(x) ? ${T}(x) : x == ${nan} ? NaN : x > 0 ? Infinity : -Infinity;`),
-  extended_from: (T) =>
+  to_sentinels: (T) =>
     onOne(T, 'long', `return isfinite(x) ? long(x) : isnan(x) ? ${nan} : x > 0 ? ${above} : ${below};`),
   over_zero: () => onOne('long', 'long', `return x == 0 ? ${nan} : x > 0 ? ${above} : ${below};`),
 

@@ -52,7 +52,7 @@ const constants = {
 
 /**
  * A constant as a sum of `count` parts. All but the last have only `bits` bits, so that their products with a small
- * whole number are exact, whether or not the processor fuses them.
+ * integer are exact, whether or not the processor fuses them.
  */
 export function partsOf(name: keyof typeof constants, count: number, bits: number): number[] {
   let rest = constants[name]();

@@ -20,15 +20,15 @@ export interface Callee {
   readonly ordersMemory?: boolean;
   /** A branch that calls it is seldom taken. */
   readonly isRare?: boolean;
-  /** It gives a `bool`. */
+  /** The call gives a `bool`. */
   readonly isPredicate?: boolean;
   /**
-   * It loads or stores a vector. Its operands are a pointer, an index, the value to store, a mask and a stride. A
+   * The call loads or stores a vector. Its operands are a pointer, an index, the value to store, a mask and a stride. A
    * scalar index is the first lane's, and with it alone all lanes are neighbours. With a vector of indices, the stride
    * is an optional guess.
    */
   readonly accessesVectors?: boolean;
-  /** Its rough cost, where that is more than an addition's. */
+  /** The rough cost of a call, where that is more than an addition's. */
   readonly cost?: number;
   /** The `cl_khr_…` extensions that it needs. */
   readonly extensions?: readonly string[];

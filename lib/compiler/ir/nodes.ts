@@ -231,3 +231,12 @@ export function countedLoop(
     whileLoop(binary('<', counter, end), [...body, advance]),
   ];
 }
+
+/** Whether a node itself needs its operands to be valid. */
+export function mayTrap(node: Expression): boolean {
+  if (node.op === 'load') return true;
+  if (node.op !== 'binary' || (node.operator !== '/' && node.operator !== '%') || !isInteger(node.type))
+    return false;
+  const divisor = node.args[1] as Expression;
+  return divisor.op !== 'literal' || Number(divisor.value) <= 0;
+}

@@ -22,7 +22,7 @@ export interface PointerType {
 
 export type Type = ValueType | VectorType | PointerType | HandleType | 'void';
 
-/** The whole numbers from `low` to `high`. */
+/** The integers from `low` to `high`. */
 export interface Interval {
   readonly low: number;
   readonly high: number;

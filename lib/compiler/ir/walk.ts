@@ -59,6 +59,12 @@ export function variablesIn(block: readonly Statement[]): Set<Variable> {
   return variables;
 }
 
+export function assignedIn(statements: readonly Statement[]): Set<Variable> {
+  const assigned = new Set<Variable>();
+  forEachStatement(statements, (statement) => statement.op === 'assign' && assigned.add(statement.variable));
+  return assigned;
+}
+
 export const hasLoop = (block: readonly Statement[]): boolean =>
   someStatement(block, ({ op }) => op === 'loop');
 

@@ -2,11 +2,11 @@
 import { callHelper } from '../helpers/index.js';
 import { type Expression, binary, call, cast, unary } from '../ir/nodes.js';
 import { bigintConstant, bigintOperation } from './bigints.js';
-import { isExtended, toFloating, toNumeric } from './convert.js';
+import { mayBeNonFinite, toFloating, toNumeric } from './convert.js';
 import type { Flow } from './flow.js';
-import { fractionKindOf, hasNoFraction, largestLong, magnitudeOf, representationOf, whole } from './types.js';
+import { bitOperation, lifted, rangeOf, remainder, ringOperation } from './integer-arithmetic.js';
+import { floatKindOf, integer, isIntegralType, largestLong, magnitudeOf, representationOf } from './types.js';
 import { type Scalar, type Value, constant, scalar } from './values.js';
-import { bitOperation, lifted, rangeOf, remainder, ringOperation } from './whole-arithmetic.js';
 
 /** The engine itself works out constants. The casts only quiet the types: bigints take the same operators. */
 const evaluators: Record<string, (a: number, b: number) => number> = {
@@ -29,19 +29,19 @@ export const isArithmetic = (operator: string): boolean => Object.hasOwn(evaluat
 /** The operands' values, if all are constants that no array's precision has touched. */
 export function plainConstants(operands: readonly Scalar[]): number[] | undefined {
   const areKnown = operands.every(
-    ({ type }) => typeof type.constant === 'number' && (type.kind === 'whole' || type.kind === 'plain'),
+    ({ type }) => typeof type.constant === 'number' && (type.kind === 'integer' || type.kind === 'plain'),
   );
   return areKnown ? operands.map(({ type }) => type.constant as number) : undefined;
 }
 
 /** An operation in the precision that its operands call for. */
-export function onFractions(
+export function onFloats(
   flow: Flow,
   operands: readonly Scalar[],
-  isWhole: boolean,
+  isIntegral: boolean,
   operate: (codes: [Expression, Expression, ...Expression[]], type: 'float' | 'double') => Expression,
 ): Scalar {
-  const type = { kind: fractionKindOf(...operands.map((operand) => operand.type)), isWhole };
+  const type = { kind: floatKindOf(...operands.map((operand) => operand.type)), isIntegral };
   const floating = representationOf(type, flow.hasDouble) as 'float' | 'double';
   const codes = operands.map((operand) => toFloating(operand, floating));
   return scalar(type, operate(codes as [Expression, Expression], floating));
@@ -58,25 +58,30 @@ const longestProduct = 4;
 
 function power(flow: Flow, base: Scalar, exponent: Scalar): Scalar {
   const known = exponent.type.constant;
-  const areWhole = base.type.kind === 'whole' && exponent.type.kind === 'whole';
-  if (exponent.type.kind === 'whole' && typeof known === 'number' && known >= 1 && known <= longestProduct) {
+  const areIntegers = base.type.kind === 'integer' && exponent.type.kind === 'integer';
+  if (
+    exponent.type.kind === 'integer' &&
+    typeof known === 'number' &&
+    known >= 1 &&
+    known <= longestProduct
+  ) {
     const factor = flow.reusable(base);
     return Array.from({ length: known }, () => factor).reduce((product) =>
       arithmetic(flow, '*', product, factor),
     );
   }
-  if (!areWhole || isExtended(base) || isExtended(exponent)) {
-    return onFractions(flow, [base, exponent], false, (codes) => callHelper('raise', ...codes));
+  if (!areIntegers || mayBeNonFinite(base) || mayBeNonFinite(exponent)) {
+    return onFloats(flow, [base, exponent], false, (codes) => callHelper('raise', ...codes));
   }
   const count = cast('long', exponent.code);
-  const isWhole = rangeOf(exponent).low >= 0;
+  const isIntegral = rangeOf(exponent).low >= 0;
   const most = Math.max(1, magnitudeOf(rangeOf(base)) ** rangeOf(exponent).high || 1);
-  if (isWhole && (most <= largestLong || !flow.hasDouble)) {
+  if (isIntegral && (most <= largestLong || !flow.hasDouble)) {
     const high = Math.min(most, largestLong);
     const code = cast('long', callHelper('power', cast('ulong', base.code), count));
-    return scalar(whole(rangeOf(base).low < 0 ? -high : 0, high), code);
+    return scalar(integer(rangeOf(base).low < 0 ? -high : 0, high), code);
   }
-  return onFractions(flow, [base], isWhole, ([code]) => callHelper('power', code, count));
+  return onFloats(flow, [base], isIntegral, ([code]) => callHelper('power', code, count));
 }
 
 function foldBigints(operator: string, a: Scalar, b: Scalar): Scalar | undefined {
@@ -99,22 +104,22 @@ export function arithmetic(flow: Flow, operator: string, left: Value, right: Val
   if (operator === '**') return power(flow, a, b);
   if (!'+-*/%'.includes(operator)) return bitOperation(flow, operator, a, b);
 
-  const areWhole = a.type.kind === 'whole' && b.type.kind === 'whole';
+  const areIntegers = a.type.kind === 'integer' && b.type.kind === 'integer';
   if (operator === '/') {
-    const result = onFractions(flow, [a, b], false, (codes) => binary('/', codes[0], codes[1]));
-    return areWhole ? { ...result, quotient: [a, b] } : result;
+    const result = onFloats(flow, [a, b], false, (codes) => binary('/', codes[0], codes[1]));
+    return areIntegers ? { ...result, quotient: [a, b] } : result;
   }
-  if (areWhole && (isExtended(a) || isExtended(b))) {
+  if (areIntegers && (mayBeNonFinite(a) || mayBeNonFinite(b))) {
     return lifted(flow, [a, b], ([x, y]) => arithmetic(flow, operator, x as Scalar, y as Scalar));
   }
-  const exact = !areWhole
+  const exact = !areIntegers
     ? undefined
     : operator === '%'
       ? remainder(flow, a, b)
       : ringOperation(flow, operator, a, b);
   return (
     exact ??
-    onFractions(flow, [a, b], hasNoFraction(a.type) && hasNoFraction(b.type), ([x, y], type) => {
+    onFloats(flow, [a, b], isIntegralType(a.type) && isIntegralType(b.type), ([x, y], type) => {
       if (operator === '%') return call(type, 'fmod', x, y);
       return operator === '*' ? binary('*', x, y) : binary(operator, unfused(x), unfused(y));
     })
@@ -126,8 +131,8 @@ export function negate(flow: Flow, operand: Value): Scalar {
   const [known] = plainConstants([value]) ?? [];
   if (known !== undefined) return constant(-known);
   if (value.type.kind === 'bigint') return arithmetic(flow, '-', constant(0n), value);
-  if (value.type.kind === 'whole') return arithmetic(flow, '-', constant(0), value);
-  const result = onFractions(flow, [value], hasNoFraction(value.type), ([code]) => unary('-', code));
+  if (value.type.kind === 'integer') return arithmetic(flow, '-', constant(0), value);
+  const result = onFloats(flow, [value], isIntegralType(value.type), ([code]) => unary('-', code));
   return value.quotient
     ? { ...result, quotient: [negate(flow, value.quotient[0]), value.quotient[1]] }
     : result;

@@ -1,26 +1,14 @@
 // Indexing: arrays in memory, their rows, and tuples.
-import { callHelper } from '../helpers/index.js';
-import {
-  type Expression,
-  type Variable,
-  binary,
-  call,
-  cast,
-  literal,
-  load,
-  select,
-  unary,
-  variable,
-} from '../ir/nodes.js';
-import { type ValueType, isFloating, pointerTo } from '../ir/types.js';
+import { type Expression, binary, cast, literal, load, select } from '../ir/nodes.js';
 import { ownArrayName } from '../signature.js';
 import { refuse } from '../source.js';
 import { choice, unconditional } from './choice.js';
 import type { Context } from './context.js';
-import { toFloating, toNumeric, truthOf } from './convert.js';
+import { toNumeric, truthOf } from './convert.js';
 import type { Condition } from './flow.js';
-import { reportFault } from './faults.js';
-import { booleanType, hasNoFraction, representationOf } from './types.js';
+import { addressOf, both, indexFrom, noteIndex, noteWrite, offsetBy } from './indices.js';
+import { fieldNamed, isStruct, isVector, offsetOf, pointingAt, viewOfField } from './structs.js';
+import { booleanType, isIntegralType, representationOf } from './types.js';
 import {
   type ArrayValue,
   type Element,
@@ -36,7 +24,7 @@ import {
   scalar,
   scalarOf,
 } from './values.js';
-import { fieldNamed, isStruct, isVector, offsetOf, pointingAt, viewOfField } from './structs.js';
+import { arrayId } from './views.js';
 
 /** Something that can be read and assigned to. */
 export interface Place {
@@ -44,136 +32,17 @@ export interface Place {
   write(value: Value): void;
 }
 
-export function arrayId({ findings }: Context, name: string): Scalar {
-  const known = findings.arrayNames.indexOf(name);
-  return constant(known >= 0 ? known : findings.arrayNames.push(name) - 1);
-}
-
-/** A one-dimensional array. Without a name it is the library's own, and is never checked. */
-export function viewOver(
-  context: Context,
-  element: Element,
-  pointer: Expression,
-  length: Scalar,
-  name?: string,
-): View {
-  const id = name === undefined ? constant(-1) : arrayId(context, name);
-  const [isValid, offset] = [constant(true), constant(0)];
-  return {
-    kind: 'view',
-    element,
-    pointer,
-    id,
-    isValid,
-    offset,
-    extents: [length],
-    strides: [],
-    isReadOnly: false,
-    captures: [],
-    axis: 0,
-  };
-}
-
-export function privateArray(
-  context: Context,
-  element: Element,
-  storage: ValueType,
-  length: number,
-  name?: string,
-): View {
-  const pointer = {
-    ...variable(name ? 'array' : 'lanes', pointerTo('private', storage), true),
-    length: Math.max(1, length),
-  };
-  return viewOver(context, element, pointer, constant(length), name);
-}
-
-/** A private array that all work-items of the library's own loop share. */
-export function sharedArray(context: Context, element: Element, storage: ValueType, length: number): View {
-  const array = privateArray(context, element, storage, length);
-  return { ...array, pointer: { ...(array.pointer as Variable), isShared: true } };
-}
-
-function both(a: Expression, b: Expression): Expression {
-  return a.op === 'literal' && a.value ? b : b.op === 'literal' && b.value ? a : binary('&&', a, b);
-}
-
-interface Index {
-  readonly code: Expression;
-  /** Whether it has nothing after the point. */
-  readonly isWhole: Expression;
-  /** Whether it is within bounds, as far as that is checked. */
-  readonly isInside: Expression;
-}
-
-function indexFrom(context: Context, given: Value, id: Scalar, extent: Scalar): Index {
-  const { flow, misses } = context;
-  const isChecked = misses !== undefined && id.type.constant !== -1;
-  const numeric = toNumeric(given);
-  const index = isChecked || !hasNoFraction(numeric.type) ? flow.save(numeric) : numeric;
-  let [code, isWhole] = [index.code, literal('bool', true)];
-  if (isFloating(code.type)) {
-    const floating = toFloating(index, representationOf(index.type, flow.hasDouble));
-    code = isChecked ? callHelper('extended_from', floating) : cast('long', floating);
-    if (!hasNoFraction(index.type)) isWhole = binary('==', call(floating.type, 'floor', floating), floating);
-  }
-  if (!isChecked) return { code, isWhole, isInside: literal('bool', true) };
-  const [at, length] = [cast('long', code), cast('long', extent.code)];
-  const isInside = flow.saveCode(
-    both(binary('>=', at, literal('long', 0)), binary('<', at, length)),
-    'inside',
-  );
-  reportFault(
-    context,
-    unary('!', isInside),
-    binary('+', cast('int', id.code), literal('int', 1)),
-    at,
-    length,
-  );
-  return { code, isWhole, isInside };
-}
-
-function noteIndex({ flow, findings }: Context, { captures, axis }: View, index: Value): void {
-  const position = index.kind === 'scalar' ? index.position : undefined;
-  if (!position || !flow.isCertain || captures.length !== 1) return;
-  findings.indexChecks.push({ ...position, capture: captures[0] as number, axis });
-}
-
-function offsetBy({ offset }: View, code: Expression): Expression {
-  return offset.type.constant === 0 ? code : binary('+', cast('long', offset.code), cast('long', code));
-}
-
-export function noteWrite({ findings }: Context, view: View): void {
-  if (view.isReadOnly) refuse("This writes to a 'read' accessor", "Give it the mode 'write' or 'read_write'");
-  for (const capture of view.captures) findings.writtenCaptures.add(capture);
-}
-
-export interface Address {
-  readonly index: Expression;
-  readonly isWhole: Expression;
-  /** Whether the element may be touched. */
-  readonly exists: Expression;
-}
-
-export function addressOf(context: Context, view: View, given: Value): Address {
-  noteIndex(context, view, given);
-  const { code, isWhole, isInside } = indexFrom(context, given, view.id, view.extents[0] as Scalar);
-  return {
-    index: offsetBy(view, code),
-    isWhole,
-    exists: both(both(truthOf(view.isValid), isInside), isWhole),
-  };
-}
-
 function rowOf(context: Context, view: View, given: Value): View {
-  if (!hasNoFraction(scalarOf(given).type))
+  if (!isIntegralType(scalarOf(given).type))
     refuse("A row's index may be a fraction here", 'Round it with Math.floor');
   noteIndex(context, view, given);
   const [stride, ...strides] = view.strides as [Scalar, ...Scalar[]];
   const [extent, ...extents] = view.extents as [Scalar, ...Scalar[]];
   const { code, isInside } = indexFrom(context, given, view.id, extent);
   const start = offsetBy(view, binary('*', cast('long', code), cast('long', stride.code)));
-  const isValid = context.misses ? scalar(booleanType, both(truthOf(view.isValid), isInside)) : view.isValid;
+  const isValid = context.boundsErrorRecord
+    ? scalar(booleanType, both(truthOf(view.isValid), isInside))
+    : view.isValid;
   return {
     ...view,
     offset: offsetOf(start),
@@ -190,11 +59,11 @@ export function decode({ flow }: Context, { type }: Element, stored: Expression)
 }
 
 function structAt(context: Context, view: View, given: Value): View {
-  if (!hasNoFraction(scalarOf(given).type))
+  if (!isIntegralType(scalarOf(given).type))
     refuse("A struct's index may be a fraction here", 'Round it with Math.floor');
   const { index, exists } = addressOf(context, view, given);
   const bytes = binary('*', cast('long', index), literal('long', view.element.layout?.byteSize ?? 0));
-  const isValid = context.misses ? scalar(booleanType, exists) : view.isValid;
+  const isValid = context.boundsErrorRecord ? scalar(booleanType, exists) : view.isValid;
   return {
     ...view,
     pointer: pointingAt('uchar', view.pointer),
@@ -205,9 +74,9 @@ function structAt(context: Context, view: View, given: Value): View {
 }
 
 /** A struct or a vector, to which an assignment copies every part. */
-function placeOfWhole(context: Context, whole: View): Place {
+function placeOfAggregate(context: Context, aggregate: View): Place {
   const write = (given: Value): void => {
-    const [target, source] = [context.flow.save(whole), context.flow.save(given)];
+    const [target, source] = [context.flow.save(aggregate), context.flow.save(given)];
     if (isStruct(target)) {
       for (const { name } of target.element.layout?.fields ?? []) {
         const part =
@@ -226,7 +95,7 @@ function placeOfWhole(context: Context, whole: View): Place {
       refuse(`This field has ${count} lanes, not ${lanes.length}`, 'Assign each by itself');
     lanes.forEach((lane, i) => elementAt(context, target, constant(i)).write(lane));
   };
-  return { read: () => whole, write };
+  return { read: () => aggregate, write };
 }
 
 export function fieldOf(context: Context, struct: View, name: string): Place {
@@ -235,7 +104,7 @@ export function fieldOf(context: Context, struct: View, name: string): Place {
   const id = isVector(field.type) ? arrayId(context, `the field '${name}'`) : constant(-1);
   const view = viewOfField(context, struct, field, id);
   return isStruct(view) || isVector(field.type)
-    ? placeOfWhole(context, view)
+    ? placeOfAggregate(context, view)
     : elementOfView(context, view, constant(0));
 }
 
@@ -245,8 +114,8 @@ function elementOfView(context: Context, view: View, given: Value): Place {
     const row = rowOf(context, view, given);
     return { read: () => row, write: () => refuse('A whole row cannot be assigned', 'Assign each m[r][c]') };
   }
-  if (view.element.layout) return placeOfWhole(context, structAt(context, view, given));
-  const { index, exists, isWhole } = addressOf(context, view, given);
+  if (view.element.layout) return placeOfAggregate(context, structAt(context, view, given));
+  const { index, exists, isIntegral } = addressOf(context, view, given);
   const place = load(view.pointer, index);
   return {
     read() {
@@ -260,7 +129,7 @@ function elementOfView(context: Context, view: View, given: Value): Place {
         ? value
         : choice(
             flow,
-            unconditional(isWhole),
+            unconditional(isIntegral),
             () => value,
             () => constant(NaN),
           );
@@ -325,7 +194,7 @@ function elementOfTuple(context: Context, tuple: Tuple, given: Value): Place {
   const slot = typeof known === 'number' ? tuple.slots[known] : undefined;
   if (slot) return slotPlace(context, tuple, slot);
   const index = context.flow.save(toNumeric(given));
-  if (!hasNoFraction(index.type))
+  if (!isIntegralType(index.type))
     refuse("An array literal's index may be a fraction here", 'Round it with Math.floor');
   const id = arrayId(context, tuple.field ? `the field '${tuple.field}'` : ownArrayName);
   const { code } = indexFrom(context, index, id, lengthOf(tuple));

@@ -5,7 +5,7 @@ import type { Condition, Flow } from './flow.js';
 import { join } from './types.js';
 import { Slot, type Value, nothing, scalar } from './values.js';
 
-/** It is an expression if both sides are, and otherwise a statement. */
+/** The choice is an expression if both sides are, and otherwise a statement. */
 export function choice(
   flow: Flow,
   { test, ifTrue, ifFalse }: Condition,

@@ -1,11 +1,11 @@
 // Comparisons, and what their outcome tells of the operands.
 import { type Expression, binary, cast, literal, select } from '../ir/nodes.js';
 import { isUnsigned } from './bigints.js';
-import { heldAs, isExtended, toFloating, toNumeric } from './convert.js';
+import { heldAs, mayBeNonFinite, toFloating, toNumeric } from './convert.js';
 import type { Flow } from './flow.js';
-import { type ScalarType, type Whole, booleanType, magnitudeOf, whole } from './types.js';
+import { hullOf, lifted, rangeOf, typeCovering } from './integer-arithmetic.js';
+import { type IntegerType, type ScalarType, booleanType, integer, magnitudeOf } from './types.js';
 import { type Scalar, type Value, constant, expected, scalar } from './values.js';
-import { hullOf, lifted, rangeOf, typeCovering } from './whole-arithmetic.js';
 
 type Known = number | bigint;
 
@@ -31,11 +31,11 @@ function typeofOf({ kind }: ScalarType): string {
 /** Whether a float holds every value of the type. */
 function fitsFloat(type: ScalarType): boolean {
   if (typeof type.constant === 'number') return Object.is(Math.fround(type.constant), type.constant);
-  return type.kind === 'single' || (type.kind === 'whole' && magnitudeOf(type) <= 2 ** 24);
+  return type.kind === 'single' || (type.kind === 'integer' && magnitudeOf(type) <= 2 ** 24);
 }
 
 function compareIntegers(flow: Flow, operator: string, a: Scalar, b: Scalar): Expression {
-  if (a.type.kind === 'whole' && b.type.kind === 'whole') {
+  if (a.type.kind === 'integer' && b.type.kind === 'integer') {
     const type = a.code.type === 'long' || b.code.type === 'long' ? 'long' : typeCovering(a.type, b.type);
     return binary(operator, heldAs(type, a), heldAs(type, b), hullOf(a.type, b.type));
   }
@@ -58,7 +58,7 @@ export function compare(flow: Flow, given: string, left: Value, right: Value): S
   const operator = given.slice(0, 2);
   if (/^[=!]/.test(operator) && (left.kind === 'nothing' || right.kind === 'nothing')) {
     for (const value of [left, right])
-      if (value.kind === 'nothing' && value.doubt) expected('a value', value);
+      if (value.kind === 'nothing' && value.conflict) expected('a value', value);
     return constant((left === right) === (operator === '=='));
   }
   const [a, b] = [toNumeric(left), toNumeric(right)];
@@ -67,8 +67,9 @@ export function compare(flow: Flow, given: string, left: Value, right: Value): S
   if (a.type.constant !== undefined && b.type.constant !== undefined) {
     return constant(comparisonFor(operator).test(a.type.constant as Known, b.type.constant as Known));
   }
-  if ([a, b].every(({ type }) => type.kind === 'whole' || type.kind === 'bigint')) {
-    if (!isExtended(a) && !isExtended(b)) return scalar(booleanType, compareIntegers(flow, operator, a, b));
+  if ([a, b].every(({ type }) => type.kind === 'integer' || type.kind === 'bigint')) {
+    if (!mayBeNonFinite(a) && !mayBeNonFinite(b))
+      return scalar(booleanType, compareIntegers(flow, operator, a, b));
     return lifted(flow, [a, b], ([x, y]) => compare(flow, operator, x as Scalar, y as Scalar));
   }
   // A comparison rounds nothing, so a plain number does not adapt to a single here.
@@ -76,7 +77,7 @@ export function compare(flow: Flow, given: string, left: Value, right: Value): S
   return scalar(booleanType, binary(operator, toFloating(a, type), toFloating(b, type)));
 }
 
-function rangeWhere(operator: string, { low, high }: Whole, other: Whole): Whole {
+function rangeWhere(operator: string, { low, high }: IntegerType, other: IntegerType): IntegerType {
   const isPoint = other.low === other.high;
   const bounds: Record<string, [number, number]> = {
     '<': [low, other.high - 1],
@@ -88,7 +89,7 @@ function rangeWhere(operator: string, { low, high }: Whole, other: Whole): Whole
   };
   const [from, to] = bounds[operator] as [number, number];
   const [least, most] = [Math.max(low, from), Math.min(high, to)];
-  return least <= most ? whole(least, most) : whole(low, high);
+  return least <= most ? integer(least, most) : integer(low, high);
 }
 
 /** The type of one operand where a comparison has an outcome; undefined if that tells nothing. */
@@ -99,9 +100,10 @@ export function typeWhere(
   other: Value,
   isLeft: boolean,
 ): ScalarType | undefined {
-  const isPlainWhole = (value: Value): value is Scalar =>
-    value.kind === 'scalar' && value.type.kind === 'whole' && !value.type.isExtended;
-  if (!isPlainWhole(operand) || !isPlainWhole(other) || operand.type.constant !== undefined) return undefined;
+  const isFiniteInteger = (value: Value): value is Scalar =>
+    value.kind === 'scalar' && value.type.kind === 'integer' && !value.type.mayBeNonFinite;
+  if (!isFiniteInteger(operand) || !isFiniteInteger(other) || operand.type.constant !== undefined)
+    return undefined;
   const holding = outcome ? operator.slice(0, 2) : comparisonFor(operator).opposite;
   return rangeWhere(isLeft ? holding : comparisonFor(holding).mirror, rangeOf(operand), rangeOf(other));
 }

@@ -6,7 +6,7 @@ import type { Form } from '../form.js';
 import type { Variable } from '../ir/nodes.js';
 import type { GroupCall, IndexCheck, Signature } from '../signature.js';
 import type { Source } from '../source.js';
-import type { Condition, Flow, Target } from './flow.js';
+import type { Condition, Flow, JumpLabel } from './flow.js';
 import type { Closure, Scope, Slot, Value } from './values.js';
 
 /** Where a `break` or a `continue` may lead. */
@@ -14,8 +14,8 @@ export interface Exit {
   readonly labels: readonly string[];
   /** A labelled block takes only a `break` that names it. */
   readonly takesPlainBreak: boolean;
-  readonly onBreak: Target;
-  readonly onContinue?: Target;
+  readonly onBreak: JumpLabel;
+  readonly onContinue?: JumpLabel;
 }
 
 /** One call of a function, which is inlined. */
@@ -27,7 +27,7 @@ export interface Frame {
   /** The same whenever this chain of calls is lowered again. */
   readonly key: number;
   readonly result: Slot;
-  readonly end: Target;
+  readonly end: JumpLabel;
   scope: Scope;
   exits: readonly Exit[];
 }
@@ -48,7 +48,7 @@ export interface Context {
   readonly flow: Flow;
   readonly findings: Findings;
   /** Where a failed bounds check is recorded, if there are checks. */
-  readonly misses: Variable | undefined;
+  readonly boundsErrorRecord: Variable | undefined;
   frame: Frame;
   /** Set within the library's own loop over a work-group, where the driver's ids are not the kernel's. */
   geometry: Geometry | undefined;

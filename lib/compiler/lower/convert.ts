@@ -1,16 +1,16 @@
 // JavaScript's conversions between kinds of value. Each uses its operand's code once.
-import { callHelper, extendedTo } from '../helpers/index.js';
+import { callHelper, fromSentinels } from '../helpers/index.js';
 import { type Expression, binary, call, cast, literal } from '../ir/nodes.js';
 import { type ValueType, isFloating } from '../ir/types.js';
 import { refuse } from '../source.js';
-import { type ScalarType, integerTypeFor, representationOf, whole } from './types.js';
+import { type ScalarType, integer, integerTypeFor, representationOf } from './types.js';
 import { type Scalar, type Value, constant, expected, scalar, scalarOf, sentinelFor } from './values.js';
 
-export const isExtended = ({ type }: Scalar): boolean => type.kind === 'whole' && type.isExtended;
+export const mayBeNonFinite = ({ type }: Scalar): boolean => type.kind === 'integer' && type.mayBeNonFinite;
 
-/** C's conversion, which tells the IR a whole number's range. */
+/** C's conversion, which tells the IR an integer's range. */
 export function heldAs(to: ValueType, { type, code }: Scalar): Expression {
-  return cast(to, code, type.kind === 'whole' && !type.isExtended ? type : undefined);
+  return cast(to, code, type.kind === 'integer' && !type.mayBeNonFinite ? type : undefined);
 }
 
 /** A boolean counts as 0 or 1. */
@@ -18,7 +18,7 @@ export function toNumeric(value: Value | undefined): Scalar {
   const { type, code } = scalarOf(value);
   if (type.kind !== 'boolean') return value as Scalar;
   return type.constant === undefined
-    ? scalar(whole(0, 1), cast('int', code))
+    ? scalar(integer(0, 1), cast('int', code))
     : constant(Number(type.constant));
 }
 
@@ -32,9 +32,9 @@ export function toNumber(value: Value | undefined): Scalar {
 export function toFloating(value: Scalar, to: ValueType): Expression {
   const { type, code } = value;
   if (typeof type.constant === 'number') return literal(to, type.constant);
-  if (isExtended(value)) return extendedTo(to, code);
+  if (mayBeNonFinite(value)) return fromSentinels(to, code);
   // Vector units convert 32-bit integers sooner than 64-bit ones.
-  return cast(to, type.kind === 'whole' ? heldAs(integerTypeFor(type.low, type.high), value) : code);
+  return cast(to, type.kind === 'integer' ? heldAs(integerTypeFor(type.low, type.high), value) : code);
 }
 
 /** The value as `type` is held. It must be within that type, or else be known to be whole. */
@@ -47,8 +47,8 @@ export function convert(
   if (isFloating(to)) return toFloating(value, to);
   const known = value.type.constant;
   if (typeof known === 'number') return literal(to, Number.isFinite(known) ? known : sentinelFor(known));
-  const needsSentinels = type.kind === 'whole' && type.isExtended && isFloating(value.code.type);
-  return needsSentinels ? callHelper('extended_from', value.code) : heldAs(to, value);
+  const needsSentinels = type.kind === 'integer' && type.mayBeNonFinite && isFloating(value.code.type);
+  return needsSentinels ? callHelper('to_sentinels', value.code) : heldAs(to, value);
 }
 
 /** An integer whose low 32 bits are those of JavaScript's `value | 0`. */
@@ -58,11 +58,11 @@ export function lowBitsOf({ type, code }: Scalar): Expression {
 }
 
 export function truthOf(value: Value): Expression {
-  if (value.kind === 'nothing' && value.doubt) expected('a condition', value);
+  if (value.kind === 'nothing' && value.conflict) expected('a condition', value);
   if (value.kind !== 'scalar') return literal('bool', value.kind !== 'nothing');
   const { type, code } = value;
   if (type.constant !== undefined) return literal('bool', Boolean(type.constant));
   if (type.kind === 'boolean') return code;
   if (isFloating(code.type)) return binary('>', call(code.type, 'fabs', code), literal(code.type, 0));
-  return isExtended(value) ? callHelper('is_truthy', code) : binary('!=', code, literal(code.type, 0));
+  return mayBeNonFinite(value) ? callHelper('is_truthy', code) : binary('!=', code, literal(code.type, 0));
 }

@@ -1,26 +1,18 @@
 // The typed arrays: what reading an element gives, and how a store converts.
+import { arrayScalars } from '../../support/typed-arrays.js';
 import { type Expression, call, cast, literal } from '../ir/nodes.js';
 import type { ValueType } from '../ir/types.js';
 import { refuse } from '../source.js';
 import { convert, toFloating, toNumber } from './convert.js';
 import type { Flow } from './flow.js';
-import { type ScalarType, representationOf, whole } from './types.js';
+import { toInt32 } from './integer-arithmetic.js';
+import { type ScalarType, integer, representationOf } from './types.js';
 import type { Element, Scalar } from './values.js';
-import { toInt32 } from './whole-arithmetic.js';
 
-export const storageTypes: Readonly<Record<string, ValueType>> = {
-  Int8Array: 'char',
-  Uint8Array: 'uchar',
-  Uint8ClampedArray: 'uchar',
-  Int16Array: 'short',
-  Uint16Array: 'ushort',
-  Int32Array: 'int',
-  Uint32Array: 'uint',
-  BigInt64Array: 'long',
-  BigUint64Array: 'ulong',
-  Float32Array: 'float',
-  Float64Array: 'double',
-};
+/** A kernel has no halves. */
+export const storageTypes = Object.fromEntries(
+  arrayScalars.filter(([, { name }]) => name !== 'half').map(([array, { name }]) => [array, name]),
+) as Readonly<Record<string, ValueType>>;
 
 const bits: Partial<Record<ValueType, number>> = {
   char: 8,
@@ -33,7 +25,7 @@ const bits: Partial<Record<ValueType, number>> = {
 
 function clamped(flow: Flow, value: Scalar): Expression {
   // The sentinels of NaN and the infinities saturate as those would.
-  if (value.type.kind === 'whole') {
+  if (value.type.kind === 'integer') {
     const { type } = value.code;
     return cast('uchar', call(type, 'clamp', value.code, literal(type, 0), literal(type, 255)));
   }
@@ -59,7 +51,7 @@ export function elementOf(flow: Flow, name: string): Element {
     );
   }
   if (storage === 'float' || storage === 'double') {
-    const type: ScalarType = { kind: storage === 'float' ? 'single' : 'double', isWhole: false };
+    const type: ScalarType = { kind: storage === 'float' ? 'single' : 'double', isIntegral: false };
     return { name, type, encode: (value) => toFloating(toNumber(value), storage) };
   }
   const width = bits[storage];
@@ -75,7 +67,7 @@ export function elementOf(flow: Flow, name: string): Element {
   const wrap = (value: Scalar): Expression => cast(storage, toInt32(flow, value).code);
   const encode = (value: Scalar): Expression =>
     name === 'Uint8ClampedArray' ? clamped(flow, toNumber(value)) : wrap(toNumber(value));
-  return { name, type: whole(low, low + 2 ** width - 1), encode };
+  return { name, type: integer(low, low + 2 ** width - 1), encode };
 }
 
 /** For the library's own arrays, whose values are known to be of one type. */

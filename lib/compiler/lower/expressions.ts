@@ -62,7 +62,7 @@ function unaryValue(context: Context, node: UnaryExpression): Value {
 /** `&&`, `||` or `??`, which gives one of its operands. */
 function shortCircuit(context: Context, operator: string, left: Value, right: () => Value): Value {
   if (operator === '??') {
-    if (left.kind === 'nothing' && left.doubt) expected('a value', left);
+    if (left.kind === 'nothing' && left.conflict) expected('a value', left);
     return isAbsent(left) ? right() : left;
   }
   const first = context.flow.save(left);

@@ -8,13 +8,13 @@ const zero = literal('long', 0);
 
 /** `fault` counts from 1 through the arrays' names, and from -1 through the group functions' calls. */
 export function reportFault(
-  { flow, misses }: Context,
+  { flow, boundsErrorRecord }: Context,
   when: Expression,
   fault: Expression,
   index = zero,
   extent = zero,
 ): void {
-  const record = misses as Variable;
+  const record = boundsErrorRecord as Variable;
   flow.emit(
     branch(when, [evaluate(callRecordFault(record, pointingAt('long', record), fault, index, extent))]),
   );

@@ -4,7 +4,7 @@ import { isPointer } from '../ir/types.js';
 import { limits } from '../limits.js';
 import { type Place, refuse } from '../source.js';
 import { toFloating } from './convert.js';
-import { Meeting, type Move, type Sample, statementsFor } from './merge.js';
+import { ControlFlowJoin, type Move, type Sample, statementsFor } from './merge.js';
 import { type ScalarType, representationOf } from './types.js';
 import {
   type Environment,
@@ -24,7 +24,7 @@ interface Edge {
 }
 
 /** The end of a block that is being lowered, where paths meet. */
-export class Target implements Label {
+export class JumpLabel implements Label {
   readonly edges: Edge[] = [];
 
   constructor(
@@ -48,7 +48,7 @@ export interface Path<T> {
   readonly block: Statement[];
   readonly environment: Environment;
   readonly isReachable: boolean;
-  /** It has neither emitted nor assigned anything. */
+  /** The path has neither emitted nor assigned anything. */
   readonly isPure: boolean;
 }
 
@@ -61,7 +61,7 @@ export class Flow {
   /** The innermost of the user's nodes that is being lowered. */
   place: Place | undefined;
   /** The target of each edge that has not landed, in order. */
-  #pending: Target[] = [];
+  #pending: JumpLabel[] = [];
   #assignments = 0;
   #steps = 0;
   /** Within a loop, the types that inner loops have reached. Starting from them saves passes at every level. */
@@ -96,8 +96,8 @@ export class Flow {
   }
 
   /** Starts a block here. It must land among the same statements. */
-  open(name: string): Target {
-    return new Target(name, this.block.length);
+  open(name: string): JumpLabel {
+    return new JumpLabel(name, this.block.length);
   }
 
   /** Evaluates now what might change, or is too costly to repeat. */
@@ -196,7 +196,7 @@ export class Flow {
   choose(test: Expression, then: Path<unknown>, otherwise: Path<unknown>): void {
     this.emit({ op: 'if', value: test, then: then.block, otherwise: otherwise.block });
     const ends = [then, otherwise].filter(({ isReachable }) => isReachable);
-    this.#meet(ends.map(({ environment, block }) => ({ environment, moves: block })));
+    this.#join(ends.map(({ environment, block }) => ({ environment, moves: block })));
   }
 
   branch({ test, ifTrue, ifFalse }: Condition, then: () => void, otherwise: () => void = () => {}): void {
@@ -204,7 +204,7 @@ export class Flow {
     else this.choose(test, this.path(ifTrue, then), this.path(ifFalse, otherwise));
   }
 
-  jump(target: Target): void {
+  jump(target: JumpLabel): void {
     if (!this.isReachable) return;
     const moves: Statement[] = [];
     target.edges.push({ environment: this.environment, moves });
@@ -214,22 +214,22 @@ export class Flow {
     this.isReachable = false;
   }
 
-  jumpUnless({ test, ifTrue, ifFalse }: Condition, target: Target): void {
+  jumpUnless({ test, ifTrue, ifFalse }: Condition, target: JumpLabel): void {
     const inverse = test.op === 'literal' ? { ...test, value: !test.value } : unary('!', test);
     this.branch({ test: inverse, ifTrue: ifFalse, ifFalse: ifTrue }, () => this.jump(target));
   }
 
   /** Goes on from all the jumps to a target, and from this point. */
-  land(target: Target): void {
+  land(target: JumpLabel): void {
     if (target.edges.length === 0) return;
     this.jump(target);
     this.emit({ op: 'block', label: target, body: this.block.splice(target.start) });
     this.#pending = this.#pending.filter((each) => each !== target);
-    this.#meet(target.edges);
+    this.#join(target.edges);
   }
 
   /** Lowers a loop's body again and again, until the types at its head cover those at its end. */
-  loop(key: string, lowerBody: (exit: Target) => void): void {
+  loop(key: string, lowerBody: (exit: JumpLabel) => void): void {
     const outerTypes = this.#loopTypes;
     const reached = (this.#loopTypes ??= new Map<string, ScalarType>());
     const entry = this.environment;
@@ -243,7 +243,7 @@ export class Flow {
     }
 
     for (;;) {
-      const head = new Meeting(new Map(entry), this.hasDouble, true);
+      const head = new ControlFlowJoin(new Map(entry), this.hasDouble, true);
       for (const [slot, seen] of samples) head.environment.set(slot, head.unify(slot, seen));
       const pendingCount = this.#pending.length;
       const exit = this.open('after');
@@ -276,37 +276,36 @@ export class Flow {
     this.emit({ op: 'items', ids, counts, step: 1, body });
   }
 
-  #meet(edges: readonly Edge[]): void {
+  #join(edges: readonly Edge[]): void {
     const [first, ...others] = edges;
     this.isReachable = first !== undefined;
     if (first) this.environment = first.environment;
     if (!first || others.length === 0) return;
-    const meeting = new Meeting(new Map(first.environment), this.hasDouble, false);
+    const join = new ControlFlowJoin(new Map(first.environment), this.hasDouble, false);
     const changed: Slot[] = [];
     this.spend((edges.length * first.environment.size) >> 4);
     first.environment.forEach((value, slot) => {
       if (others.every(({ environment }) => environment.get(slot) === value)) return;
-      if (others.some(({ environment }) => !environment.has(slot)))
-        return void meeting.environment.delete(slot);
+      if (others.some(({ environment }) => !environment.has(slot))) return void join.environment.delete(slot);
       const samples = edges.map(({ environment }) => ({
         value: environment.get(slot) as Value,
         environment,
       }));
-      meeting.environment.set(slot, meeting.unify(slot, samples));
+      join.environment.set(slot, join.unify(slot, samples));
       changed.push(slot);
     });
-    for (const edge of edges) this.#enter(meeting, edge, changed);
-    this.environment = meeting.environment;
+    for (const edge of edges) this.#enter(join, edge, changed);
+    this.environment = join.environment;
   }
 
-  #enter(meeting: Meeting, { environment, moves: block }: Edge, slots: Iterable<Slot>): void {
+  #enter(join: ControlFlowJoin, { environment, moves: block }: Edge, slots: Iterable<Slot>): void {
     const moves: Move[] = [];
     for (const slot of slots) {
       const sample = { value: environment.get(slot) as Value, environment };
-      if (!meeting.plan(meeting.environment.get(slot) as Value, sample, moves)) {
+      if (!join.plan(join.environment.get(slot) as Value, sample, moves)) {
         refuse(
-          `The value of '${slot.name}' depends on the path in a way that cannot be followed`,
-          'Use a variable for each path',
+          `'${slot.name}' is given arrays in different branches that cannot share one variable`,
+          'Use a separate variable in each branch',
         );
       }
     }

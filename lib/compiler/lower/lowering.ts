@@ -36,7 +36,7 @@ export class Lowering implements Context {
     readonly signature: Signature,
     readonly form: Form,
     readonly findings: Findings,
-    readonly misses: Variable | undefined,
+    readonly boundsErrorRecord: Variable | undefined,
     private readonly makeGlobal: (context: Context, name: string) => Value | undefined,
   ) {
     this.flow = new Flow(signature.device.hasDouble);

@@ -7,6 +7,7 @@ import { hasEffects } from '../syntax.js';
 import { type Place, elementAt, elementsOf, fieldOf, lengthOf } from './arrays.js';
 import type { Context } from './context.js';
 import { placeNamed } from './scopes.js';
+import { isStruct } from './structs.js';
 import {
   type ArrayValue,
   type Value,
@@ -19,7 +20,6 @@ import {
   isArray,
   nothing,
 } from './values.js';
-import { isStruct } from './structs.js';
 
 const fillText = `(array, value, start = 0, end = array.length) => {
   const last = end < 0 ? array.length + end : Math.min(end, array.length);

@@ -13,6 +13,8 @@ import {
   type Value,
   type View,
   describeValue,
+  isArray,
+  nothing,
   partsOf,
   scalar,
   withParts,
@@ -29,13 +31,37 @@ export interface Move {
   readonly value: Expression;
 }
 
-function unknown(samples: readonly Sample[]): Nothing {
-  const words = [...new Set(samples.map(({ value }) => describeValue(value)))].slice(0, 3);
-  const doubt =
-    words.length > 1
-      ? `${words.join(' or ')}, depending on the path`
-      : `${words[0]} whose shape or identity depends on the path`;
-  return { kind: 'nothing', doubt };
+/** The slots that stand for no variable of the user's. */
+const unnamedSlots: Record<string, string> = {
+  chosen: 'A conditional expression',
+  result: "A function's result",
+};
+
+/** Values that no one variable can stand for. That is an error only if the kernel goes on to use the slot. */
+function conflictIn({ name, key }: Slot, samples: readonly Sample[]): Nothing {
+  const values = samples.map(({ value }) => value);
+  const earlier = values.find(
+    (value): value is Nothing => value.kind === 'nothing' && value.conflict !== undefined,
+  );
+  if (earlier) return earlier;
+  const subject = key ? `'${name}'` : (unnamedSlots[name] ?? 'An element of an array');
+  const [first, second] = new Set(values.map(describeValue));
+  if (second) {
+    const remedy = values.includes(nothing)
+      ? 'Give it a value in every case'
+      : 'Give it the same kind of value in every case';
+    return { kind: 'nothing', conflict: { problem: `${subject} can be ${first} or ${second} here`, remedy } };
+  }
+  const conflict = values.every(isArray)
+    ? {
+        problem: `${subject} can be one of several arrays here, which differ in length, element type or kind of memory, or are the kernel's own typed arrays`,
+        remedy: 'Choose between their elements, as in c ? a[i] : b[i]',
+      }
+    : {
+        problem: `${subject} is not the same in every case, and ${first} cannot be chosen while the kernel runs`,
+        remedy: 'Use each in a branch of its own, as in c ? f(x) : g(x)',
+      };
+  return { kind: 'nothing', conflict };
 }
 
 function canShare(a: View, b: View): boolean {
@@ -49,7 +75,7 @@ function canShare(a: View, b: View): boolean {
   );
 }
 
-export class Meeting {
+export class ControlFlowJoin {
   constructor(
     /** What the slots hold after it. */
     readonly environment: Environment,
@@ -62,8 +88,9 @@ export class Meeting {
     const values = samples.map(({ value }) => value);
     const [first] = values as [Value];
     if (values.every((value) => value === first)) return first;
-    if (values.some(({ kind }) => kind !== first.kind)) return unknown(samples);
-    if (first.kind === 'scalar') return this.#unifyScalars(slot, values as Scalar[]) ?? unknown(samples);
+    if (values.some(({ kind }) => kind !== first.kind)) return conflictIn(slot, samples);
+    if (first.kind === 'scalar')
+      return this.#unifyScalars(slot, values as Scalar[]) ?? conflictIn(slot, samples);
     if (
       first.kind === 'tuple' &&
       values.every((value) => (value as Tuple).slots.length === first.slots.length)
@@ -73,12 +100,12 @@ export class Meeting {
     if (first.kind === 'view' && values.every((value) => canShare(first, value as View))) {
       return this.#unifyViews(slot, values as [View, ...View[]]);
     }
-    return unknown(samples);
+    return conflictIn(slot, samples);
   }
 
   /** Adds what makes `to` hold a path's value. False if it does not cover that value. */
   plan(to: Value, { value: from, environment }: Sample, moves: Move[]): boolean {
-    if (to === from || (to.kind === 'nothing' && to.doubt !== undefined)) return true;
+    if (to === from || (to.kind === 'nothing' && to.conflict !== undefined)) return true;
     if (to.kind === 'scalar' && from.kind === 'scalar') {
       if (!isWithin(from.type, to.type)) return false;
       if (to.code === from.code || (to.code.op === 'literal' && to.type.constant !== undefined)) return true;

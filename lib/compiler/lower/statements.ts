@@ -15,7 +15,7 @@ import { unconditional } from './choice.js';
 import { compare, typeWhere } from './compare.js';
 import type { Context, Exit } from './context.js';
 import { truthOf } from './convert.js';
-import { type Condition, type Target } from './flow.js';
+import type { Condition, JumpLabel } from './flow.js';
 import { inScopeOf } from './scopes.js';
 import { Slot, type Value, constant, expected, isArray, nothing } from './values.js';
 
@@ -118,7 +118,7 @@ function switchStatement(
   const onBreak = flow.open('after');
   const targets = cases.map(() => flow.open('case'));
   for (let i = cases.length - 2; i >= 0; i--)
-    if (cases[i]?.consequent.length === 0) targets[i] = targets[i + 1] as Target;
+    if (cases[i]?.consequent.length === 0) targets[i] = targets[i + 1] as JumpLabel;
   const standsAlone = cases.map(
     ({ test, consequent }, i) =>
       test && alwaysLeaves(consequent) && (i === 0 || alwaysLeaves(cases[i - 1]?.consequent ?? [])),
@@ -128,14 +128,14 @@ function switchStatement(
       if (!test || !flow.isReachable) return;
       const matches = context.at(test, () => truthOf(compare(flow, '===', subject, context.value(test))));
       flow.branch(unconditional(matches), () =>
-        standsAlone[i] ? sequence(context, consequent) : flow.jump(targets[i] as Target),
+        standsAlone[i] ? sequence(context, consequent) : flow.jump(targets[i] as JumpLabel),
       );
     });
     flow.jump(targets[cases.findIndex(({ test }) => !test)] ?? onBreak);
     flow.conditionDepth++;
     cases.forEach(({ consequent }, i) => {
       if (standsAlone[i] || targets[i] === targets[i + 1]) return;
-      flow.land(targets[i] as Target);
+      flow.land(targets[i] as JumpLabel);
       sequence(context, consequent);
     });
     flow.conditionDepth--;
@@ -154,7 +154,7 @@ function leave({ flow, frame }: Context, { type, label }: BreakStatement | Conti
   const exit = frame.exits.find(({ labels, takesPlainBreak, onContinue }) =>
     label ? labels.includes(label.name) : isBreak ? takesPlainBreak : onContinue,
   ) as Exit;
-  flow.jump(isBreak ? exit.onBreak : (exit.onContinue as Target));
+  flow.jump(isBreak ? exit.onBreak : (exit.onContinue as JumpLabel));
 }
 
 /** `labels` are those that stand right before it. */

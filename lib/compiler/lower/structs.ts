@@ -7,7 +7,7 @@ import { type PointerType, type ValueType, pointerTo } from '../ir/types.js';
 import { refuse } from '../source.js';
 import type { Context } from './context.js';
 import { elementOf } from './elements.js';
-import { largestExact, whole } from './types.js';
+import { integer, largestExact } from './types.js';
 import { type Element, type Scalar, type Value, type View, constant, expected, scalar } from './values.js';
 
 export function structElement(layout: StructLayout): Element {
@@ -28,7 +28,7 @@ export function pointingAt(pointee: ValueType, pointer: Expression): Expression 
   return cast(pointerTo((pointer.type as PointerType).space, pointee), pointer);
 }
 
-export const offsetOf = (code: Expression): Scalar => scalar(whole(0, largestExact), code);
+export const offsetOf = (code: Expression): Scalar => scalar(integer(0, largestExact), code);
 
 export function fieldNamed({ element }: View, name: string): Field {
   const { fields } = element.layout as StructLayout;

@@ -3,9 +3,9 @@ import type { Function as FunctionNode } from 'acorn';
 
 import { quoteAll } from '../../support/errors.js';
 import type { StructLayout } from '../../support/struct-layout.js';
+import { sentinels } from '../helpers/numbers.js';
 import { type Expression, type Variable, literal, variable } from '../ir/nodes.js';
 import type { Type } from '../ir/types.js';
-import { sentinels } from '../helpers/numbers.js';
 import type { IndexCheck } from '../signature.js';
 import { type Source, refuse } from '../source.js';
 import { type ScalarType, representationOf, typeOfConstant } from './types.js';
@@ -13,9 +13,9 @@ import { type ScalarType, representationOf, typeOfConstant } from './types.js';
 export interface Scalar {
   readonly kind: 'scalar';
   readonly type: ScalarType;
-  /** A whole number's may be wider than its range needs. */
+  /** An integer's may be wider than its range needs. */
   readonly code: Expression;
-  /** Set if it is one whole number divided by another, so that it can be rounded exactly. */
+  /** Set if it is one integer divided by another, so that it can be rounded exactly. */
   readonly quotient?: readonly [Scalar, Scalar];
   /** Set if it is a work-item's id plus a constant. */
   readonly position?: Pick<IndexCheck, 'id' | 'dimension' | 'shift'> | undefined;
@@ -36,9 +36,9 @@ export interface View {
   readonly kind: 'view';
   readonly element: Element;
   readonly pointer: Expression;
-  /** Its number among the names for bounds errors. */
+  /** The array's number among the names for bounds errors. */
   readonly id: Scalar;
-  /** False for a row that a checked index has missed. */
+  /** False for a row whose checked index is out of bounds. */
   readonly isValid: Scalar;
   readonly offset: Scalar;
   readonly extents: readonly Scalar[];
@@ -55,11 +55,11 @@ export interface View {
 export interface Tuple {
   readonly kind: 'tuple';
   readonly slots: readonly Slot[];
-  /** It was copied where paths meet, so a change would not reach the other copy. */
+  /** The tuple was copied where paths meet, so a change would not reach the other copy. */
   isFrozen: boolean;
   /** Set for a vector of a struct that was captured by value. */
   readonly field?: string;
-  /** That meeting, if this is the copy. */
+  /** The join that made this tuple as a copy. */
   readonly madeBy?: object;
 }
 
@@ -67,7 +67,7 @@ export interface Tuple {
 export interface PickedRow {
   readonly kind: 'row';
   readonly index: Expression;
-  /** They have one length. */
+  /** All rows have one length. */
   readonly rows: readonly (Tuple | PickedRow)[];
 }
 
@@ -98,8 +98,8 @@ export interface Text {
 /** `undefined`, or what cannot be known. It is refused when it is used. */
 export interface Nothing {
   readonly kind: 'nothing';
-  /** Set unless it is certainly `undefined`. */
-  readonly doubt?: string;
+  /** Set unless the value is certainly `undefined`: why the paths that lead here have no value in common. */
+  readonly conflict?: { readonly problem: string; readonly remedy: string };
 }
 
 export type Value = Scalar | ArrayValue | Closure | Builtin | Text | Nothing;
@@ -117,7 +117,7 @@ export class Slot {
 
   constructor(
     readonly name: string,
-    /** It is given one value. */
+    /** The slot is assigned only once. */
     readonly isFixed: boolean,
     /** The same each time that its declaration is lowered for one call. */
     readonly key?: string,
@@ -150,7 +150,7 @@ export function sentinelFor(value: number): bigint {
 /** A fraction is a double here, and takes the device's precision when it is used. */
 export function constant(value: number | bigint | boolean): Scalar {
   const type = typeOfConstant(value);
-  const isSentinel = type.kind === 'whole' && type.isExtended;
+  const isSentinel = type.kind === 'integer' && type.mayBeNonFinite;
   return scalar(
     type,
     literal(representationOf(type, true), isSentinel ? sentinelFor(value as number) : value),
@@ -180,19 +180,20 @@ export function describeValue(value: Value): string {
     case 'text':
       return 'a string';
     case 'nothing':
-      return value.doubt ?? 'undefined';
+      return 'undefined';
   }
 }
 
 function remedyFor(value: Value): string {
   if (value.kind === 'view' && value.extents.length === 0) return 'Use one of its fields';
   if (isArray(value)) return 'Index each of its dimensions, as in m[r][c]';
-  if (value.kind === 'nothing') return 'Give it a value of one kind on every path';
+  if (value.kind === 'nothing') return 'Give it a value first';
   if (value.kind === 'builtin' && value.members) return `Use one of ${quoteAll(Object.keys(value.members))}`;
   return 'A kernel computes with numbers, bigints and booleans';
 }
 
 export function expected(what: string, value: Value | undefined = nothing): never {
+  if (value.kind === 'nothing' && value.conflict) refuse(value.conflict.problem, value.conflict.remedy);
   refuse(`This needs ${what}, but gets ${describeValue(value)}`, remedyFor(value));
 }
 
@@ -200,7 +201,7 @@ export function scalarOf(value: Value | undefined): Scalar {
   return value?.kind === 'scalar' ? value : expected('a number', value);
 }
 
-/** A constant whole number from 0 to `most`. */
+/** A constant integer from 0 to `most`. */
 export function countOf(value: Value | undefined, most: number, subject: string): number {
   const known = value?.kind === 'scalar' ? value.type.constant : undefined;
   if (typeof known === 'number' && Number.isInteger(known) && known >= 0 && known <= most) return known;

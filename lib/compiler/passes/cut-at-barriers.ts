@@ -16,29 +16,24 @@ import {
   cast,
   leave,
   literal,
+  mayTrap,
   unary,
   variable,
 } from '../ir/nodes.js';
-import { type PointerType } from '../ir/types.js';
+import type { PointerType } from '../ir/types.js';
 import {
+  assignedIn,
   forEachStatement,
   forEachVariable,
   replaceStatements,
   rewriteNodes,
   variablesIn,
 } from '../ir/walk.js';
-import { mayTrap } from './guard-conditionals.js';
 
 type Items = StatementOf<'items'>;
 
 /** In operations. A value that takes more is kept. */
 const mostToRecompute = 16;
-
-function assignedIn(statements: readonly Statement[]): Set<Variable> {
-  const assigned = new Set<Variable>();
-  forEachStatement(statements, (statement) => statement.op === 'assign' && assigned.add(statement.variable));
-  return assigned;
-}
 
 /** The definitions of the variables that are cheap and safe to work out anywhere, in their order. */
 function recomputable(body: readonly Statement[], own: ReadonlySet<Variable>): Map<Variable, Expression> {
@@ -110,7 +105,7 @@ class Cutter {
     return [block(end, [{ op: 'loop', body }])];
   }
 
-  /** Those that one region may read before it assigns them, and that another has too. */
+  /** The variables that one region may read before it assigns them, and that another has too. */
   #crossing(): Set<Variable> {
     const [seen, shared, read] = [new Set<Variable>(), new Set<Variable>(), new Set<Variable>()];
     for (const { body } of this.#regions) {

@@ -1,16 +1,15 @@
 // Vector code works out both sides of a choice. Where a side could trap, the choice becomes an `if`.
-import { type Expression, type Statement, assign, branch, literal, unary, variable } from '../ir/nodes.js';
-import { isInteger } from '../ir/types.js';
+import {
+  type Expression,
+  type Statement,
+  assign,
+  branch,
+  literal,
+  mayTrap,
+  unary,
+  variable,
+} from '../ir/nodes.js';
 import { mapOperands, replaceStatements, rewriteStatement, someNode } from '../ir/walk.js';
-
-/** Whether a node itself needs its operands to be valid. */
-export function mayTrap(node: Expression): boolean {
-  if (node.op === 'load') return true;
-  if (node.op !== 'binary' || (node.operator !== '/' && node.operator !== '%') || !isInteger(node.type))
-    return false;
-  const divisor = node.args[1] as Expression;
-  return divisor.op !== 'literal' || Number(divisor.value) <= 0;
-}
 
 /** The condition and the two sides, if a node is a choice. */
 function choiceIn(node: Expression): readonly Expression[] | undefined {

@@ -33,7 +33,7 @@ function integerVariables(body: readonly Statement[]): Set<Variable> {
   const neighbours = new Map<Variable, Variable[]>();
   const link = (from: Variable, to: Variable): unknown =>
     neighbours.get(from)?.push(to) ?? neighbours.set(from, [to]);
-  /** They stand or fall together. */
+  /** Either all of these variables are narrowed, or none is. */
   const tie = (parts: readonly Variable[]): void =>
     parts.forEach((part, i) => {
       link(part, parts[i - 1] ?? part);

@@ -2,7 +2,7 @@
 import { type Expression, type Label, type Statement, type Variable, hasEffect, unary } from '../ir/nodes.js';
 import { expressionsOf, forEachStatement, forEachVariable } from '../ir/walk.js';
 
-/** Those that an effect, a branch or `result` depends on. */
+/** The variables that an effect, a branch or `result` depends on. */
 export function neededVariables(body: readonly Statement[], result?: Variable): Set<Variable> {
   const needed = new Set<Variable>(result && [result]);
   const values = new Map<Variable, Expression[]>();

@@ -21,7 +21,7 @@ const farthest = 64;
 const rootOf = (pointer: Expression): Expression =>
   pointer.op === 'cast' ? (pointer.args[0] as Expression) : pointer;
 
-/** Its memory is reached through no other pointer. */
+/** Whether an array's memory is reached through no other pointer. */
 const isApart = (root: Expression): boolean =>
   root.op === 'variable' && (root.isRestrict === true || root.length !== undefined);
 

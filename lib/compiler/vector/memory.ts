@@ -24,10 +24,10 @@ import type { Shapes } from './shapes.js';
 const widestStrideBytes = 32;
 
 /**
- * `'scalar'`: one element for all lanes. `'whole'`: a vector in private memory, which needs no mask. `'strided'`:
+ * `'scalar'`: one element for all lanes. `'contiguous'`: a vector in private memory, which needs no mask. `'strided'`:
  * elements at a known distance. `'guessed'`: likely the same. `'indexed'`: a gather or a scatter.
  */
-export type AccessKind = 'scalar' | 'whole' | 'strided' | 'guessed' | 'indexed';
+export type AccessKind = 'scalar' | 'contiguous' | 'strided' | 'guessed' | 'indexed';
 
 export class VectorMemory {
   constructor(
@@ -40,9 +40,9 @@ export class VectorMemory {
   kindOf(access: Expression): AccessKind {
     const [pointer, index] = access.args as [Expression, Expression];
     const shape = this.shapes.of(index);
-    if (this.#hasLanes(pointer)) return shape === 0 ? 'whole' : 'indexed';
+    if (this.#hasLanes(pointer)) return shape === 0 ? 'contiguous' : 'indexed';
     if (shape === 0) return 'scalar';
-    if (shape === 1 && pointer.op === 'variable' && pointer.isShared) return 'whole';
+    if (shape === 1 && pointer.op === 'variable' && pointer.isShared) return 'contiguous';
     const isNear = Math.abs(this.likely.of(index)) * byteSizes[elementOf(access.type)] <= widestStrideBytes;
     return !isNear ? 'indexed' : shape === 'varying' ? 'guessed' : 'strided';
   }
@@ -62,7 +62,7 @@ export class VectorMemory {
     const address = this.#address(access, kind);
     if (kind === 'scalar') return store(load(...address), this.#lastActive(value, mask));
     let stored = expressions.vector(value);
-    if (kind === 'whole' && (isBlended || pointer.isShared))
+    if (kind === 'contiguous' && (isBlended || pointer.isShared))
       stored = select(mask, stored, this.load(access, mask));
     return evaluate(call('void', 'store_lanes', ...address, stored, ...this.#conditions(access, kind, mask)));
   }
@@ -104,7 +104,7 @@ export class VectorMemory {
     const { expressions, lanes } = this;
     const [pointer, index] = access.args as [Expression, Expression];
     if (kind === 'scalar') return [pointer, expressions.uniform(index)];
-    const isScalar = kind === 'whole' || kind === 'strided';
+    const isScalar = kind === 'contiguous' || kind === 'strided';
     const at = isScalar ? expressions.firstLane(index) : expressions.index(index);
     if (!this.#hasLanes(pointer)) return [pointer, at];
     const scaled = binary('*', at, isScalar ? cast('long', literal('int', lanes)) : splat(at, lanes));
@@ -115,7 +115,7 @@ export class VectorMemory {
   }
 
   #conditions(access: Expression, kind: AccessKind, mask: Expression): Expression[] {
-    if (kind === 'whole') return [];
+    if (kind === 'contiguous') return [];
     return kind === 'indexed'
       ? [mask]
       : [mask, literal('int', this.likely.of(access.args[1] as Expression) + 0)];

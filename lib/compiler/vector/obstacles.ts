@@ -5,7 +5,7 @@ import { blocksOf, expressionsOf, forEachStatement, someNode } from '../ir/walk.
 import type { Place } from '../source.js';
 import type { Shapes } from './shapes.js';
 
-/** Its message ends the sentence "It is scalar code, because…". */
+/** The message ends the sentence "It is scalar code, because…". */
 export class Obstacle extends Error {
   constructor(
     message: string,

@@ -70,8 +70,8 @@ interface DivisionFacts {
 
 /**
  * An integer division or remainder. Vector units have none, but the quotient of two doubles is never rounded up to the
- * next whole number. The reciprocal of a shared divisor serves too: half a unit more in
- * the dividend keeps the product clear of every whole number.
+ * next integer. The reciprocal of a shared divisor serves too: half a unit more in
+ * the dividend keeps the product clear of every integer.
  */
 export function divide(
   operator: string,

@@ -20,6 +20,7 @@ import {
   leave,
   literal,
   load,
+  mayTrap,
   select,
   store,
   unary,
@@ -27,7 +28,6 @@ import {
 } from '../ir/nodes.js';
 import { elementOf, isPointer, pointerTo, vectorOf } from '../ir/types.js';
 import { expressionsOf, mapOperands, someNode, someStatement } from '../ir/walk.js';
-import { mayTrap } from '../passes/guard-conditionals.js';
 import { tidy } from '../passes/tidy.js';
 import { type Surroundings, VectorExpressions, type VectorTarget } from './expressions.js';
 import { type FieldLoad, Interleaving, type RecordStores, type Store } from './interleaving.js';
@@ -46,7 +46,7 @@ interface MaskScope {
 
 /** A branch that costs no more than this runs without asking whether any lane takes it. */
 const cheapBranch = 14;
-const accessCosts = { whole: 1, strided: 2, guessed: 6, indexed: 40, scalar: Infinity };
+const accessCosts = { contiguous: 1, strided: 2, guessed: 6, indexed: 40, scalar: Infinity };
 
 const vectorHelpers = new Map<string, Helper>();
 

@@ -1,8 +1,7 @@
 // How many work-items a full vector of a plain range holds.
-import type { Expression, Statement, StatementOf, Variable } from '../ir/nodes.js';
+import { type Expression, type Statement, type StatementOf, type Variable, mayTrap } from '../ir/nodes.js';
 import { byteSizes, elementOf } from '../ir/types.js';
 import { expressionsOf, forEachStatement, hasLoop, hasPrivateArray, someNode } from '../ir/walk.js';
-import { mayTrap } from '../passes/guard-conditionals.js';
 import { Shapes } from './shapes.js';
 
 /** In operations. A larger body gains little from a second vector, and takes longer to build. */

@@ -8,7 +8,7 @@ export type Traits = Pick<CompiledKernel, 'alignment' | 'geometry'>;
 
 export const unknownTraits: Traits = { alignment: widestAlignment, geometry: 'fixed' };
 
-/** That of float4, and of every ArrayBuffer. */
+/** The alignment of float4, and of every ArrayBuffer. */
 const ordinaryAlignment = 16;
 
 const seesGroups =

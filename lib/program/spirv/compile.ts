@@ -115,7 +115,7 @@ export function* compileToSpirv(
     try {
       return yield* withOcloc(ocloc, source, flags, target);
     } catch (error) {
-      // It may be older than the device.
+      // The compiler may be older than the device.
       const isInSource = error instanceof SyclError && /:\d+:\d+: (fatal )?error/.test(error.buildLog ?? '');
       if (isInSource || !toolchain) throw error;
     }

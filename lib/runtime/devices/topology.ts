@@ -6,7 +6,7 @@ import { namesHost, parseVisibility } from './visibility.js';
 
 export interface FoundDevice {
   readonly backend: BackendDevice;
-  /** Its number in ONEAPI_DEVICE_SELECTOR. */
+  /** The device's number in ONEAPI_DEVICE_SELECTOR. */
   readonly number: number;
   readonly isVisible: boolean;
 }

@@ -17,7 +17,7 @@ export type Combine = (a: unknown, b: unknown) => unknown;
 const isPaused = (value: unknown): value is Paused =>
   Object.prototype.toString.call(value) === '[object Generator]';
 
-/** Sees the result of a call through: another paused function, a group function, or a plain value. */
+/** Runs what a call returned to its end: another paused function, a group function, or a plain value. */
 export function* resume(result: unknown, call?: Place): Paused {
   if (isPaused(result)) return yield* result;
   if (!(result instanceof GroupRequest)) return result;

@@ -7,7 +7,7 @@ import { productOf } from '../../support/sizes.js';
 import type { StructArray } from '../../support/struct-array.js';
 import { type HostArray, type TypedArray, isDetached } from '../../support/typed-arrays.js';
 import { type Capture, type CapturedArray, strideOf, textOf } from '../jit/capture.js';
-import { type Request, missError } from '../jit/request.js';
+import { type Request, boundsError } from '../jit/request.js';
 import type { Variant } from '../jit/variant.js';
 import { combinerFor, finished, resume, runTogether } from './host-groups.js';
 import { HostGroup, hostItem, pointAt } from './host-items.js';
@@ -18,7 +18,7 @@ type Callable = (...args: unknown[]) => unknown;
 const generators = new WeakMap<Variant, Map<string, ReturnType<typeof generatorFrom>>>();
 
 class HostRun {
-  miss: SyclError | undefined;
+  firstError: SyclError | undefined;
   readonly #conclusions: (() => void)[] = [];
 
   constructor(
@@ -49,7 +49,7 @@ class HostRun {
 
   conclude(): void {
     for (const conclusion of this.#conclusions) conclusion();
-    if (this.miss) throw this.miss;
+    if (this.firstError) throw this.firstError;
   }
 
   #valueOf(capture: Capture, index: number): unknown {
@@ -91,7 +91,7 @@ class HostRun {
       ? this.#row(array, elements.subarray(0, length))
       : Array.from({ length }, (_, row) => rowAt(row));
     if (!this.request.variant.signature.checksBounds) return rows;
-    // What a missed index reads and writes.
+    // What an index that is out of bounds reads and writes.
     const spare = (): HostArray => new array.element.view(new ArrayBuffer(array.element.bytes), 0, 1);
     return this.#checked(name, rows, () =>
       isLast ? this.#row(array, spare())[0] : this.#rows(name, array, elements.subarray(0, 0), axis + 1),
@@ -109,18 +109,18 @@ class HostRun {
   }
 
   #checked(name: string, rows: TypedArray | object[], standIn: () => unknown): object {
-    const misses = (key: string | symbol): boolean => {
+    const isOutside = (key: string | symbol): boolean => {
       const index = typeof key === 'string' && `${Number(key)}` === key ? Number(key) : undefined;
       if (index === undefined || (index >= 0 && index < rows.length)) return false;
-      this.miss ??= missError(name, index, rows.length);
+      this.firstError ??= boundsError(name, index, rows.length);
       return true;
     };
     return new Proxy(rows, {
       get(_, key) {
-        const value: unknown = misses(key) ? standIn() : Reflect.get(rows, key);
+        const value: unknown = isOutside(key) ? standIn() : Reflect.get(rows, key);
         return typeof value === 'function' ? (value.bind(rows) as unknown) : value;
       },
-      set: (_, key, value) => misses(key) || Reflect.set(rows, key, value),
+      set: (_, key, value) => isOutside(key) || Reflect.set(rows, key, value),
     });
   }
 

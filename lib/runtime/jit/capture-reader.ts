@@ -2,7 +2,7 @@
 import { Span } from '../../backend/operations.js';
 import { numberWidths, partNames } from '../../compiler/signature.js';
 import { isPlainObject } from '../../support/checks.js';
-import { type OperatorName, identityOf } from '../../support/device-names.js';
+import { type OperatorName, identityIn } from '../../support/device-names.js';
 import { SyclError, describe, mismatch } from '../../support/errors.js';
 import { stateOf } from '../../support/hidden-state.js';
 import { imageFormats } from '../../support/image-formats.js';
@@ -31,35 +31,20 @@ const builtinNames = new Map<unknown, string>([
 
 function widthOf(value: number): number {
   if ((value | 0) === value)
-    return value > 0
-      ? numberWidths.positive
-      : Object.is(value, -0)
-        ? numberWidths.fraction
-        : numberWidths.int32;
-  return Number.isSafeInteger(value) ? numberWidths.whole : numberWidths.fraction;
+    return value > 0 ? numberWidths.positive : Object.is(value, -0) ? numberWidths.float : numberWidths.int32;
+  return Number.isSafeInteger(value) ? numberWidths.safeInteger : numberWidths.float;
 }
 
-function identityFor(name: OperatorName, { scalar: { limits, bytes }, name: type }: ElementType): unknown {
-  if (!limits) {
-    if (name.startsWith('bit'))
-      throw new SyclError('invalid', `A reduction by '${name}' needs integers, not a ${type}.`);
-    return identityOf(name, 'number');
-  }
-  const [least, greatest] = [BigInt(limits[0]), BigInt(limits[1]) - 1n];
-  const isGreatest = name === 'minimum' || (name === 'bit_and' && least === 0n);
-  const identity = isGreatest
-    ? greatest
-    : name === 'maximum'
-      ? least
-      : (identityOf(name, 'bigint') as bigint);
-  return bytes === 8 ? identity : Number(identity);
+function identityFor(name: OperatorName, { scalar, name: type }: ElementType): number | bigint {
+  if (scalar.limits || !name.startsWith('bit')) return identityIn(name, scalar);
+  throw new SyclError('invalid', `A reduction by '${name}' needs integers, not a ${type}.`);
 }
 
 export class CaptureReader {
   readonly list: Capture[] = [];
   /** Whether any array has 2^31 elements or more. Structs are indexed by their bytes. */
   isLarge = false;
-  /** That of the widest element. */
+  /** The alignment of the widest element. */
   alignment = 1;
   /** Whether two arrays may overlap. */
   sharesMemory = false;
@@ -95,12 +80,12 @@ export class CaptureReader {
   #read(name: string, parent: number, value: unknown): void {
     if (typeof value === 'number') {
       const width = widthOf(value);
-      // Without doubles, a kernel for fractions would round a whole number.
+      // Without doubles, a kernel for floats would round an integer.
       this.#add(
         name,
         parent,
         'number',
-        !this.hasDouble && width === numberWidths.fraction ? 'fraction' : '',
+        !this.hasDouble && width === numberWidths.float ? 'float' : '',
         value,
       ).width = width;
     } else if (typeof value === 'object' && value !== null) {

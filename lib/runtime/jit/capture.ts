@@ -6,12 +6,12 @@ import type { ElementType } from '../../support/typed-arrays.js';
 
 export interface CapturedArray {
   readonly element: ElementType;
-  /** It starts where its memory does, so that no driver need make a sub-buffer. */
+  /** The span starts where its memory does, so that no driver need make a sub-buffer. */
   readonly memory: Span | LocalMemory | null;
   /** In elements, as are the others. */
   readonly offset: number;
   readonly extents: readonly number[];
-  /** Those of the whole that it is part of. */
+  /** The extents of the whole buffer. */
   readonly shape: readonly number[];
 }
 

@@ -18,7 +18,7 @@ import { checkLocalMemory } from '../actions/launch-limits.js';
 import type { CommandGroup } from '../submit/command-group.js';
 import { type Capture, type CapturedArray, strideOf } from './capture.js';
 import type { KernelCache } from './kernel-cache.js';
-import { type Request, absenceError, missError } from './request.js';
+import { type Request, absenceError, boundsError } from './request.js';
 import { bytesOfFrames, sharesOfGroups, sharesOfRange, sharesOfReduction } from './schedule.js';
 import type { Variant } from './variant.js';
 
@@ -34,7 +34,7 @@ interface Layout {
   readonly frames?: Span | LocalMemory | undefined;
   /** By the index of a reduction's capture. */
   readonly partials?: ReadonlyMap<number, Span>;
-  readonly misses?: Span | undefined;
+  readonly boundsErrorRecord?: Span | undefined;
 }
 
 function argumentFor(
@@ -137,28 +137,27 @@ function errorIn(record: BigInt64Array, { arrayNames, groupCalls }: Translation)
   const [first = 0n, index = 0n, extent] = record;
   const fault = Number(BigInt.asIntN(32, first));
   const [array, call] = [arrayNames[fault - 1], groupCalls[-fault - 1]];
-  if (array !== undefined) return missError(array, indexShown.get(index) ?? Number(index), Number(extent));
+  if (array !== undefined) return boundsError(array, indexShown.get(index) ?? Number(index), Number(extent));
   return call && absenceError(call);
 }
 
-/** A fault is three longs: its number, and for a miss the index and the extent. */
+/** A fault is three longs: its number, and for a bounds error the index and the extent. */
 function checked(
   group: CommandGroup,
   { variant }: Request,
   onDevice: Memory,
-  steps: (misses: Span) => Operation[],
+  steps: (boundsErrorRecord: Span) => Operation[],
 ): Operation {
   const record = new BigInt64Array(3);
   const onHost = pin(record);
   group.useTemporary(new Resource('', () => onHost.release()));
-  const [to, misses] = [onHost, onDevice].map((memory) => new Span(memory, 0, record.byteLength)) as [
-    Span,
-    Span,
-  ];
+  const [to, boundsErrorRecord] = [onHost, onDevice].map(
+    (memory) => new Span(memory, 0, record.byteLength),
+  ) as [Span, Span];
   const all: Operation[] = [
-    { kind: 'fill', to: misses, pattern: new Uint8Array(1) },
-    ...steps(misses),
-    { kind: 'copy', to, from: misses },
+    { kind: 'fill', to: boundsErrorRecord, pattern: new Uint8Array(1) },
+    ...steps(boundsErrorRecord),
+    { kind: 'copy', to, from: boundsErrorRecord },
   ];
   group.verify = () => errorIn(record, variant.translation);
   return { kind: 'sequence', steps: all };
@@ -174,10 +173,10 @@ export function deviceOperation(
   if (!variant.finish && productOf(global) === 0) return undefined;
   const layout = layoutOf(group, request, cache);
   if (!variant.finish && !variant.signature.checksBounds) return launchOf(variant.main, request, layout);
-  const steps = (misses?: Span): Operation[] =>
+  const steps = (boundsErrorRecord?: Span): Operation[] =>
     variant.finish
-      ? reducingSteps(group, request, cache, { ...layout, misses })
-      : [launchOf(variant.main, request, { ...layout, misses })];
+      ? reducingSteps(group, request, cache, { ...layout, boundsErrorRecord })
+      : [launchOf(variant.main, request, { ...layout, boundsErrorRecord })];
   return variant.signature.checksBounds
     ? checked(group, request, group.borrowScratch(24), steps)
     : { kind: 'sequence', steps: steps() };

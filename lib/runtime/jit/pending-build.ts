@@ -5,10 +5,10 @@ import type { BackendEvent, EventStatus } from '../../backend/contract.js';
 import { type Steps, runSteps, runStepsSync } from '../../program/steps.js';
 
 /** This many polls with no turn of the event loop, and for this long, mean that none is coming. */
-const patience = { polls: 200, milliseconds: 500 };
+const stalledLoop = { polls: 200, milliseconds: 500 };
 
 /**
- * It runs off the JS thread, which the event loop must drive. A blocking wait cannot, so it builds by itself,
+ * The build runs off the JS thread, which the event loop must drive. A blocking wait cannot, so it builds by itself,
  * and whichever build ends second is discarded.
  */
 export class PendingBuild<T> implements BackendEvent {
@@ -37,7 +37,7 @@ export class PendingBuild<T> implements BackendEvent {
   }
 
   poll(): EventStatus {
-    if (++this.#pollsSinceTurn > patience.polls && Date.now() - this.#lastTurn > patience.milliseconds)
+    if (++this.#pollsSinceTurn > stalledLoop.polls && Date.now() - this.#lastTurn > stalledLoop.milliseconds)
       this.wait();
     return this.#isDone ? 'complete' : 'running';
   }

@@ -19,7 +19,7 @@ export function absenceError({ name, scope, excerpt }: GroupCall): SyclError {
   );
 }
 
-export function missError(array: string, index: number, extent: number): SyclError {
+export function boundsError(array: string, index: number, extent: number): SyclError {
   return new SyclError(
     'accessor',
     `The index ${index} is outside ${array}, whose length there is ${extent}.`,

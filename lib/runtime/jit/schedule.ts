@@ -23,7 +23,7 @@ function sharesOf(total: number, share: number): Shares {
   return { workers: Math.ceil(total / share), share };
 }
 
-/** The kernel counts each row as a whole number of vectors. */
+/** The kernel counts each row as full vectors. */
 function paddedSize(global: readonly number[], lanes: number): number {
   const [total, columns] = [productOf(global), global.at(-1) as number];
   return global.length === 1 || total === 0 ? total : (total / columns) * roundUp(columns, lanes);

@@ -38,7 +38,7 @@ export class Requirement implements SubmittedAccess {
   location: BufferLocation | undefined = undefined;
   /** A kernel has it as a pointer that lacks const, so it could write in spite of the mode. */
   isUnprotected = false;
-  /** Its elements, while the host has them. */
+  /** The claimed elements, while the host has them. */
   data: HostArray | undefined = undefined;
   #memory: Memory | undefined = undefined;
   #span: Span | undefined = undefined;

@@ -9,7 +9,7 @@ import type { ElementType } from '../../support/typed-arrays.js';
 import type { Requirement } from '../memory/requirement.js';
 import type { CommandGroup } from './command-group.js';
 
-/** Its constructor puts these fields on an `Accessor`. */
+/** The constructor puts these fields on an `Accessor`. */
 export class BufferClaim extends Passthrough {
   readonly #group: CommandGroup;
   readonly #requirement: Requirement;
@@ -32,7 +32,7 @@ export class ImageClaim {
     readonly group: CommandGroup,
     readonly requirement: Requirement,
     readonly shape: ImageShape,
-    /** That of a sampled image. */
+    /** Set for a sampled image. */
     readonly sampler: SamplerModes | undefined,
   ) {}
 }

@@ -19,7 +19,7 @@ import type { QueueState } from './queue-state.js';
 
 const marker: Operation = { kind: 'marker' };
 
-/** Actions fill it in. Its public fields are the parts of the description that it will submit. */
+/** A command under construction. Actions fill in the public fields, which become its description and dependencies. */
 export class CommandGroup implements Partial<CommandDescription>, Dependencies {
   kind: CommandKind = 'empty';
   name = '';
@@ -151,7 +151,7 @@ export class CommandGroup implements Partial<CommandDescription>, Dependencies {
   }
 }
 
-/** Its constructor ties a `Handler` to its group. */
+/** The constructor ties a `Handler` to its group. */
 export class HandlerLink extends Passthrough {
   readonly #group: CommandGroup;
 

@@ -1,25 +1,25 @@
-// Arithmetic on whole numbers, in the narrowest integer type that their ranges allow.
+// Arithmetic on integers, in the narrowest integer type that their ranges allow.
 import { callHelper } from '../helpers/index.js';
 import { sentinels } from '../helpers/numbers.js';
 import { type Expression, binary, call, cast, literal, select } from '../ir/nodes.js';
 import type { Interval, ValueType } from '../ir/types.js';
-import { convert, heldAs, isExtended, lowBitsOf, toFloating } from './convert.js';
+import { convert, heldAs, lowBitsOf, mayBeNonFinite, toFloating } from './convert.js';
 import type { Flow } from './flow.js';
 import {
-  type Whole,
+  type IntegerType,
   int32,
   int32Type,
+  integer,
   integerTypeFor,
   largestExact,
   largestLong,
   largestUint32,
   magnitudeOf,
   representationOf,
-  whole,
 } from './types.js';
 import { type Scalar, constant, scalar } from './values.js';
 
-export const rangeOf = ({ type }: Scalar): Whole => type as Whole;
+export const rangeOf = ({ type }: Scalar): IntegerType => type as IntegerType;
 
 export function hullOf(...ranges: readonly Interval[]): Interval {
   return ranges.reduce((a, b) => ({ low: Math.min(a.low, b.low), high: Math.max(a.high, b.high) }));
@@ -30,10 +30,10 @@ export function typeCovering(...ranges: readonly Interval[]): ValueType {
   return integerTypeFor(low, high);
 }
 
-const mayBeZero = ({ low, high }: Whole): boolean => low <= 0 && high >= 0;
+const mayBeZero = ({ low, high }: IntegerType): boolean => low <= 0 && high >= 0;
 
 /**
- * Applies an operation to whole numbers that may be NaN or infinite: as it is where all are finite, and to
+ * Applies an operation to integers that may be NaN or infinite: as it is where all are finite, and to
  * fractions otherwise.
  */
 export function lifted(
@@ -42,22 +42,24 @@ export function lifted(
   operate: (operands: Scalar[]) => Scalar,
 ): Scalar {
   const held = operands.map((operand) => flow.reusable(operand));
-  const floating = representationOf({ kind: 'plain', isWhole: true }, flow.hasDouble);
+  const floating = representationOf({ kind: 'plain', isIntegral: true }, flow.hasDouble);
   const finite = held.map((each) =>
-    isExtended(each) ? scalar({ ...rangeOf(each), isExtended: false, constant: undefined }, each.code) : each,
+    mayBeNonFinite(each)
+      ? scalar({ ...rangeOf(each), mayBeNonFinite: false, constant: undefined }, each.code)
+      : each,
   );
   const usual = operate(finite);
   const rare = operate(
-    held.map((each) => scalar({ kind: 'plain', isWhole: true }, toFloating(each, floating))),
+    held.map((each) => scalar({ kind: 'plain', isIntegral: true }, toFloating(each, floating))),
   );
   const test = held
-    .filter(isExtended)
+    .filter(mayBeNonFinite)
     .map(({ code }): Expression => callHelper('is_finite', code))
     .reduce((all, one) => binary('&&', all, one));
   const type = {
     ...usual.type,
     constant: undefined,
-    ...(usual.type.kind === 'whole' && { isExtended: true }),
+    ...(usual.type.kind === 'integer' && { mayBeNonFinite: true }),
   };
   return scalar(
     type,
@@ -65,16 +67,16 @@ export function lifted(
   );
 }
 
-function rangeOfResult(operator: string, a: Whole, b: Whole): Whole {
+function rangeOfResult(operator: string, a: IntegerType, b: IntegerType): IntegerType {
   if (operator === '*') {
     const corners = [a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high];
-    return whole(Math.min(...corners) + 0, Math.max(...corners) + 0);
+    return integer(Math.min(...corners) + 0, Math.max(...corners) + 0);
   }
   const [low, high] = operator === '+' ? [a.low + b.low, a.high + b.high] : [a.low - b.high, a.high - b.low];
   const [smaller, larger] = [magnitudeOf(a), magnitudeOf(b)].sort((x, y) => x - y) as [number, number];
   // Steps of 32 bits cannot carry a counter from 2^53, where JavaScript stops being exact, to the end of a long.
   const bound = smaller <= largestUint32 ? Math.max(largestExact, larger) : Infinity;
-  return whole(Math.min(Math.max(low, -bound), bound), Math.max(Math.min(high, bound), -bound));
+  return integer(Math.min(Math.max(low, -bound), bound), Math.max(Math.min(high, bound), -bound));
 }
 
 /** +, - or *. Undefined if a long might not hold the result, and a double would. */
@@ -84,7 +86,7 @@ export function ringOperation(flow: Flow, operator: string, a: Scalar, b: Scalar
     if (flow.hasDouble) return undefined;
     const wrapped = binary(operator, cast('ulong', a.code), cast('ulong', b.code));
     return scalar(
-      whole(Math.max(range.low, -largestLong), Math.min(range.high, largestLong)),
+      integer(Math.max(range.low, -largestLong), Math.min(range.high, largestLong)),
       cast('long', wrapped),
     );
   }
@@ -111,12 +113,12 @@ function neverZero(divisor: Expression): Expression {
 function division(
   flow: Flow,
   [a, b]: readonly [Scalar, Scalar],
-  range: Whole,
+  range: IntegerType,
   divide: (a: Expression, b: Expression, hull: Interval) => Expression,
   overZero: (a: Expression) => Expression,
 ): Scalar {
   const size = magnitudeOf(rangeOf(a));
-  const hull = hullOf(rangeOf(a), rangeOf(b), whole(0, rangeOf(b).low < 0 ? size : 1), range);
+  const hull = hullOf(rangeOf(a), rangeOf(b), integer(0, rangeOf(b).low < 0 ? size : 1), range);
   const type = typeCovering(hull);
   if (!mayBeZero(rangeOf(b))) return scalar(range, divide(heldAs(type, a), heldAs(type, b), hull));
   const [top, bottom] = [flow.reusable(a).code, flow.reusable(b).code];
@@ -124,14 +126,14 @@ function division(
   // Vector code works out both sides of a choice, so the divisor itself must be harmless.
   const usual = flow.saveCode(divide(cast(type, top), neverZero(cast(type, bottom)), hull));
   const code = select(isZero, overZero(cast('long', top)), cast('long', usual));
-  return scalar({ ...range, isExtended: true }, code);
+  return scalar({ ...range, mayBeNonFinite: true }, code);
 }
 
 export function remainder(flow: Flow, a: Scalar, b: Scalar): Scalar {
   if (b.type.constant === 0) return constant(NaN);
   const { low, high } = rangeOf(a);
   const most = Math.max(0, magnitudeOf(rangeOf(b)) - 1);
-  const range = whole(Math.max(Math.min(low, 0), -most) + 0, Math.min(Math.max(high, 0), most));
+  const range = integer(Math.max(Math.min(low, 0), -most) + 0, Math.min(Math.max(high, 0), most));
   return division(
     flow,
     [a, b],
@@ -173,21 +175,21 @@ function quotientAwayFromZero(
 function roundedQuotient(flow: Flow, a: Scalar, b: Scalar, rounding: Rounding): Scalar {
   const [top, bottom] = [rangeOf(a), rangeOf(b)];
   const overZero = (code: Expression): Expression => callHelper('over_zero', code);
-  if (b.type.constant === 0) return scalar(whole(0, 0, true), overZero(cast('long', a.code)));
+  if (b.type.constant === 0) return scalar(integer(0, 0, true), overZero(cast('long', a.code)));
   const isPositive = top.low >= 0 && bottom.low >= 0;
   const most = Math.ceil(magnitudeOf(top) / Math.max(1, bottom.low, -bottom.high));
   const isTruncation = rounding === 'trunc' || (rounding === 'floor' && isPositive);
   const divide = (x: Expression, y: Expression, hull: Interval): Expression =>
     isTruncation ? binary('/', x, y, hull) : quotientAwayFromZero(flow, x, y, hull, rounding === 'ceil');
-  return division(flow, [a, b], whole(isPositive ? 0 : -most, most), divide, overZero);
+  return division(flow, [a, b], integer(isPositive ? 0 : -most, most), divide, overZero);
 }
 
-/** `Math.floor`, `ceil` or `trunc` of a quotient of whole numbers, by integer division. */
+/** `Math.floor`, `ceil` or `trunc` of a quotient of integers, by integer division. */
 export function roundExactly(flow: Flow, operands: readonly [Scalar, Scalar], rounding: Rounding): Scalar {
-  if (!operands.some(isExtended)) return roundedQuotient(flow, ...operands, rounding);
+  if (!operands.some(mayBeNonFinite)) return roundedQuotient(flow, ...operands, rounding);
   return lifted(flow, operands, (each) => {
     const [a, b] = each as [Scalar, Scalar];
-    if (a.type.kind === 'whole') return roundedQuotient(flow, a, b, rounding);
+    if (a.type.kind === 'integer') return roundedQuotient(flow, a, b, rounding);
     return scalar(a.type, call(a.code.type, rounding, binary('/', a.code, b.code)));
   });
 }
@@ -197,18 +199,18 @@ export function toInt32(flow: Flow, given: Scalar): Scalar {
   const value = given.quotient ? roundExactly(flow, given.quotient, 'trunc') : given;
   const { type } = value;
   if (typeof type.constant === 'number') return constant(type.constant | 0);
-  const fits = type.kind === 'whole' && type.low >= int32.low && type.high <= int32.high;
-  if (fits && !type.isExtended) return { ...value, code: heldAs('int', value) };
+  const fits = type.kind === 'integer' && type.low >= int32.low && type.high <= int32.high;
+  if (fits && !type.mayBeNonFinite) return { ...value, code: heldAs('int', value) };
   return scalar(
-    fits ? whole(Math.min(0, type.low), Math.max(0, type.high)) : int32Type,
+    fits ? integer(Math.min(0, type.low), Math.max(0, type.high)) : int32Type,
     cast('int', lowBitsOf(value)),
   );
 }
 
-function rangeOfBits(operator: string, a: Whole, b: Whole): Whole {
+function rangeOfBits(operator: string, a: IntegerType, b: IntegerType): IntegerType {
   const positives = [a, b].filter(({ low }) => low >= 0).map(({ high }) => high);
-  if (operator === '&') return positives.length > 0 ? whole(0, Math.min(...positives)) : int32Type;
-  return positives.length === 2 ? whole(0, 2 ** (32 - Math.clz32(Math.max(...positives))) - 1) : int32Type;
+  if (operator === '&') return positives.length > 0 ? integer(0, Math.min(...positives)) : int32Type;
+  return positives.length === 2 ? integer(0, 2 ** (32 - Math.clz32(Math.max(...positives))) - 1) : int32Type;
 }
 
 function shift(operator: string, a: Scalar, b: Scalar): Scalar {
@@ -220,15 +222,15 @@ function shift(operator: string, a: Scalar, b: Scalar): Scalar {
   const by = isMasked ? count.code : binary('&', count.code, literal('int', 31));
   if (operator === '>>') {
     return scalar(
-      whole(Math.min(low >> least, low >> most), Math.max(high >> least, high >> most)),
+      integer(Math.min(low >> least, low >> most), Math.max(high >> least, high >> most)),
       binary('>>', a.code, by),
     );
   }
   const bits = cast('uint', a.code);
   const code = most === 0 ? bits : binary(operator.slice(0, 2), bits, by);
-  if (operator === '>>>') return scalar(whole(0, (low >= 0 ? high : largestUint32) >>> least), code);
+  if (operator === '>>>') return scalar(integer(0, (low >= 0 ? high : largestUint32) >>> least), code);
   const keepsBits = low >= 0 && high * 2 ** most <= int32.high;
-  return scalar(keepsBits ? whole(low * 2 ** least, high * 2 ** most) : int32Type, cast('int', code));
+  return scalar(keepsBits ? integer(low * 2 ** least, high * 2 ** most) : int32Type, cast('int', code));
 }
 
 export function bitOperation(flow: Flow, operator: string, left: Scalar, right: Scalar): Scalar {
