@@ -2,9 +2,9 @@ import { writeFileSync } from 'node:fs';
 import { parse, resolve } from 'node:path';
 
 import { inputFromFile } from '../program/input.js';
+import { spirv } from '../program/lazy-spirv.js';
 import { settingsFrom } from '../program/options.js';
 import { prepareSource } from '../program/source/prepare.js';
-import { compileToSpirv } from '../program/spirv/compile.js';
 import { runSteps } from '../program/steps.js';
 import { UsageError } from './usage.js';
 
@@ -30,7 +30,7 @@ export async function compileFile(args: readonly string[]): Promise<boolean> {
   if (input.format !== 'source') throw new Error(`${file} is already compiled.`);
   const settings = settingsFrom({ flags });
   const { bytes, log } = await runSteps(
-    compileToSpirv(prepareSource(input.source, settings), settings.flags),
+    spirv().compileToSpirv(prepareSource(input.source, settings), settings.flags),
   );
   if (log) console.error(log);
   writeFileSync(output, bytes);

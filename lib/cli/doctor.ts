@@ -10,7 +10,7 @@ import { Queue } from '../api/queue/queue.js';
 import { discoverBackends } from '../backend/index.js';
 import { remedyForNoDevices } from '../backend/quirks.js';
 import { cacheFolder } from '../program/cache.js';
-import { findTools } from '../program/tools.js';
+import { spirv } from '../program/lazy-spirv.js';
 import { openContext } from '../runtime/devices/context-state.js';
 import { deviceState } from '../runtime/devices/device-state.js';
 import { explainNoDevice, topology } from '../runtime/devices/topology.js';
@@ -92,7 +92,7 @@ export async function doctor(): Promise<boolean> {
   console.log(`Node ${process.versions.node} on ${process.platform}-${process.arch}`);
   reportDrivers();
   for (const name of ['clang', 'llvm-spirv', 'spirv-val', 'ocloc']) {
-    console.log(`${name}: ${findTools(name).at(-1)?.path ?? 'not found (optional, for SPIR-V)'}`);
+    console.log(`${name}: ${spirv().findTools(name).at(-1)?.path ?? 'not found (optional, for SPIR-V)'}`);
   }
   console.log(`program cache: ${cacheFolder() ?? 'off'}`);
   const devices = Device.getDevices().filter(({ backend }) => backend !== 'host');

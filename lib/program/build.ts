@@ -3,21 +3,14 @@ import type { BackendDevice, BackendProgram, ProgramInput } from '../backend/con
 import { SyclError, quoteAll } from '../support/errors.js';
 import { cacheFolder, cacheKey, readCache, writeCache } from './cache.js';
 import { type Container, describeOrigin, unpackContainer } from './container.js';
-import {
-  type BuildTarget,
-  type Executable,
-  type SourceOfKernels,
-  containerFor,
-  makeExecutable,
-} from './executable.js';
+import { type BuildTarget, type Executable, type SourceOfKernels, containerFor, makeExecutable } from './executable.js';
 import type { Input } from './input.js';
+import { spirv } from './lazy-spirv.js';
 import { type Settings, settingsFrom } from './options.js';
 import { explainBuildFailure } from './source/diagnostics.js';
 import { type PreparedSource, prepareSource, withinRegExpLimits } from './source/prepare.js';
 import { SourceTraits, unknownTraits } from './source/traits.js';
-import { flagsAfterSource, moduleFromSource } from './spirv/from-source.js';
-import { checkRoute, linkModules, lower } from './spirv/lower.js';
-import { SpirvModule } from './spirv/module.js';
+import type { SpirvModule } from './spirv/module.js';
 import { type Steps, step } from './steps.js';
 
 /** Compiled, and waiting to be linked. */
@@ -112,13 +105,13 @@ function* buildSource(
   const traits = withinRegExpLimits(() => new SourceTraits(source.text, !readsOtherFiles(flags)));
   if (isOffline(target)) {
     const whole = { ...source, text: traits.prelude + source.text };
-    const { module, signatures, log } = yield* moduleFromSource(whole, flags, target.devices);
-    checkRoute(module, target.devices);
+    const { module, signatures, log } = yield* spirv().moduleFromSource(whole, flags, target.devices);
+    spirv().checkRoute(module, target.devices);
     requireDefined([module]);
     const program = yield* run(
       target,
       { format: 'spirv', bytes: module.bytes },
-      flagsAfterSource(flags),
+      spirv().flagsAfterSource(flags),
       'build',
       [source],
     );
@@ -165,10 +158,10 @@ export function* build(target: BuildTarget, input: Input, settings: Settings): S
   }
   const { module } = input;
   const { bytes } = module;
-  const needsSpir = checkRoute(module, target.devices);
+  const needsSpir = spirv().checkRoute(module, target.devices);
   requireDefined([module]);
   return yield* throughCache(target, [flags.join(' '), bytes], function* () {
-    const program = yield* run(target, yield* lower(module, bytes, needsSpir), flags, 'build');
+    const program = yield* run(target, yield* spirv().lower(module, bytes, needsSpir), flags, 'build');
     return yield* makeExecutable(program, target, module.signatures);
   });
 }
@@ -178,15 +171,15 @@ export function* compile(target: BuildTarget, input: Input, settings: Settings):
   if (input.format === 'binary') throw new SyclError('invalid', 'A binary is already linked. Use build().');
   if (input.format === 'spirv') {
     // A copy keeps the specialization constants as they are now.
-    const module = new SpirvModule(input.module.bytes);
-    if (checkRoute(module, target.devices) || isOffline(target)) return { program: undefined, flags, module };
-    const lowered = yield* lower(module, module.bytes, false);
+    const module = new (spirv().SpirvModule)(input.module.bytes);
+    if (spirv().checkRoute(module, target.devices) || isOffline(target)) return { program: undefined, flags, module };
+    const lowered = yield* spirv().lower(module, module.bytes, false);
     return { program: yield* run(target, lowered, flags, 'compile'), flags, module };
   }
   const source = prepareSource(input.source, settings);
   if (isOffline(target)) {
-    const { module, log } = yield* moduleFromSource(source, flags, target.devices);
-    return { program: undefined, flags: flagsAfterSource(flags), module, log };
+    const { module, log } = yield* spirv().moduleFromSource(source, flags, target.devices);
+    return { program: undefined, flags: spirv().flagsAfterSource(flags), module, log };
   }
   return {
     program: yield* run(target, { format: 'source', text: source.text }, flags, 'compile', [source]),
@@ -202,7 +195,7 @@ export function* link(target: BuildTarget, objects: readonly ObjectCode[]): Step
   const programs = objects.flatMap(({ program }) => program ?? []);
   if (programs.length === 0) {
     const settings = settingsFrom({ flags: objects.flatMap(({ flags }) => flags) });
-    return yield* build(target, { format: 'spirv', module: yield* linkModules(modules) }, settings);
+    return yield* build(target, { format: 'spirv', module: yield* spirv().linkModules(modules) }, settings);
   }
   if (programs.length < objects.length) {
     throw new SyclError(

@@ -4,11 +4,12 @@ import { dirname } from 'node:path';
 import { SyclError, withContext } from '../support/errors.js';
 import { type Container, isContainer, unpackContainer } from './container.js';
 import { readFile } from './files.js';
+import { spirv } from './lazy-spirv.js';
 import { limits } from './limits.js';
 import { decodeSource, normalizeSource } from './source/decode.js';
 import type { SourceFile } from './source/includes.js';
 import { isSpirv } from './spirv/instructions.js';
-import { SpirvModule } from './spirv/module.js';
+import type { SpirvModule } from './spirv/module.js';
 
 export type Input =
   | { readonly format: 'source'; readonly source: SourceFile }
@@ -25,7 +26,7 @@ export function inputFromFile(path: string): Input {
   const bytes = readFile(path, limits.spirvBytes);
   if (bytes.length === 0) throw new SyclError('invalid', `${path} is empty.`);
   try {
-    if (isSpirv(bytes)) return { format: 'spirv', module: new SpirvModule(bytes) };
+    if (isSpirv(bytes)) return { format: 'spirv', module: new (spirv().SpirvModule)(bytes) };
     if (isContainer(bytes)) return { format: 'binary', container: unpackContainer(bytes) };
   } catch (error) {
     throw withContext(path, error);

@@ -3,8 +3,8 @@ import { type ObjectCode, build, compile, link } from '../../program/build.js';
 import { describeOrigin, unpackContainer } from '../../program/container.js';
 import { type BuildTarget, type Executable, containerFor } from '../../program/executable.js';
 import { type Input, inputFromFile, inputFromText } from '../../program/input.js';
+import { spirv } from '../../program/lazy-spirv.js';
 import { type CompilerOptions, pathFrom, settingsFrom } from '../../program/options.js';
-import { SpirvModule } from '../../program/spirv/module.js';
 import { type Steps, runSteps, runStepsSync } from '../../program/steps.js';
 import { KernelState } from '../../runtime/actions/kernel-state.js';
 import { type ContextState, openContext } from '../../runtime/devices/context-state.js';
@@ -107,7 +107,7 @@ export class KernelBundle {
   static fromSpirv(context: Context, bytes: ArrayBufferView | ArrayBuffer): KernelBundle {
     return inputBundle(context, () => ({
       format: 'spirv',
-      module: new SpirvModule(checkBytes(bytes, 'The module')),
+      module: new (spirv().SpirvModule)(checkBytes(bytes, 'The module')),
     }));
   }
 
