@@ -3,6 +3,7 @@
 #define CL_TARGET_OPENCL_VERSION 300
 #include <cblas.h>
 #include <clblast_c.h>
+#include <hwy/contrib/sort/vqsort.h>
 
 #include <algorithm>
 #include <boost/compute.hpp>
@@ -11,6 +12,7 @@
 #include <iostream>
 #include <map>
 #include <numeric>
+#include <thread>
 
 namespace compute = boost::compute;
 
@@ -105,6 +107,51 @@ double boostSort(size_t count) {
   return seconds;
 }
 
+// VQSort has one thread. For more, each takes the keys between two sampled splitters, sorts them and puts
+// them back.
+void sortInParallel(std::vector<uint32_t>& keys, std::vector<std::vector<uint32_t>>& parts) {
+  std::vector<uint32_t> sample(keys.begin(), keys.begin() + 4096);
+  std::sort(sample.begin(), sample.end());
+  const size_t threads = parts.size();
+  const auto splitter = [&](size_t i) {
+    return i == 0 ? 0 : i == threads ? 1ull << 32 : sample[i * sample.size() / threads];
+  };
+  const auto onEachThread = [&](auto work) {
+    std::vector<std::thread> running;
+    for (size_t own = 0; own < threads; own++) running.emplace_back(work, own);
+    for (auto& thread : running) thread.join();
+  };
+  std::vector<size_t> counts(threads);
+  onEachThread([&](size_t own) {
+    const uint64_t low = splitter(own), width = splitter(own + 1) - low;
+    uint32_t* part = parts[own].data();
+    size_t count = 0;
+    for (const uint32_t key : keys) {
+      part[count] = key;
+      count += key - low < width;
+    }
+    hwy::Sorter()(part, counts[own] = count, hwy::SortAscending());
+  });
+  onEachThread([&](size_t own) {
+    const size_t start = std::accumulate(counts.begin(), counts.begin() + own, size_t{0});
+    std::copy_n(parts[own].begin(), counts[own], keys.begin() + start);
+  });
+}
+
+double vqsort(size_t count, bool isParallel) {
+  static std::vector parts(std::thread::hardware_concurrency(), std::vector<uint32_t>(count + 1));
+  auto keys = noise(count);
+  const uint32_t checksum = std::accumulate(keys.begin(), keys.end(), 0u);
+  const double seconds = secondsOf([&] {
+    if (isParallel) return sortInParallel(keys, parts);
+    hwy::Sorter()(keys.data(), count, hwy::SortAscending());
+  });
+  require(
+      std::is_sorted(keys.begin(), keys.end()) && std::accumulate(keys.begin(), keys.end(), 0u) == checksum,
+      "wrong sort");
+  return seconds;
+}
+
 // `shape` is m, n and k, in four decimal digits each.
 double sgemm(size_t shape, bool onClblast) {
   const size_t m = shape / 100000000, n = shape / 10000 % 10000, k = shape % 10000;
@@ -112,12 +159,14 @@ double sgemm(size_t shape, bool onClblast) {
   double seconds = 0;
   if (onClblast) {
     compute::vector<float> left(a, queue), right(b, queue), product(c, queue);
-    seconds = secondsOf([&] {
+    auto multiply = [&] {
       const auto status = CLBlastSgemm(CLBlastLayoutRowMajor, CLBlastTransposeNo, CLBlastTransposeNo, m, n, k,
                                        1, left.get_buffer().get(), 0, k, right.get_buffer().get(), 0, n, 0,
                                        product.get_buffer().get(), 0, n, &queue.get(), nullptr);
       require(status == CLBlastSuccess, "CLBlastSgemm failed");
-    });
+    };
+    multiply();
+    seconds = secondsOf(multiply);
     compute::copy(product.begin(), product.end(), c.begin(), queue);
   } else {
     auto multiply = [&] {
@@ -136,6 +185,7 @@ double run(const std::string& name, size_t count) {
   if (name == "sum") return boostSum(count);
   if (name == "scan") return boostScan(count);
   if (name == "sort") return boostSort(count);
+  if (name.rfind("vqsort", 0) == 0) return vqsort(count, name != "vqsort");
   return sgemm(count, name == "clblast");
 }
 

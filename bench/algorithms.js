@@ -1,5 +1,6 @@
-// sycl-node/algorithms beside plain JavaScript, PyOpenCL, Boost.Compute, CLBlast and OpenBLAS.
+// sycl-node/algorithms beside plain JavaScript, PyOpenCL, Boost.Compute, CLBlast, OpenBLAS and VQSort.
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 
@@ -17,13 +18,20 @@ const hasAvx512 = process.platform === 'linux' && /\bavx512vl\b/.test(readFileSy
 for (const name of ['OPENBLAS_CORETYPE', 'OPENBLAS_L2_SIZE']) delete process.env[name];
 Object.assign(process.env, {
   OPENBLAS_THREAD_TIMEOUT: '20',
+  // The peers' large allocations ask for huge pages, as the library's do.
+  GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1',
   ...(hasAvx512 && { OPENBLAS_CORETYPE: 'SkylakeX' }),
 });
-const native = new Peer(compile('algorithm-peers.cc', '-w', '-lclblast', '-lopenblas'));
+const native = new Peer(
+  compile('algorithm-peers.cc', '-w', '-lclblast', '-lopenblas', '-lhwy_contrib', '-lhwy', '-pthread'),
+);
 const python = new Peer('/usr/bin/python3', here('algorithm-peers.py'));
+delete process.env.GLIBC_TUNABLES;
+
+const zeros = (length) => sycl.mallocShared(Uint32Array, length, queue);
 
 function noise(length) {
-  const values = sycl.mallocShared(Uint32Array, length, queue);
+  const values = zeros(length);
   for (let i = 0, state = 1; i < length; i++) {
     state ^= state << 13;
     state ^= state >>> 17;
@@ -32,28 +40,22 @@ function noise(length) {
   return values;
 }
 
-/** In a short call the JavaScript counts too. This lets V8 compile it, as it does in a long run. */
-async function warmUp(smallCall) {
-  for (let i = 0; i < 5000; i++) await smallCall();
-}
-
 const timed = (work) => () => seconds(work);
 const isEqual = (a, b) =>
   Buffer.from(a.buffer, 0, a.byteLength).equals(Buffer.from(b.buffer, 0, b.byteLength));
 
 /** One row for each peer, with its target if it has one. */
-function compare(work, times, peers, show = milliseconds) {
+function compare(work, times, peers, { show = milliseconds, unpublished = ['PyOpenCL'] } = {}) {
   for (const [peer, atLeast] of Object.entries(peers)) {
-    report(work, show(times.ours), `${peer} ${show(times[peer])}`, times[peer] / times.ours, { atLeast });
+    const table = unpublished.includes(peer) ? undefined : 'algorithms';
+    report(work, show(times.ours), `${peer} ${show(times[peer])}`, times[peer] / times.ours, {
+      atLeast,
+      table,
+    });
   }
 }
 
 const plain = {
-  sum(values) {
-    let sum = 0;
-    for (let i = 0; i < values.length; i++) sum += values[i];
-    return sum;
-  },
   scan(values, sums) {
     for (let i = 0, sum = 0; i < values.length; i++) sums[i] = sum = (sum + values[i]) | 0;
   },
@@ -72,36 +74,36 @@ const plain = {
 };
 
 const benchmarks = {
+  /** Each time is that of the tenth call in a row. JavaScript gets a new process for it, since V8 warms up. */
   async sum() {
-    const values = sycl.mallocShared(Float32Array, n, queue).fill(0.25);
-    await warmUp(() => reduce(queue, values.subarray(0, 100)));
     const stream = (shape) => () => native.time(`stream${shape}`, n);
     const shapes = ['1x1', '1x8', '2x4', '4x1', '4x4'];
     const tried = await race(Object.fromEntries(shapes.map((shape) => [shape, stream(shape)])), 21);
     const best = shapes.reduce((a, b) => (tried[a] <= tried[b] ? a : b));
-    const ours = timed(async () => assert.equal(await reduce(queue, values), n / 4));
-    // Part of an array stays in the cache, which takes a few passes to let go of the other contender's.
-    const fifthOf = (run) => async () => {
-      for (let pass = 0; pass < 4; pass++) await run();
+    const tenthOf = (run) => async () => {
+      for (let call = 0; call < 9; call++) await run();
       return run();
     };
-    const fast = await race({ ours: fifthOf(ours), 'best C': fifthOf(stream(best)) }, 101);
-    const slow = await race(
+    const inNewProcess = (contender) => () =>
+      Number(execFileSync(process.execPath, [here('tenth-sum.js'), contender, `${n}`]));
+    const times = await race(
       {
-        'plain JS': timed(() => plain.sum(values)),
-        'Boost.Compute': () => native.time('sum', n),
-        PyOpenCL: () => python.time('sum', n),
-        ours,
+        ours: inNewProcess('reduce'),
+        'plain JS': inNewProcess('plain'),
+        'best C': tenthOf(stream(best)),
+        'Boost.Compute': tenthOf(() => native.time('sum', n)),
+        PyOpenCL: tenthOf(() => python.time('sum', n)),
       },
       11,
     );
-    compare('Sum of 2^24 floats', fast, { 'best C': 0.85 }, (time) => `${(time * 1e3).toFixed(2)} ms`);
-    compare('Sum of 2^24 floats', slow, { 'plain JS': 5, 'Boost.Compute': 1, PyOpenCL: 1 });
+    const targets = { 'best C': 0.85, 'plain JS': 5, 'Boost.Compute': 1, PyOpenCL: 1 };
+    compare('Sum of 2^24 floats, the tenth call', times, targets, {
+      show: (time) => `${(time * 1e3).toFixed(2)} ms`,
+    });
   },
 
   async scan() {
-    const [values, sums, expected] = [noise(n), noise(n), new Uint32Array(n)];
-    await warmUp(() => inclusiveScan(queue, values.subarray(0, 2 ** 15), sums.subarray(0, 2 ** 15)).wait());
+    const [values, sums, expected] = [noise(n), noise(n), zeros(n)];
     const times = await race(
       {
         ours: timed(() => inclusiveScan(queue, values, sums).wait()),
@@ -115,22 +117,29 @@ const benchmarks = {
     compare(
       'Scan of 2^24 uints',
       { ...times, PyOpenCL },
-      { 'Boost.Compute': 1.2, 'plain JS': 3.5, PyOpenCL: 1 },
+      { 'Boost.Compute': 1.5, 'plain JS': 3.5, PyOpenCL: 1 },
     );
   },
 
   async sort() {
-    const [values, keys, expected] = [noise(n), noise(n), new Uint32Array(n)];
+    const [values, keys, expected] = [noise(n), noise(n), zeros(n)];
     const times = await race(
       {
         ours: () => (keys.set(values), seconds(() => sort(queue, keys).wait())),
         'TypedArray.sort': () => (expected.set(values), seconds(() => expected.sort())),
         'Boost.Compute': () => native.time('sort', n),
+        'VQSort, one thread': () => native.time('vqsort', n),
+        'VQSort, all cores': () => native.time('vqsort-parallel', n),
       },
-      3,
+      5,
     );
     assert.ok(isEqual(keys, expected));
-    compare('Sort of 2^24 uints', times, { 'TypedArray.sort': 12, 'Boost.Compute': 6 });
+    compare('Sort of 2^24 uints', times, {
+      'TypedArray.sort': 12,
+      'Boost.Compute': 6,
+      'VQSort, one thread': undefined,
+      'VQSort, all cores': undefined,
+    });
   },
 
   async histogram() {
@@ -149,7 +158,7 @@ const benchmarks = {
   },
 
   async copyIf() {
-    const [values, kept, expected] = [noise(n), sycl.mallocShared(Uint32Array, n, queue), new Uint32Array(n)];
+    const [values, kept, expected] = [noise(n), zeros(n), zeros(n)];
     const times = await race(
       {
         ours: timed(() => copyIf(queue, values, kept, (x) => x & 1)),
@@ -175,19 +184,22 @@ const benchmarks = {
         {
           ours: async () => (await setTimeout(5), await multiply(), multiply()),
           OpenBLAS: () => native.time('openblas', shape),
+          'CLBlast, untuned': () => native.time('clblast', shape),
         },
         15,
       );
-      const { CLBlast } = await race({ CLBlast: () => native.time('clblast', shape) }, 1);
       for (let at = 0; at < c.length; at += 4099) {
         const terms = a.subarray(Math.floor(at / n) * k).subarray(0, k);
         assert.ok(c[at] === terms.reduce((sum, term, i) => sum + term * b[i * n + (at % n)], 0));
       }
       compare(
         `SGEMM ${m} × ${n} × ${k}`,
-        { ...times, CLBlast },
-        { OpenBLAS: 0.7, CLBlast: 8 },
-        (time) => `${((2e-9 * m * n * k) / time).toFixed(0)} GFLOP/s`,
+        times,
+        { OpenBLAS: 0.7, 'CLBlast, untuned': 8 },
+        {
+          show: (time) => `${((2e-9 * m * n * k) / time).toFixed(0)} GFLOP/s`,
+          unpublished: m === 1024 ? [] : ['CLBlast, untuned'],
+        },
       );
     }
   },

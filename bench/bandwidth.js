@@ -53,7 +53,7 @@ async function oneShot(count) {
 }
 
 async function raceTriads(c, isPeerFirst) {
-  if (isPeerFirst) await c.time('triad-usm', length);
+  for (const name of isPeerFirst ? ['usm', 'buffers', 'arrays'] : []) await c.time(`triad-${name}`, length);
   const arrays = [0, 1, 2].map((value) => sycl.mallocShared(Float32Array, length, queue).fill(value));
   const overArrays = [0, 1, 2].map((value) => new sycl.Buffer(new Float32Array(length).fill(value)));
   const buffers = [0, 1, 2].map(() => new sycl.Buffer(Float32Array, length));
@@ -65,6 +65,7 @@ async function raceTriads(c, isPeerFirst) {
       buffers: () => triadOnBuffers(buffers),
       overArrays: () => triadOnBuffers(overArrays),
       buffersInC: () => c.time('triad-buffers', length),
+      overArraysInC: () => c.time('triad-arrays', length),
       prime: () => triadOnUsm(arrays, largePrime),
     },
     7,
@@ -84,15 +85,16 @@ const speedOver = (ours, theirs) => median(heats.map((times) => times[theirs] / 
 const rows = [
   ['usm', 'usmInC', 'USM'],
   ['buffers', 'buffersInC', 'buffers'],
-  ['overArrays', 'buffersInC', 'buffers over arrays'],
+  ['overArrays', 'overArraysInC', 'buffers over your arrays'],
 ];
 for (const [ours, theirs, how] of rows) {
   report(`STREAM triad on 3 × 128 MiB, by ${how}`, rate(ours), `C ${rate(theirs)}`, speedOver(ours, theirs), {
     atLeast: 0.97,
+    table: 'bandwidth',
   });
 }
 report(
-  'The same on a prime range',
+  'STREAM triad on a prime range',
   rate('prime'),
   `a power of two ${rate('usm')}`,
   speedOver('prime', 'usm'),
@@ -107,5 +109,5 @@ report(
   milliseconds(once.ours),
   `C ${milliseconds(once.c)}`,
   once.ours / once.c,
-  { atMost: 1 },
+  { atMost: 1, table: 'bandwidth' },
 );

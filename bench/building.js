@@ -46,8 +46,11 @@ const shown = {
   'the worst': results.at(-1),
 };
 for (const [which, { title, ours, scalar }] of Object.entries(shown)) {
-  const work = `A cold build to the first result, ${which} (${title})`;
-  report(work, milliseconds(ours), `its scalar form ${milliseconds(scalar)}`, ours / scalar, { atMost: 2 });
+  const work = `A cold build to the first result, ${which === 'the worst' ? `the worst (${title})` : which}`;
+  report(work, milliseconds(ours), `its scalar form ${milliseconds(scalar)}`, ours / scalar, {
+    atMost: 2,
+    table: which === 'the worst' ? undefined : 'starting',
+  });
 }
 
 /** PoCL keeps each form of a kernel that it builds as a shared object. */

@@ -27,6 +27,7 @@ async function compare(title, output, kernel, plain, atLeast) {
   const times = await race({ ours: () => seconds(runs.ours), plain: () => seconds(runs.plain) }, 31);
   report(title, milliseconds(times.ours), `plain JS ${milliseconds(times.plain)}`, times.plain / times.ours, {
     atLeast,
+    table: 'kernels',
   });
 }
 

@@ -1,10 +1,12 @@
-// Peers, interleaved timing and the table of results.
+// Peers, interleaved timing and reporting.
 import { execFileSync, spawn } from 'node:child_process';
-import { mkdirSync } from 'node:fs';
+import { appendFileSync, mkdirSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 
 import * as sycl from 'sycl-node';
+
+import { formatRow } from './rows.js';
 
 export const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 
@@ -77,6 +79,12 @@ export function plainLoop({ range, kernel }) {
   return new Function('kernel', `return (captures) => { ${loop} }`)(kernel);
 }
 
+export function plainSum(array) {
+  let sum = 0;
+  for (let i = 0; i < array.length; i++) sum += array[i];
+  return sum;
+}
+
 /** A queue whose TypeScript kernels keep their scalar form. A context reads the setting once, at its first kernel. */
 export function scalarQueue() {
   const queue = new sycl.Queue({ context: new sycl.Context(sycl.Device.select()), inOrder: true });
@@ -114,12 +122,12 @@ export async function race(contenders, rounds) {
 export const microseconds = (time) => `${(time * 1e6).toFixed(2)} µs`;
 export const milliseconds = (time) => `${(time * 1e3).toFixed(1)} ms`;
 
-/** Prints a row. Give `atMost` or `atLeast`; a missed target fails the run. */
-export function report(work, ours, peer, figure, { atMost, atLeast, unit = '×' }) {
-  const holds = atMost === undefined ? figure >= atLeast : figure <= atMost;
-  const target = atMost === undefined ? `≥ ${atLeast}` : `≤ ${atMost}`;
-  console.log(
-    `| ${work} | ${ours} | ${peer} | ${figure.toFixed(2)} ${unit} | ${target}${holds ? '' : ' **missed**'} |`,
-  );
-  if (!holds) process.exitCode = 1;
+/**
+ * Prints a row, and records it for main.js. With `atMost` or `atLeast` it has a target, and a miss fails the run. With `table` it is
+ * published in that table of the manual; any other row is published only if it misses.
+ */
+export function report(work, ours, peer, figure, { atMost, atLeast, unit = '×', table }) {
+  const row = { work, ours, peer, figure, unit, atMost, atLeast, table };
+  if (process.env.BENCH_ROWS) appendFileSync(process.env.BENCH_ROWS, `${JSON.stringify(row)}\n`);
+  console.log(formatRow(row));
 }

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 
 import * as sycl from 'sycl-node';
 
-import { here, median, milliseconds, plainLoop, race, report, seconds } from './harness.js';
+import { here, median, milliseconds, plainLoop, plainSum, race, report, seconds } from './harness.js';
 import { casesOn } from './lambda-cases.js';
 
 const queue = new sycl.Queue({ inOrder: true });
@@ -11,9 +11,9 @@ const twins = await sycl.KernelBundle.fromFile(queue.context, here('lambda-kerne
 
 function assertClose(actual, expected) {
   const scale = expected.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-  const misses = actual.filter((value, i) => !(Math.abs(value - expected[i]) <= 1e-3 * scale)).length;
+  const outliers = actual.filter((value, i) => !(Math.abs(value - expected[i]) <= 1e-3 * scale)).length;
   // Rounding decides a few points at the edge of the Mandelbrot set.
-  assert.ok(scale > 0 && misses <= actual.length / 1000, `${misses} elements differ`);
+  assert.ok(scale > 0 && outliers <= actual.length / 1000, `${outliers} elements differ`);
 }
 
 for (const [name, make] of Object.entries(casesOn(queue))) {
@@ -47,17 +47,11 @@ for (const [name, make] of Object.entries(casesOn(queue))) {
     await seconds(runs.plain),
   ]);
   const peers = `OpenCL C ${milliseconds(times.theirs)}; plain JS ${milliseconds(inJavaScript)}`;
-  report(name, milliseconds(times.ours), peers, times.theirs / times.ours, { atLeast });
+  report(name, milliseconds(times.ours), peers, times.theirs / times.ours, { atLeast, table: 'kernels' });
 }
 
 const values = sycl.mallocShared(Float32Array, 2 ** 24, queue).fill(0.25);
 const total = sycl.mallocShared(Float32Array, 1, queue);
-
-function plainSum(array) {
-  let sum = 0;
-  for (let i = 0; i < array.length; i++) sum += array[i];
-  return sum;
-}
 
 const sums = await race(
   {
@@ -78,7 +72,7 @@ report(
   milliseconds(sums.ours),
   `plain JS ${milliseconds(sums.plain)}`,
   sums.plain / sums.ours,
-  { atLeast: 4 },
+  { atLeast: 4, table: 'kernels' },
 );
 
 /** Five loops with branches, in 53 lines. Each round has a text of its own, so that none is found in the cache. */
@@ -111,5 +105,5 @@ report(
   `${milliseconds(translation)}; the first ${milliseconds(translations[0])}`,
   'none',
   translation * 1e3,
-  { atMost: 5, unit: 'ms' },
+  { atMost: 5, unit: 'ms', table: 'starting' },
 );

@@ -29,7 +29,7 @@ const levelZero = await contender(sycl.filterSelector('level_zero:0'));
 const openCl = await contender(({ platform }) => (platform.name === 'Portable Computing Language' ? 1 : -1));
 const times = await race({ levelZero, openCl }, 15);
 report(
-  'Own time per submit on Level Zero',
+  'A submit on Level Zero, on a stand-in driver',
   microseconds(times.levelZero),
   `OpenCL ${microseconds(times.openCl)}`,
   times.levelZero / times.openCl,

@@ -1,10 +1,14 @@
 // Runs the benchmarks that are named, or all of them, each in a process of its own. Prints a Markdown table.
+// With --publish it runs all of them three times, and writes the medians into the manual.
 import { spawnSync } from 'node:child_process';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 
 import * as sycl from 'sycl-node';
 
 import { compile, here } from './harness.js';
+import { publish } from './publish.js';
+import { header, isMissed } from './rows.js';
 
 const environments = {
   submit: () => ({}),
@@ -23,21 +27,35 @@ const environments = {
   spirv: () => ({}),
 };
 
-const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(environments);
+const isPublishing = process.argv.slice(2).join() === '--publish';
+const names = process.argv.length > 2 && !isPublishing ? process.argv.slice(2) : Object.keys(environments);
 if (!names.every((name) => Object.hasOwn(environments, name))) {
   console.error(`The benchmarks are: ${Object.keys(environments).join(', ')}.`);
   process.exit(2);
 }
 
 const device = sycl.Device.select();
-console.log(
-  `${cpus().length} × ${cpus()[0].model}, Node ${process.versions.node}, ${device.platform.name} ${device.getInfo('driver_version')}\n`,
-);
-console.log('| Work | sycl-node | Peer | Result | Target |\n| --- | --- | --- | --- | --- |');
-for (const name of names) {
-  const env = { ...process.env, ...environments[name]() };
-  const drivers = name === 'level-zero' ? [here('../scripts/with-driver'), 'all'] : [];
-  const [command, ...args] = [...drivers, process.execPath, '--expose-gc', here(`${name}.js`)];
-  const { status } = spawnSync(command, args, { env, stdio: 'inherit' });
-  if (status !== 0) process.exitCode = 1;
+const driver = `${device.platform.name} ${device.getInfo('driver_version')}`;
+const machine = `${cpus().length} × ${cpus()[0].model}, Node ${process.versions.node}, ${driver}`;
+
+/** A benchmark that fails, as on a wrong result, ends the whole run. */
+function runAll(number) {
+  const file = here(`../build/bench/run-${number}.jsonl`);
+  mkdirSync(here('../build/bench'), { recursive: true });
+  writeFileSync(file, '');
+  console.log(`${machine}\n\n${header}`);
+  for (const name of names) {
+    const env = { ...process.env, ...environments[name](), BENCH_ROWS: file };
+    const drivers = name === 'level-zero' ? [here('../scripts/with-driver'), 'all'] : [];
+    const [command, ...args] = [...drivers, process.execPath, '--expose-gc', here(`${name}.js`)];
+    if (spawnSync(command, args, { env, stdio: 'inherit' }).status !== 0)
+      throw new Error(`The benchmark '${name}' failed.`);
+  }
+  return readFileSync(file, 'utf8')
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
 }
+
+const rows = isPublishing ? await publish(machine, [1, 2, 3].map(runAll)) : runAll(1);
+if (rows.some(isMissed)) process.exitCode = 1;

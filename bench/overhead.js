@@ -42,22 +42,29 @@ for (const [kind, atMost] of [
   ['USM', 1.5],
   ['an accessor', 3],
 ]) {
-  report(`Own time per submit, with ${kind}`, microseconds(times[kind]), 'none', times[kind] * 1e6, {
-    atMost,
-    unit: 'µs',
-  });
+  report(
+    `A submit with ${kind}, on a stand-in driver`,
+    microseconds(times[kind]),
+    'none',
+    times[kind] * 1e6,
+    {
+      atMost,
+      unit: 'µs',
+      table: 'submitting',
+    },
+  );
 }
 report(
-  'The same with USM, for a SPIR-V kernel',
+  'A submit of a SPIR-V kernel, on a stand-in driver',
   microseconds(times.spirv),
   `from source ${microseconds(times.USM)}`,
   times.spirv / times.USM,
   { atMost: 1.05 },
 );
 report(
-  'The same, for a TypeScript kernel made anew each time',
+  'A submit of a TypeScript kernel, on a stand-in driver',
   microseconds(times.lambda),
   `from source ${microseconds(times.USM)}`,
   (times.lambda - times.USM) * 1e6,
-  { atMost: 1, unit: 'µs more' },
+  { atMost: 1, unit: 'µs more', table: 'submitting' },
 );

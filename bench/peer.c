@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <time.h>
 
 static cl_context context;
@@ -31,10 +32,32 @@ static void* sharedMemory(size_t bytes) {
   return memory;
 }
 
-static cl_mem buffer(size_t bytes, void* contents) {
-  cl_mem memory = clCreateBuffer(context, contents ? CL_MEM_COPY_HOST_PTR : 0, bytes, contents, &status);
+// The advice that the library gives for memory that it allocates. It must come before the first touch.
+static void* withHugePages(void* memory, size_t bytes) {
+  const size_t page = 2 << 20, start = ((size_t)memory + page - 1) / page * page;
+  require(madvise((void*)start, ((size_t)memory + bytes - start) / page * page, MADV_HUGEPAGE) == 0,
+          "madvise");
+  return memory;
+}
+
+static void* hostMemory(size_t bytes) {
+  void* memory = aligned_alloc(128, bytes);
+  require(memory != NULL, "aligned_alloc");
+  return memory;
+}
+
+// The driver works on the array in place, as it does for the library.
+static cl_mem bufferOver(void* array, size_t bytes) {
+  cl_mem memory = clCreateBuffer(context, CL_MEM_USE_HOST_PTR, bytes, array, &status);
   CHECK(status);
   return memory;
+}
+
+static void bringToHost(cl_mem memory, size_t bytes) {
+  void* mapped = clEnqueueMapBuffer(inOrder, memory, CL_TRUE, CL_MAP_READ, 0, bytes, 0, NULL, NULL, &status);
+  CHECK(status);
+  CHECK(clEnqueueUnmapMemObject(inOrder, memory, mapped, 0, NULL, NULL));
+  CHECK(clFinish(inOrder));
 }
 
 static void launchBump(cl_command_queue queue, size_t items, const cl_event* after, cl_event* event) {
@@ -61,7 +84,7 @@ static double usmChain(size_t count, int waitsForEach) {
 
 static double eventChain(size_t count) {
   int counter = 0;
-  cl_mem memory = buffer(sizeof counter, &counter);
+  cl_mem memory = bufferOver(&counter, sizeof counter);
   cl_event previous = NULL;
   const double start = now();
   for (size_t i = 0; i < count; i++) {
@@ -73,26 +96,32 @@ static double eventChain(size_t count) {
   }
   CHECK(clWaitForEvents(1, &previous));
   const double seconds = now() - start;
-  CHECK(clEnqueueReadBuffer(inOrder, memory, CL_TRUE, 0, sizeof counter, &counter, 0, NULL, NULL));
+  bringToHost(memory, sizeof counter);
   require(counter == (int)count, "wrong count");
   CHECK(clReleaseEvent(previous));
   CHECK(clReleaseMemObject(memory));
   return seconds;
 }
 
+enum Storage { usm, buffersWithHugePages, buffersOverPlainArrays };
+
 // The arrays are made at the first call, so every call must have the same length.
-static double streamTriad(size_t length, int usesBuffers) {
-  static float* arrays[3];
-  static cl_mem buffers[3];
+static double streamTriad(size_t length, enum Storage storage) {
+  static float* allArrays[3][3];
+  static cl_mem allBuffers[3][3];
   static float scale;
+  const size_t bytes = length * sizeof(float);
+  float** arrays = allArrays[storage];
+  cl_mem* buffers = allBuffers[storage];
   for (int i = 0; i < 3; i++) {
     if (!arrays[i]) {
-      arrays[i] = sharedMemory(length * sizeof(float));
+      arrays[i] = storage == usm ? sharedMemory(bytes) : hostMemory(bytes);
+      if (storage != buffersOverPlainArrays) withHugePages(arrays[i], bytes);
       for (size_t j = 0; j < length; j++) arrays[i][j] = i;
-      buffers[i] = buffer(length * sizeof(float), arrays[i]);
+      if (storage != usm) buffers[i] = bufferOver(arrays[i], bytes);
     }
-    CHECK(usesBuffers ? clSetKernelArg(triad, i, sizeof(cl_mem), &buffers[i])
-                      : clSetKernelArgSVMPointer(triad, i, arrays[i]));
+    CHECK(storage == usm ? clSetKernelArgSVMPointer(triad, i, arrays[i])
+                         : clSetKernelArg(triad, i, sizeof(cl_mem), &buffers[i]));
   }
   scale++;
   CHECK(clSetKernelArg(triad, 3, sizeof scale, &scale));
@@ -103,26 +132,20 @@ static double streamTriad(size_t length, int usesBuffers) {
   }
   CHECK(clFinish(inOrder));
   const double seconds = (now() - start) / launches;
-  float last = arrays[0][length - 1];
-  if (usesBuffers) {
-    const size_t offset = (length - 1) * sizeof last;
-    CHECK(clEnqueueReadBuffer(inOrder, buffers[0], CL_TRUE, offset, sizeof last, &last, 0, NULL, NULL));
-  }
-  require(last == 1 + 2 * scale, "wrong triad");
+  if (storage != usm) bringToHost(buffers[0], bytes);
+  require(arrays[0][length - 1] == 1 + 2 * scale, "wrong triad");
   return seconds;
 }
 
 static double oneShotBuffer(size_t length) {
   const size_t bytes = length * sizeof(int);
-  int* data = malloc(bytes);
-  require(data != NULL, "malloc");
+  int* data = hostMemory(bytes);
   for (size_t i = 0; i < length; i++) data[i] = 1;
   const double start = now();
-  cl_mem memory = buffer(bytes, NULL);
-  CHECK(clEnqueueWriteBuffer(inOrder, memory, CL_FALSE, 0, bytes, data, 0, NULL, NULL));
+  cl_mem memory = bufferOver(data, bytes);
   CHECK(clSetKernelArg(bump, 0, sizeof memory, &memory));
   launchBump(inOrder, length, NULL, NULL);
-  CHECK(clEnqueueReadBuffer(inOrder, memory, CL_TRUE, 0, bytes, data, 0, NULL, NULL));
+  bringToHost(memory, bytes);
   CHECK(clReleaseMemObject(memory));
   const double seconds = now() - start;
   require(data[0] == 2 && data[length - 1] == 2, "wrong contents");
@@ -162,8 +185,9 @@ static double run(const char* name, size_t count) {
   if (strcmp(name, "chain") == 0) return usmChain(count, 0);
   if (strcmp(name, "latency") == 0) return usmChain(count, 1);
   if (strcmp(name, "events") == 0) return eventChain(count);
-  if (strcmp(name, "triad-usm") == 0) return streamTriad(count, 0);
-  if (strcmp(name, "triad-buffers") == 0) return streamTriad(count, 1);
+  if (strcmp(name, "triad-usm") == 0) return streamTriad(count, usm);
+  if (strcmp(name, "triad-buffers") == 0) return streamTriad(count, buffersWithHugePages);
+  if (strcmp(name, "triad-arrays") == 0) return streamTriad(count, buffersOverPlainArrays);
   require(strcmp(name, "one-shot") == 0, "unknown benchmark");
   return oneShotBuffer(count);
 }

@@ -125,7 +125,7 @@ report(
   last / first,
   { atMost: 1.25 },
 );
-report('The same: heap kept for each that has ended', `${kept.toFixed(2)} bytes`, 'none', kept, {
+report('A million submits: heap kept for each that has ended', `${kept.toFixed(2)} bytes`, 'none', kept, {
   atMost: 1,
   unit: 'bytes',
 });

@@ -15,7 +15,7 @@ report(
   milliseconds(times.imported),
   `bare Node ${milliseconds(times.bare)}`,
   over * 1e3,
-  { atMost: 30, unit: 'ms more' },
+  { atMost: 30, unit: 'ms more', table: 'starting' },
 );
 
 // Each builds the kernels, runs one and checks the result. The warm-up fills every cache.
@@ -43,7 +43,9 @@ const theirs = `bare Node ${milliseconds(first.bare)}, C ${milliseconds(first.c)
 report(work, milliseconds(first.ours), theirs, (first.ours - first.bare) / first.c, {
   atMost: 1.1,
   unit: '× C, beyond Node',
+  table: 'starting',
 });
 report(work, milliseconds(first.ours), `PyOpenCL ${milliseconds(first.python)}`, first.ours / first.python, {
   atMost: 1,
+  table: 'starting',
 });

@@ -73,7 +73,7 @@ async function compare(work, outputs, read, ours, theirs) {
     milliseconds(times.ours),
     `OpenCL C ${milliseconds(times.theirs)}`,
     times.theirs / times.ours,
-    { atLeast: 0.95 },
+    { atLeast: 0.95, table: 'kernels' },
   );
 }
 

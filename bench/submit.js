@@ -1,5 +1,6 @@
 // Tiny kernels, where all the time is overhead.
 import assert from 'node:assert/strict';
+import { setTimeout } from 'node:timers/promises';
 
 import * as sycl from 'sycl-node';
 
@@ -43,17 +44,35 @@ async function accessorChain(count) {
   return time;
 }
 
+// How long PoCL takes for a chain depends on what its threads did just before, so every contender is put in each state.
+const states = {
+  'back to back': (run) => async () => (await run(), run()),
+  'after a pause': (run) => async () => (await setTimeout(150), run()),
+};
+
 await withPeers(async (peers) => {
-  const compare = async (work, ours, name, count, targets) => {
-    const contenders = { ours: () => ours(count) };
-    for (const peer of Object.keys(targets)) contenders[peer] = () => peers[peer].time(name, count);
-    const times = await race(contenders, 41);
+  const compare = async (work, ours, name, count, targets, inState = (run) => run) => {
+    const contenders = { ours: inState(() => ours(count)) };
+    for (const peer of Object.keys(targets)) contenders[peer] = inState(() => peers[peer].time(name, count));
+    const times = await race(contenders, 21);
     for (const [peer, atMost] of Object.entries(targets)) {
       const theirs = `${peer === 'c' ? 'C' : 'PyOpenCL'} ${microseconds(times[peer] / count)}`;
-      report(work, microseconds(times.ours / count), theirs, times.ours / times[peer], { atMost });
+      report(work, microseconds(times.ours / count), theirs, times.ours / times[peer], {
+        atMost,
+        table: 'submitting',
+      });
     }
   };
-  await compare('Chain of 20,000 kernels on USM, each', chain, 'chain', 20_000, { c: 1.15, python: 1 });
-  await compare('The same by accessors, out of order', accessorChain, 'events', 20_000, { c: 1.3 });
+  for (const [state, inState] of Object.entries(states)) {
+    await compare(
+      `A chain of kernels on USM, ${state}`,
+      chain,
+      'chain',
+      20_000,
+      { c: 1.15, python: 1 },
+      inState,
+    );
+    await compare(`A chain by accessors, ${state}`, accessorChain, 'events', 20_000, { c: 1.3 }, inState);
+  }
   await compare('Submit and await one kernel', latency, 'latency', 3000, { c: 1.2 });
 });

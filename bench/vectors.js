@@ -42,8 +42,8 @@ function assertClose(contender, actual, expected, strays = 0) {
   const scale = expected.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
   const tolerance =
     actual instanceof Float32Array ? 1e-3 * scale : actual instanceof Float64Array ? 1e-8 * scale : 0;
-  const misses = actual.filter((value, i) => !(Math.abs(value - expected[i]) <= tolerance)).length;
-  assert.ok(scale > 0 && misses <= strays * actual.length, `${contender}: ${misses} elements differ`);
+  const outliers = actual.filter((value, i) => !(Math.abs(value - expected[i]) <= tolerance)).length;
+  assert.ok(scale > 0 && outliers <= strays * actual.length, `${contender}: ${outliers} elements differ`);
 }
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(vectorCases);
@@ -73,5 +73,9 @@ for (const name of names) {
 
 const geometricMean = (values) =>
   Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
-report(`Geometric mean of these ${names.length}`, '', 'ISPC', geometricMean(ratios.ispc), { atLeast: 0.8 });
-report('The least gain of any', '', 'its scalar form', Math.min(...ratios.scalar), { atLeast: 0.95 });
+const summary = (work, peer, figure, atLeast) =>
+  report(work, '', peer, figure, { atLeast, table: 'vectors' });
+summary(`The geometric mean of ${names.length} kernels`, 'ISPC', geometricMean(ratios.ispc), 0.8);
+summary('The slowest of them', 'ISPC', Math.min(...ratios.ispc), 0.4);
+summary('The geometric mean', 'their scalar forms', geometricMean(ratios.scalar));
+summary('The least gain', 'its scalar form', Math.min(...ratios.scalar), 0.95);

@@ -10,7 +10,12 @@ import typescript from 'typescript';
 
 const entries = { index: 'out/index.js', algorithms: 'out/algorithms/index.js', cli: 'out/cli/main.js' };
 /** What lib/support/lazy.ts loads. */
-const lazyParts = ['runtime/launch-function', 'program/spirv/index', 'backend/host/platform', 'backend/level-zero/platform'];
+const lazyParts = [
+  'runtime/launch-function',
+  'program/spirv/index',
+  'backend/host/platform',
+  'backend/level-zero/platform',
+];
 
 /** V8 reads a file faster if it has no comments and is all ASCII. Outside comments, only strings are not. */
 function quickToParse(code, module) {
@@ -29,7 +34,8 @@ function asFunctionOfCore(code, { name, imports }) {
 
 /** Importing one of Node's modules first wraps each of its exports, which takes longer than asking for it. */
 function withoutBuiltinImports(code) {
-  const asked = (_, names, id) => `const {${names.replaceAll(' as ', ': ')}} = process.getBuiltinModule(${id});`;
+  const asked = (_, names, id) =>
+    `const {${names.replaceAll(' as ', ': ')}} = process.getBuiltinModule(${id});`;
   return code.replace(/^import \{(.*)\} from ('node:\w+');$/gm, asked);
 }
 

@@ -5,11 +5,15 @@ import { invalid } from './operands.js';
 
 export type Form = 'cpu' | 'gpu' | 'host';
 
-/** OpenCL C's own prefetch() does nothing on CPUs. */
+/** OpenCL C's own prefetch() does nothing on CPUs, and its fence need not order accesses between work-groups. */
 const prelude = `#if defined(__x86_64__) || defined(__aarch64__)
 #define WRITE_AHEAD(address) __builtin_prefetch((const void*)(size_t)(address), 1)
 #define READ_AHEAD(address) __builtin_prefetch((const void*)(size_t)(address), 0)
+#define FENCE() __atomic_thread_fence(__ATOMIC_SEQ_CST)
+#define IS_NATIVE 1
 #else
+#define FENCE() mem_fence(CLK_GLOBAL_MEM_FENCE)
+#define IS_NATIVE 0
 #define READ_AHEAD(address)
 #define WRITE_AHEAD(address)
 #endif

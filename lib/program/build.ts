@@ -3,7 +3,13 @@ import type { BackendDevice, BackendProgram, ProgramInput } from '../backend/con
 import { SyclError, quoteAll } from '../support/errors.js';
 import { cacheFolder, cacheKey, readCache, writeCache } from './cache.js';
 import { type Container, describeOrigin, unpackContainer } from './container.js';
-import { type BuildTarget, type Executable, type SourceOfKernels, containerFor, makeExecutable } from './executable.js';
+import {
+  type BuildTarget,
+  type Executable,
+  type SourceOfKernels,
+  containerFor,
+  makeExecutable,
+} from './executable.js';
 import type { Input } from './input.js';
 import { spirv } from './lazy-spirv.js';
 import { type Settings, settingsFrom } from './options.js';
@@ -172,7 +178,8 @@ export function* compile(target: BuildTarget, input: Input, settings: Settings):
   if (input.format === 'spirv') {
     // A copy keeps the specialization constants as they are now.
     const module = new (spirv().SpirvModule)(input.module.bytes);
-    if (spirv().checkRoute(module, target.devices) || isOffline(target)) return { program: undefined, flags, module };
+    if (spirv().checkRoute(module, target.devices) || isOffline(target))
+      return { program: undefined, flags, module };
     const lowered = yield* spirv().lower(module, module.bytes, false);
     return { program: yield* run(target, lowered, flags, 'compile'), flags, module };
   }
