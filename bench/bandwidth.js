@@ -42,6 +42,8 @@ async function triadOnBuffers(buffers) {
 }
 
 async function oneShot(count) {
+  // C frees its array outside the timing, and so must the collector.
+  globalThis.gc();
   const data = new Int32Array(count).fill(1);
   const time = await seconds(() => {
     const buffer = new sycl.Buffer(data);

@@ -2,7 +2,8 @@
 import type { BackendEvent, BackendQueue, Times } from '../backend/contract.js';
 import type { SyclError } from '../support/errors.js';
 import { none } from '../support/lists.js';
-import { type CommandDescription, type CommandKind, describeCommand } from './description.js';
+import type { Resource } from '../support/resource.js';
+import { type CommandDescription, type CommandKind, isPlain } from './description.js';
 import type { Failure } from './failure.js';
 import type { QueueTimeline } from './queue-timeline.js';
 
@@ -16,8 +17,8 @@ export function latestId(): number {
   return lastId;
 }
 
-/** What an ended command has in place of its description. */
-const spent = describeCommand({ origin: {} });
+/** What a command has in place of a description that it no longer needs. */
+const spent: CommandDescription = { kind: 'empty', name: '', resources: none, operation: undefined };
 
 /** One run of a description: its place in the graph, and how far it has come. The scheduler owns this state. */
 export class Command {
@@ -27,6 +28,9 @@ export class Command {
   /** These two outlast the description, for traces and errors. */
   readonly kind: CommandKind;
   readonly name: string;
+
+  /** The resources that this run holds until its end. */
+  retained: readonly Resource[];
 
   dependencies: Command[] = none;
   /** The failure of one of this many first dependencies cancels it even once the error has been delivered. */
@@ -62,6 +66,7 @@ export class Command {
   ) {
     this.kind = description.kind;
     this.name = description.name;
+    this.retained = description.resources;
   }
 
   /** The frames of its submit, if they were captured, to put after an error's own. */
@@ -77,11 +82,18 @@ export class Command {
     this.id = ++lastId;
   }
 
+  /** A driver may have thousands of commands, and their arguments need not stay in memory meanwhile. */
+  handOver(event: BackendEvent): void {
+    this.event = event;
+    this.state = 'started';
+    if (isPlain(this.description)) this.description = spent;
+  }
+
   /** An event may keep an ended command for a long time, so the command lets go of all else. */
   end(): void {
     this.state = 'done';
     this.description = spent;
-    this.dependencies = none;
+    this.dependencies = this.retained = none;
     this.queue = this.listeners = undefined;
   }
 

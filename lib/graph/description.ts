@@ -35,18 +35,18 @@ export interface CommandDescription {
   readonly kind: CommandKind;
   readonly name: string;
   /** What to run: an operation for a driver, or else work on the host. */
-  readonly operation: Operation | undefined;
-  readonly host: HostWork | undefined;
+  readonly operation?: Operation | undefined;
+  readonly host?: HostWork | undefined;
   /** Retained from the command's submission to its end. */
   readonly resources: readonly Resource[];
   /** JavaScript objects that must not be collected before its end. */
-  readonly keepsAlive: readonly object[] | undefined;
+  readonly keepsAlive?: readonly object[] | undefined;
   /** Asked when the driver is done with it: whether it failed after all. */
-  readonly verify: (() => SyclError | undefined) | undefined;
-  /** Whether any dependency's undelivered failure cancels it, and not only that of one that it needs. */
-  readonly inheritsFailures: boolean;
+  readonly verify?: (() => SyclError | undefined) | undefined;
+  /** Set if only the failure of a dependency that it needs cancels it, and not any undelivered one. */
+  readonly ignoresOtherFailures?: boolean | undefined;
   /** Holds the stack of its submission, where that was worth the cost. */
-  readonly origin: { stack?: string } | undefined;
+  readonly origin?: { stack?: string } | undefined;
 }
 
 /** Capturing a stack costs more than a whole submit, so it is done only on request. */
@@ -58,17 +58,29 @@ function currentStack(): { stack?: string } {
   return origin;
 }
 
-/** Fills in the defaults. All descriptions get one shape, which keeps V8's code for the scheduler quick. */
+/** Fills in the defaults. Most commands get a small object, since a long backlog costs what the collector must copy. */
 export function describeCommand(parts: Partial<CommandDescription>): CommandDescription {
-  return {
-    kind: parts.kind ?? 'empty',
-    name: parts.name ?? '',
-    operation: parts.operation,
-    host: parts.host,
-    resources: parts.resources ?? none,
-    keepsAlive: parts.keepsAlive,
-    verify: parts.verify,
-    inheritsFailures: parts.inheritsFailures ?? true,
-    origin: parts.origin ?? (capturesStacks ? currentStack() : undefined),
-  };
+  const {
+    kind = 'empty',
+    name = '',
+    resources = none,
+    operation,
+    host,
+    keepsAlive,
+    verify,
+    ignoresOtherFailures,
+  } = parts;
+  const origin = parts.origin ?? (capturesStacks ? currentStack() : undefined);
+  if (!host && isPlain(parts) && !origin) return { kind, name, resources, operation };
+  return { kind, name, resources, operation, host, keepsAlive, verify, ignoresOtherFailures, origin };
+}
+
+/** Whether nothing but its resources matters once a driver has the command. */
+export function isPlain({
+  keepsAlive,
+  verify,
+  origin,
+  ignoresOtherFailures,
+}: Partial<CommandDescription>): boolean {
+  return !keepsAlive && !verify && !origin && !ignoresOtherFailures;
 }

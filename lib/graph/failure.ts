@@ -37,8 +37,8 @@ export class Failure {
 export function inheritedFailure(command: Command): Failure | undefined {
   let delivered: Failure | undefined;
   const { dependencies, neededCount } = command;
-  const { inheritsFailures } = command.description;
-  for (let i = 0; i < (inheritsFailures ? dependencies.length : neededCount); i++) {
+  const count = command.description.ignoresOtherFailures ? neededCount : dependencies.length;
+  for (let i = 0; i < count; i++) {
     const { failure } = dependencies[i] as Command;
     // Only an undelivered error cancels later commands too, so that kind comes first.
     if (failure?.cancels(command)) return failure;

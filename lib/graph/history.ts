@@ -42,24 +42,29 @@ function isForgettableReader(command: Command): boolean {
   return command.isDone && (command.failure?.isDelivered ?? true);
 }
 
-/** Drops finished readers, and remembers each list's result: many segments can share one list. */
+/** Drops finished readers. */
 export class ReaderPruner {
-  readonly #pruned = new Map<Readers, Readers | undefined>();
+  readonly #pruned: Map<Readers, Readers | undefined> | undefined;
   kept = 0;
+
+  /** Many segments can share the tail of one list, so a pruner for many lists remembers each link's result. */
+  constructor(lists: 'one' | 'many') {
+    this.#pruned = lists === 'many' ? new Map() : undefined;
+  }
 
   prune(readers: Readers | undefined): Readers | undefined {
     if (!readers) return undefined;
     const unseen: Readers[] = [];
     let rest: Readers | undefined = readers;
-    for (; rest && !this.#pruned.has(rest); rest = rest.earlier) unseen.push(rest);
-    let result = rest && this.#pruned.get(rest);
+    for (; rest && !this.#pruned?.has(rest); rest = rest.earlier) unseen.push(rest);
+    let result = rest && this.#pruned?.get(rest);
     for (const link of unseen.reverse()) {
       if (!isForgettableReader(link.command)) {
         const count = (result?.count ?? 0) + 1;
         result = { command: link.command, earlier: result, count, pruneAt: 2 * count + fewReaders };
         this.kept++;
       }
-      this.#pruned.set(link, result);
+      this.#pruned?.set(link, result);
     }
     return result;
   }
@@ -67,7 +72,7 @@ export class ReaderPruner {
 
 export function withReader(readers: Readers | undefined, command: Command, mayForget: boolean): Readers {
   const earlier =
-    mayForget && readers && readers.count >= readers.pruneAt ? new ReaderPruner().prune(readers) : readers;
+    mayForget && readers && readers.count >= readers.pruneAt ? new ReaderPruner('one').prune(readers) : readers;
   return { command, earlier, count: (earlier?.count ?? 0) + 1, pruneAt: earlier?.pruneAt ?? fewReaders };
 }
 

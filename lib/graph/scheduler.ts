@@ -1,6 +1,6 @@
 // Starts each command as early as it can. One whose dependencies are native events of its own context goes
 // to the driver at once, with them as its wait list. Any other is held here. No user code runs in this file.
-import type { BackendEvent } from '../backend/contract.js';
+import type { BackendEvent, BackendQueue } from '../backend/contract.js';
 import type { Operation } from '../backend/operations.js';
 import { withContext } from '../support/errors.js';
 import { appended, none } from '../support/lists.js';
@@ -47,7 +47,7 @@ export function schedule(command: Command, refusalThrows: boolean): void {
   const isReady = clearTheWay(command);
   const startsAtOnce = isReady && refusalThrows && command.queue !== undefined && !command.failure;
   if (startsAtOnce) enqueue(command);
-  for (const resource of command.description.resources) resource.retain();
+  for (const resource of command.retained) resource.retain();
   command.timeline?.add(command);
   if (command.description.host?.blocker) blockers.add(command);
   if (isReady && !startsAtOnce) wake([command]);
@@ -176,8 +176,9 @@ function start(command: Command): void {
 function enqueue(command: Command): void {
   let waits: BackendEvent[] = none;
   for (const { event } of command.dependencies) if (event) waits = appended(waits, event);
-  command.event = command.queue?.enqueue(command.description.operation as Operation, waits);
-  command.state = 'started';
+  command.handOver(
+    (command.queue as BackendQueue).enqueue(command.description.operation as Operation, waits),
+  );
   inFlight.add(command);
   if (command.listeners) watcher.watch(command);
   wakeDependants(command);
@@ -203,12 +204,11 @@ function failInRuntime(command: Command, cause: unknown): void {
 }
 
 function finish(command: Command): void {
-  const { description, listeners } = command;
-  const { resources, host } = description;
+  const { description, retained, listeners } = command;
   command.end();
   command.timeline?.remove(command);
-  if (host?.blocker) blockers.delete(command);
-  for (const resource of resources) resource.release();
+  if (description.host?.blocker) blockers.delete(command);
+  for (const resource of retained) resource.release();
   if (listeners) for (const listener of listeners) listener();
   wakeDependants(command);
 }

@@ -39,7 +39,8 @@ class Edges implements EdgeSink {
 
   follow(dependency: Command, reason: EdgeReason, buffer?: string): void {
     // The host never sees what a failed command was to write.
-    const isNeeded = reason === 'event' || (reason === 'raw' && !this.command.description.inheritsFailures);
+    const isNeeded =
+      reason === 'event' || (reason === 'raw' && this.command.description.ignoresOtherFailures === true);
     this.add(dependency, isNeeded && this.command.kind !== 'transfer');
     this.records?.push({ from: dependency, reason, buffer });
   }

@@ -129,7 +129,7 @@ export class Tracker {
   #tidyNowAndThen(visits: number): void {
     this.#visitsSinceTidying += visits;
     if (this.#visitsSinceTidying < this.#tidyAt) return;
-    const pruner = new ReaderPruner();
+    const pruner = new ReaderPruner('many');
     for (const state of this.#segments.states()) state.readers = pruner.prune(state.readers);
     this.#segments.join(sameHistory);
     this.#visitsSinceTidying = 0;

@@ -107,7 +107,7 @@ class Machine {
     const move = () => {
       for (const i of bytes) buffer.memory.get(to)[i] = from ? buffer.memory.get(from)[i] : never;
     };
-    return this.#command({}, move, { kind: 'transfer', inheritsFailures: false });
+    return this.#command({}, move, { kind: 'transfer', ignoresOtherFailures: true });
   }
 
   submit(step) {

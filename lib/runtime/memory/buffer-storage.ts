@@ -99,7 +99,7 @@ export class BufferStorage implements TransferringBuffer {
       ...(device ? { operation } : { host: hostOperation(operation) }),
       resources: [this.resource],
       // A transfer runs whether or not the writer failed: its consumer has its own edge to the writer.
-      inheritsFailures: false,
+      ignoresOtherFailures: true,
     });
     return new Command(description, timeline, device?.target.transferQueue);
   }

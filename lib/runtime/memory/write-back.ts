@@ -59,7 +59,7 @@ export function submitWriteBack(
       name: storage.name,
       host,
       resources: [storage.resource],
-      inheritsFailures: false,
+      ignoresOtherFailures: true,
     }),
   );
   submit(command, { accesses: requirements, events: [] }, isBlocking);

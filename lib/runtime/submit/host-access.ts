@@ -38,7 +38,7 @@ export function requestHostAccess(requirement: Requirement, isBlocking: boolean,
       host,
       resources: [storage.resource],
       // Only a failed writer matters to what the host reads.
-      inheritsFailures: !requirement.reads,
+      ignoresOtherFailures: requirement.reads,
     }),
   );
   requirement.placeAt(storage.hostLocation());
