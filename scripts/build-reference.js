@@ -32,27 +32,53 @@ function textOf(declaration) {
     .trim();
 }
 
-/** A base class that is not exported is shown with the class that extends it. */
-function declarationsOf(symbol) {
-  const bases =
-    symbol.flags & ts.SymbolFlags.Class ? checker.getBaseTypes(checker.getDeclaredTypeOfSymbol(symbol)) : [];
-  const own = bases.flatMap((base) => base.symbol.declarations).filter(ts.isClassDeclaration);
-  return [...symbol.declarations, ...own];
+/** The package's own types and constants that a declaration names. */
+function namedBy(declaration) {
+  const found = [];
+  const visit = (node) => {
+    const name =
+      node.typeName ??
+      node.exprName ??
+      (ts.isExpressionWithTypeArguments(node) ? node.expression : undefined);
+    const symbol = name && checker.getSymbolAtLocation(name);
+    const target = symbol && resolved(symbol);
+    const isOwn = target?.declarations?.[0].getSourceFile().fileName.includes('dist/types/');
+    if (isOwn && !(target.flags & ts.SymbolFlags.TypeParameter)) found.push(target);
+    ts.forEachChild(node, visit);
+  };
+  if (!choicesOf(declaration)) visit(declaration);
+  return found;
 }
 
-const undocumented = [];
-const sections = Object.entries(entries).flatMap(([name, file]) => {
-  const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)));
-  const items = exported.map(resolved).sort((a, b) => a.name.localeCompare(b.name, 'en'));
-  undocumented.push(...items.filter((symbol) => symbol.getDocumentationComment(checker).length === 0));
-  const itemText = (symbol) =>
-    `### ${symbol.name}\n\n\`\`\`ts\n${declarationsOf(symbol).map(textOf).join('\n')}\n\`\`\``;
-  return [`## ${name}`, ...items.map(itemText)];
-});
+const byName = (a, b) => a.name.localeCompare(b.name, 'en');
+const itemText = (symbol) =>
+  `### ${symbol.name}\n\n\`\`\`ts\n${symbol.declarations.map(textOf).join('\n')}\n\`\`\``;
+
+const exportsOf = (file) =>
+  checker
+    .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)))
+    .map(resolved)
+    .sort(byName);
+const exported = Object.values(entries).flatMap(exportsOf);
+const reached = new Set(exported);
+for (const symbol of reached) for (const named of symbol.declarations.flatMap(namedBy)) reached.add(named);
+const supporting = [...reached].slice(exported.length).sort(byName);
+
+const sections = [
+  ...Object.entries(entries).flatMap(([name, file]) => [`## ${name}`, ...exportsOf(file).map(itemText)]),
+  '## Supporting types',
+  'The declarations above use these. They cannot be imported.',
+  ...supporting.map(itemText),
+];
+const undocumented = exported.filter((symbol) => symbol.getDocumentationComment(checker).length === 0);
 if (undocumented.length > 0)
   throw new Error(`These exports need TSDoc: ${undocumented.map(({ name }) => name).join(', ')}`);
 
-const heading = '# Reference\n\n`npm run api` generates this page from the TSDoc in `lib/`.';
+const heading = `# Reference
+
+Look here for the exact signature of an export. The descriptors that \`getInfo\` takes are in
+[DeviceInfo](#deviceinfo) and [DriverDeviceInfo](#driverdeviceinfo), [PlatformInfo](#platforminfo) and
+[KernelInfo](#kernelinfo). \`npm run api\` generates this page from the TSDoc in \`lib/\`.`;
 const text = await format([heading, ...sections].join('\n\n'), {
   ...(await resolveConfig(page)),
   filepath: page,

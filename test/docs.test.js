@@ -19,12 +19,26 @@ for (const page of pages.filter((name) => name.endsWith('.md'))) {
   });
 }
 
-test('every link in the manual leads to a file', (t) => {
+function anchorsOf(file) {
+  const headings = readFileSync(file, 'utf8').matchAll(/^#+ (.*)/gm);
+  return Array.from(
+    headings,
+    ([, title]) =>
+      `#${title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-')}`,
+  );
+}
+
+test('every link in the manual leads to a file, and to a heading that it has', (t) => {
   for (const page of [...pages, 'examples/README.md'].filter((name) => name.endsWith('.md'))) {
-    for (const [, target] of readFileSync(join(checkout, page), 'utf8').matchAll(
-      /\]\((?!https?:)([\w./-]+)(#[\w-]+)?\)/g,
-    )) {
-      t.true(existsSync(join(checkout, dirname(page), target)), `${page} links to ${target}`);
+    const links = readFileSync(join(checkout, page), 'utf8').matchAll(
+      /\]\((?!https?:)([\w./-]*)(#[\w-]+)?\)/g,
+    );
+    for (const [link, target, anchor] of links) {
+      const file = target ? join(checkout, dirname(page), target) : join(checkout, page);
+      t.true(existsSync(file) && (!anchor || anchorsOf(file).includes(anchor)), `${page} has ${link}`);
     }
   }
 });

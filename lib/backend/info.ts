@@ -36,8 +36,10 @@ export type Aspect = (typeof aspects)[number];
 export type AffinityDomain =
   'numa' | 'L4_cache' | 'L3_cache' | 'L2_cache' | 'L1_cache' | 'next_partitionable';
 
+/** A way to split a device. */
 export type PartitionProperty = 'partition_equally' | 'partition_by_counts' | 'partition_by_affinity_domain';
 
+/** A feature of a device's floating-point arithmetic. */
 export type FloatConfig =
   | 'denorm'
   | 'inf_nan'
@@ -48,11 +50,14 @@ export type FloatConfig =
   | 'soft_float'
   | 'correctly_rounded_divide_sqrt';
 
+/** How an atomic operation orders the accesses around it, as in C++. */
 export type MemoryOrder = (typeof memoryOrders)[number];
+/** The work-items among which an atomic operation or a fence holds. */
 export type MemoryScope = (typeof memoryScopes)[number];
 
 const laneTypes = ['char', 'short', 'int', 'long', 'float', 'double', 'half'] as const;
 
+/** Descriptors such as `'native_vector_width_float'`, in lanes. */
 type VectorWidths = Record<`${'preferred' | 'native'}_vector_width_${(typeof laneTypes)[number]}`, number>;
 
 export function vectorWidths(widthOf: (type: (typeof laneTypes)[number]) => number): VectorWidths {
@@ -76,7 +81,7 @@ export interface PlatformInfo {
   extensions: string[];
 }
 
-/** The descriptors that a backend answers. The API adds those that name its own objects. */
+/** The descriptors of `device.getInfo` that the driver answers, under SYCL's names. Sizes of memory are in bytes. */
 export interface DriverDeviceInfo extends VectorWidths {
   name: string;
   vendor: string;
@@ -88,16 +93,21 @@ export interface DriverDeviceInfo extends VectorWidths {
   device_type: DeviceType;
   extensions: string[];
   built_in_kernels: string[];
+  /** A CPU's hardware threads, or a GPU's multiprocessors. */
   max_compute_units: number;
+  /** In MHz. */
   max_clock_frequency: number;
   max_work_item_dimensions: number;
   /** In SYCL's order: the contiguous dimension is last. */
   max_work_item_sizes: number[];
+  /** The most work-items in one work-group. A kernel may allow fewer. */
   max_work_group_size: number;
   max_num_sub_groups: number;
   sub_group_sizes: number[];
   address_bits: number;
+  /** The largest single buffer or USM allocation. */
   max_mem_alloc_size: number;
+  /** For all of a kernel's arguments together. */
   max_parameter_size: number;
   /** In bits. */
   mem_base_addr_align: number;
@@ -108,7 +118,9 @@ export interface DriverDeviceInfo extends VectorWidths {
   max_constant_buffer_size: number;
   max_constant_args: number;
   local_mem_type: 'none' | 'local' | 'global';
+  /** For one work-group. */
   local_mem_size: number;
+  /** Whether the device and the host use the same physical memory. */
   host_unified_memory: boolean;
   error_correction_support: boolean;
   image_support: boolean;
@@ -128,6 +140,7 @@ export interface DriverDeviceInfo extends VectorWidths {
   atomic_fence_order_capabilities: MemoryOrder[];
   atomic_memory_scope_capabilities: MemoryScope[];
   atomic_fence_scope_capabilities: MemoryScope[];
+  /** In nanoseconds. */
   profiling_timer_resolution: number;
   queue_profiling: boolean;
   is_endian_little: boolean;

@@ -8,6 +8,7 @@ import { Device } from '../api/platform/device.js';
 import { filterFor } from '../api/platform/filter-selector.js';
 import { Queue } from '../api/queue/queue.js';
 import { discoverBackends } from '../backend/index.js';
+import type { BackendName } from '../backend/info.js';
 import { remedyForNoDevices } from '../backend/quirks.js';
 import { cacheFolder } from '../program/cache.js';
 import { spirv } from '../program/lazy-spirv.js';
@@ -42,8 +43,13 @@ function reportDrivers(): void {
   for (const { backend, library, problem } of discoverBackends()) {
     console.log(`${backend} loader: ${library ?? 'not found'}${problem ? ` (${problem})` : ''}`);
     if (backend === 'opencl') reportDriverFiles();
+    reportPlatforms(backend);
   }
+}
+
+function reportPlatforms(ofBackend: BackendName): void {
   for (const { backend, devices, problem } of topology()) {
+    if (backend.backend !== ofBackend) continue;
     const name = backend.info('name');
     const hidden = devices.filter(({ isVisible }) => !isVisible).length;
     const notes = [

@@ -72,7 +72,9 @@ export class ReaderPruner {
 
 export function withReader(readers: Readers | undefined, command: Command, mayForget: boolean): Readers {
   const earlier =
-    mayForget && readers && readers.count >= readers.pruneAt ? new ReaderPruner('one').prune(readers) : readers;
+    mayForget && readers && readers.count >= readers.pruneAt
+      ? new ReaderPruner('one').prune(readers)
+      : readers;
   return { command, earlier, count: (earlier?.count ?? 0) + 1, pruneAt: earlier?.pruneAt ?? fewReaders };
 }
 
