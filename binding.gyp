@@ -15,6 +15,7 @@
         'native/addon/module.cc',
         'native/addon/objects.cc',
         'native/addon/programs.cc',
+        'native/addon/system.cc',
         'native/level_zero/context.cc',
         'native/level_zero/device.cc',
         'native/level_zero/event_store.cc',
@@ -30,6 +31,7 @@
         'native/opencl/driver.cc',
         'native/opencl/image.cc',
         'native/opencl/interop.cc',
+        'native/opencl/launch_order.cc',
         'native/opencl/loader.cc',
         'native/opencl/memory.cc',
         'native/opencl/platform.cc',
@@ -38,6 +40,7 @@
         'native/support/exit.cc',
         'native/support/library.cc',
         'native/support/signals.cc',
+        'native/support/thread_stacks.cc',
       ],
       'include_dirs': ["<!(node -p \"require('node-addon-api').include_dir\")"],
       'defines': [

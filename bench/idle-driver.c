@@ -41,6 +41,10 @@ cl_int clWaitForEvents(cl_uint count, const cl_event* events) {
   return CL_SUCCESS;
 }
 
+cl_int clRetainEvent(cl_event event) {
+  return CL_SUCCESS;
+}
+
 cl_int clReleaseEvent(cl_event event) {
   return CL_SUCCESS;
 }

@@ -1,5 +1,6 @@
 // Nothing is lost in silence: what nobody was told of is printed when the thread ends.
 
+import type { Command } from './command.js';
 import { undelivered } from './failure.js';
 import { blockers } from './scheduler.js';
 
@@ -19,8 +20,10 @@ function lostErrors(): string[] {
 }
 
 function strandedWork(): string[] {
+  // A host access listens to itself, in case it fails.
+  const isAwaited = ({ lastWaiter, listeners, kind }: Command): unknown => lastWaiter ?? (listeners && kind !== 'host_access');
   return [...blockers]
-    .filter((command) => command.state === 'started' && (command.lastWaiter || command.listeners))
+    .filter((command) => command.state === 'started' && isAwaited(command))
     .slice(0, mostShown)
     .map((command) => `work never ran, because it was waiting for ${command.description.host?.blocker}.`);
 }

@@ -52,7 +52,7 @@ Event dispatch(Queue& queue, CommandBlock& block, Environment& state) {
 Napi::Value enqueue(const Call& call) {
   CommandBlock block = blockOf(call);
   Queue& queue = block.object<Queue>();
-  return call.result(call.tables.addEvent(queue.context(), dispatch(queue, block, call.state)));
+  return call.result(call.tables.events.add({queue.context(), dispatch(queue, block, call.state)}));
 }
 
 uint8_t* hostAddress(const Memory& memory, size_t offset) {
@@ -98,13 +98,25 @@ Napi::Value pollEvent(const Call& call) {
   const size_t handle = call.size(0);
   const PendingEvent& pending = call.tables.events.at(handle);
   const int32_t status = pending.context->eventStatus(pending.event);
-  if (status == Status::complete && !call.flag(1)) call.tables.removeEvent(handle);
+  if (status == Status::complete && !call.flag(1)) call.tables.events.remove(handle);
   return call.result(status);
 }
 
 Napi::Value waitForEvent(const Call& call) {
   const PendingEvent& pending = eventOf(call);
   return call.result(pending.context->waitForEvent(pending.event));
+}
+
+// Whether `waitForEvent` would now return at once. Between calls of this, V8 can terminate a worker.
+Napi::Value waitBriefly(const Call& call) {
+  PendingEvent& pending = eventOf(call);
+  if (!pending.ended) {
+    pending.ended = std::make_shared<Latch>();
+    pending.context->watchEvent(pending.event, [latch = pending.ended] { latch->set(); });
+  }
+  const bool hasEnded = pending.ended->waitFor(std::chrono::milliseconds(20)) ||
+                        pending.context->eventStatus(pending.event) <= Status::complete;
+  return Napi::Boolean::New(call.env, hasEnded);
 }
 
 void watchEvent(const Call& call) {
@@ -126,7 +138,7 @@ Napi::Value statusName(const Call& call) {
 }
 
 void releaseEvent(const Call& call) {
-  call.tables.removeEvent(call.size(0));
+  call.tables.events.remove(call.size(0));
 }
 
 Napi::Value takeTokens(const Call& call) {
@@ -144,6 +156,7 @@ void bindCommands(Exports& exports) {
   exports.add<runOnHost>("runOnHost");
   exports.add<pollEvent>("pollEvent");
   exports.add<waitForEvent>("waitForEvent");
+  exports.add<waitBriefly>("waitBriefly");
   exports.add<watchEvent>("watchEvent");
   exports.add<eventTimes>("eventTimes");
   exports.add<statusName>("statusName");

@@ -110,5 +110,6 @@ void bindCommands(Exports&);
 void bindPrograms(Exports&);
 void bindImages(Exports&);
 void bindInterop(Exports&);
+void bindSystem(Exports&);
 
 }  // namespace sycl_node

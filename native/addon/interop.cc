@@ -60,7 +60,7 @@ void signalEvent(const Call& call) {
 
 Napi::Value followEvent(const Call& call) {
   Context& context = call.object<Context>(0);
-  return call.result(call.tables.addEvent(context, call.object<HeldEvent>(1).follow()));
+  return call.result(call.tables.events.add({context, call.object<HeldEvent>(1).follow()}));
 }
 
 }  // namespace

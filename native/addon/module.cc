@@ -12,15 +12,21 @@ namespace {
 void endEnvironment(Environment* ended) {
   const std::unique_ptr<Environment> state(ended);
   state->mailbox->close();
-  guardExit(0);
+  guardExit();
   if (state->tables->events.empty()) return;
-  std::thread([tables = std::move(state->tables)] {
+  std::thread([tables = std::move(state->tables)]() mutable {
     tables->events.forEach([](PendingEvent& pending) { pending.context->waitForEvent(pending.event); });
+    const BusyMark releasing;
+    tables.reset();
   }).detach();
 }
 
-void prepareExit(const Call& call) {
-  guardExit(static_cast<int>(call.number(0)));
+void prepareExit(const Call&) {
+  guardExit();
+}
+
+void noteExitCode(const Call& call) {
+  expectExitCode(static_cast<int>(call.number(0)));
 }
 
 // Each call gives functions over a state of their own: test runners and bundlers can load the JavaScript
@@ -35,12 +41,15 @@ Napi::Value start(const Napi::CallbackInfo& info) {
   env.AddCleanupHook(endEnvironment, owned.release());
 
   exports.add<prepareExit>("prepareExit");
+  exports.add<noteExitCode>("noteExitCode");
+  functions.Set("needsExitCode", needsExitCode());
   bindObjects(exports);
   bindMemory(exports);
   bindCommands(exports);
   bindPrograms(exports);
   bindImages(exports);
   bindInterop(exports);
+  bindSystem(exports);
   return functions;
 }
 

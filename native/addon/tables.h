@@ -6,6 +6,7 @@
 
 #include "../contract.h"
 #include "../support/exit.h"
+#include "../support/latch.h"
 
 namespace sycl_node {
 
@@ -61,6 +62,8 @@ class PendingEvent {
 
   Ref<Context> context;
   Event event;
+  // Made by the first wait that has a time limit.
+  Ref<Latch> ended;
 };
 
 struct Tables {
@@ -77,20 +80,18 @@ struct Tables {
     return std::static_pointer_cast<T>(get<T>(handle).shared_from_this());
   }
 
-  uint32_t addEvent(Context& context, Event event) {
-    if (!busy) busy.emplace();
-    return events.add({context, event});
+  bool hasRunningCommands() {
+    bool isRunning = false;
+    events.forEach([&](PendingEvent& pending) {
+      isRunning = isRunning || pending.context->eventStatus(pending.event) > Status::complete;
+    });
+    return isRunning;
   }
 
-  void removeEvent(size_t handle) {
-    events.remove(handle);
-    if (events.empty()) busy.reset();
-  }
-
-  // First, so that it outlasts the release of everything else.
-  std::optional<BusyMark> busy;
   Slots<Ref<Object>> objects;
   Slots<PendingEvent> events;
+  // Last, so that it ends before the events do.
+  BusyProbe probe{[this] { return hasRunningCommands(); }};
 };
 
 }  // namespace sycl_node

@@ -2,22 +2,12 @@
 
 #ifdef SYCL_NODE_HAS_OPENCL
 
-#include <algorithm>
-
 #include "context.h"
 
 namespace sycl_node::opencl {
 namespace {
 
 using Callback = std::function<void()>;
-
-// An event that cannot be asked counts as failed, so that nobody waits for it for ever.
-int32_t statusOf(cl_event event) {
-  cl_int status = CL_QUEUED;
-  const cl_int code =
-      cl.GetEventInfo(event, CL_EVENT_COMMAND_EXECUTION_STATUS, sizeof status, &status, nullptr);
-  return code == CL_SUCCESS ? std::min<int32_t>(status, Status::submitted) : code;
-}
 
 void CL_CALLBACK onEventEnd(cl_event, cl_int, void* data) {
   std::unique_ptr<Callback> ended(static_cast<Callback*>(data));

@@ -2,14 +2,37 @@
 
 #ifdef SYCL_NODE_HAS_OPENCL
 
+#include <algorithm>
+#include <cstdlib>
 #include <future>
 #include <map>
 #include <thread>
 
 #include "../support/exit.h"
+#include "../support/library.h"
 #include "driver.h"
 
 namespace sycl_node::opencl {
+namespace {
+
+constexpr const char* poclName = "Portable Computing Language";
+
+// The version reads "OpenCL 3.0 PoCL 3.1", or "OpenCL 2.0 pocl 1.8".
+bool isPoclBefore6(cl_platform_id platform, const std::string& name) {
+  if (name != poclName) return false;
+  const std::string version = text(info(cl.GetPlatformInfo, platform, CL_PLATFORM_VERSION));
+  const size_t word = std::min(version.find("PoCL "), version.find("pocl "));
+  return word == std::string::npos || std::atoi(version.c_str() + word + 5) < 6;
+}
+
+}  // namespace
+
+int32_t statusOf(cl_event event) {
+  cl_int status = CL_QUEUED;
+  const cl_int code =
+      cl.GetEventInfo(event, CL_EVENT_COMMAND_EXECUTION_STATUS, sizeof status, &status, nullptr);
+  return code == CL_SUCCESS ? std::min<int32_t>(status, Status::submitted) : code;
+}
 
 Driver& Driver::of(cl_platform_id platform) {
   // Never destroyed: other threads may be using a driver while the process exits.
@@ -21,7 +44,13 @@ Driver& Driver::of(cl_platform_id platform) {
   return *driver;
 }
 
-Driver::Driver(cl_platform_id platform, const std::string& name) : serial(name == "Oclgrind") {
+Driver::Driver(cl_platform_id platform, const std::string& name)
+    : serial(name == "Oclgrind"), ordersLaunches(isPoclBefore6(platform, name)) {
+  if (name == poclName) {
+    // Every OpenCL object starts with a pointer to its driver's table of functions.
+    void* address = findSymbolBeside(*reinterpret_cast<void**>(platform), "pocl_cache_program_bc_path");
+    bitcodePath = reinterpret_cast<decltype(bitcodePath)>(address);
+  }
   if (name == "rusticl") board = std::make_unique<EventBoard>();
   auto find = [&](auto& function, const char* name) {
     void* address = cl.GetExtensionFunctionAddressForPlatform(platform, name);

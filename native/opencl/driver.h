@@ -47,6 +47,10 @@ class Driver {
 
   // Oclgrind is not thread-safe and has no thread of its own: commands run inside clFlush.
   const bool serial;
+  // Set for PoCL before version 6; see launch_order.h.
+  const bool ordersLaunches;
+  // PoCL's own function for the path of a built program's bitcode in its cache. Null for any other driver.
+  void (*bitcodePath)(char* path, cl_program program, unsigned device) = nullptr;
   // Null unless asking the driver about an event can block.
   std::unique_ptr<EventBoard> board;
   UnifiedMemory unified{};
@@ -63,6 +67,9 @@ class Driver {
   std::atomic<bool> inForeground_{false};
 };
 
+// An event that cannot be asked counts as failed, so that nobody waits for it for ever.
+int32_t statusOf(cl_event event);
+
 // Owns one reference to a driver object.
 template <class Handle, auto release>
 class Owned {
@@ -70,13 +77,16 @@ class Owned {
   Owned(Driver& driver, Handle handle) : driver_(driver), handle_(handle) {}
   Owned(const Owned&) = delete;
   Owned& operator=(const Owned&) = delete;
-  ~Owned() {
+  ~Owned() { reset(nullptr); }
+
+  Handle get() const { return handle_; }
+
+  void reset(Handle next) {
     auto lock = driver_.lock();
     // A failed release leaves nothing to undo and nobody to tell.
     if (handle_) static_cast<void>((cl.*release)(handle_));
+    handle_ = next;
   }
-
-  Handle get() const { return handle_; }
 
  private:
   Driver& driver_;

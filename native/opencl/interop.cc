@@ -39,6 +39,7 @@ class ClEvent final : public HeldEvent {
     const auto queue =
         valueFrom<cl_command_queue>(info(cl.GetEventInfo, event_.get(), CL_EVENT_COMMAND_QUEUE));
     if (queue) check(cl.Flush(queue), "clFlush");
+    if (!queue && context_->driver.ordersLaunches) LaunchOrder::noteUserEvent(context_->driver, event_.get());
     return retained<cl_event>(event_.get(), cl.RetainEvent, "clRetainEvent");
   }
 

@@ -4,6 +4,7 @@
 
 #include "../support/discovery.h"
 #include "../support/signals.h"
+#include "../support/thread_stacks.h"
 #include "context.h"
 #include "platform.h"
 
@@ -20,6 +21,7 @@ constexpr cl_int platformNotFound = -1001;
 Discovery discover(const std::string& library) {
   std::lock_guard lock(setUpMutex);
   SignalGuard signals;
+  LargeStackGuard stacks;
   Discovery found = openLoaderOnce<openLoader>(library);
   if (found.library.empty()) return found;
 
@@ -40,6 +42,7 @@ std::optional<Bytes> ClPlatform::query(uint32_t name, const Object*, uint32_t) c
 std::vector<Ref<Device>> ClPlatform::devices() {
   std::lock_guard lock(setUpMutex);
   SignalGuard signals;
+  LargeStackGuard stacks;
   cl_uint count = 0;
   const cl_int code = cl.GetDeviceIDs(id_, CL_DEVICE_TYPE_ALL, 0, nullptr, &count);
   if (code == CL_DEVICE_NOT_FOUND || (code == CL_SUCCESS && count == 0)) return {};
@@ -54,6 +57,7 @@ std::vector<Ref<Device>> ClPlatform::devices() {
 Ref<Context> ClPlatform::createContext(const std::vector<Ref<Device>>& devices) {
   std::lock_guard setUp(setUpMutex);
   SignalGuard signals;
+  LargeStackGuard stacks;
   auto lock = driver.lock();
   const cl_context_properties properties[] = {CL_CONTEXT_PLATFORM,
                                               reinterpret_cast<cl_context_properties>(id_), 0};

@@ -11,6 +11,9 @@
 namespace sycl_node::opencl {
 namespace {
 
+// A query of our own, about a program that is built: the path of its bitcode in PoCL's cache.
+constexpr uint32_t bitcodePathQuery = 0xffff0001;
+
 using Devices = std::vector<cl_device_id>;
 
 template <class T>
@@ -89,6 +92,13 @@ Ref<Program> ClContext::build(const BuildRequest& request, std::string& log) {
 
 std::optional<Bytes> ClProgram::query(uint32_t name, const Object* device, uint32_t) const {
   auto lock = context_->driver.lock();
+  if (name == bitcodePathQuery) {
+    if (!context_->driver.bitcodePath) return std::nullopt;
+    // PoCL's limit for a path is 1,024 or 4,096 bytes.
+    Bytes path(8192);
+    context_->driver.bitcodePath(reinterpret_cast<char*>(path.data()), id(), 0);
+    return path;
+  }
   return device ? info(cl.GetProgramBuildInfo, id(), deviceId(*device), name)
                 : info(cl.GetProgramInfo, id(), name);
 }

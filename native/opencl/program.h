@@ -1,6 +1,7 @@
 #pragma once
 
 #include "context.h"
+#include "launch_order.h"
 
 namespace sycl_node::opencl {
 
@@ -25,7 +26,12 @@ class ClKernel final : public Kernel {
  public:
   // Takes over one reference to `kernel`. `program` may be null for a kernel that was made elsewhere.
   ClKernel(Ref<ClContext> context, Ref<Program> program, cl_kernel kernel)
-      : context_(std::move(context)), program_(std::move(program)), kernel_(context_->driver, kernel) {}
+      : context_(std::move(context)), program_(std::move(program)), kernel_(context_->driver, kernel) {
+    if (context_->driver.ordersLaunches) order_ = LaunchOrder::of(context_->driver, kernel);
+  }
+
+  // Null unless the driver needs one.
+  LaunchOrder* order() const { return order_.get(); }
 
   cl_kernel id() const { return kernel_.get(); }
   void* native() const override { return id(); }
@@ -35,6 +41,7 @@ class ClKernel final : public Kernel {
   Ref<ClContext> context_;
   Ref<Program> program_;
   Owned<cl_kernel, &Functions::ReleaseKernel> kernel_;
+  Ref<LaunchOrder> order_;
 };
 
 }  // namespace sycl_node::opencl

@@ -26,6 +26,19 @@ Ref<Queue> ClContext::createQueue(Ref<Device> device, bool outOfOrder, bool prof
   return std::make_shared<ClQueue>(self<ClContext>(), queue);
 }
 
+ClQueue::ClQueue(Ref<ClContext> context, cl_command_queue queue)
+    : context_(std::move(context)), driver_(context_->driver), queue_(driver_, queue) {
+  auto lock = driver_.lock();
+  cl_command_queue_properties properties = 0;
+  const cl_int code =
+      cl.GetCommandQueueInfo(queue, CL_QUEUE_PROPERTIES, sizeof properties, &properties, nullptr);
+  isInOrder_ = code == CL_SUCCESS && !(properties & CL_QUEUE_OUT_OF_ORDER_EXEC_MODE_ENABLE);
+}
+
+ClQueue::~ClQueue() {
+  if (driver_.ordersLaunches) LaunchOrder::forgetEndedLaunches();
+}
+
 std::optional<Bytes> ClQueue::query(uint32_t name, const Object*, uint32_t) const {
   auto lock = driver_.lock();
   return info(cl.GetCommandQueueInfo, id(), name);
@@ -75,12 +88,16 @@ void ClQueue::setArgument(cl_kernel kernel, cl_uint index, const Argument& argum
 
 Event ClQueue::launch(const Launch& launch, const WaitList& waits) {
   auto lock = driver_.lock();
-  cl_kernel kernel = static_cast<ClKernel*>(launch.kernel)->id();
-  for (cl_uint i = 0; i < launch.arguments.size(); i++) setArgument(kernel, i, launch.arguments[i]);
+  const auto& kernel = static_cast<ClKernel&>(*launch.kernel);
+  for (cl_uint i = 0; i < launch.arguments.size(); i++) setArgument(kernel.id(), i, launch.arguments[i]);
   const bool shifted = launch.offset != std::array<size_t, 3>{};
-  return enqueue("clEnqueueNDRangeKernel", waits, cl.EnqueueNDRangeKernel, kernel, launch.dimensions,
-                 shifted ? launch.offset.data() : nullptr, launch.global.data(),
-                 launch.local[0] ? launch.local.data() : nullptr);
+  const auto enqueueAfter = [&](const WaitList& all) {
+    return enqueue("clEnqueueNDRangeKernel", all, cl.EnqueueNDRangeKernel, kernel.id(), launch.dimensions,
+                   shifted ? launch.offset.data() : nullptr, launch.global.data(),
+                   launch.local[0] ? launch.local.data() : nullptr);
+  };
+  if (!kernel.order()) return enqueueAfter(waits);
+  return kernel.order()->submit(launch, {context_->id(), id(), isInOrder_}, waits, enqueueAfter);
 }
 
 Event ClQueue::copy(const Copy& copy, const WaitList& waits) {

@@ -7,8 +7,8 @@ namespace sycl_node::opencl {
 class ClQueue final : public Queue {
  public:
   // Takes over one reference to `queue`.
-  ClQueue(Ref<ClContext> context, cl_command_queue queue)
-      : context_(std::move(context)), driver_(context_->driver), queue_(driver_, queue) {}
+  ClQueue(Ref<ClContext> context, cl_command_queue queue);
+  ~ClQueue() override;
 
   cl_command_queue id() const { return queue_.get(); }
   void* native() const override { return id(); }
@@ -33,6 +33,7 @@ class ClQueue final : public Queue {
   Ref<ClContext> context_;
   Driver& driver_;
   Owned<cl_command_queue, &Functions::ReleaseCommandQueue> queue_;
+  bool isInOrder_ = false;
 };
 
 }  // namespace sycl_node::opencl

@@ -24,6 +24,10 @@ void* findProcessSymbol(const char*) {
   return nullptr;
 }
 
+void* findSymbolBeside(const void*, const char*) {
+  return nullptr;
+}
+
 void keepAddonLoaded() {
   HMODULE addon;
   GetModuleHandleExA(GET_MODULE_HANDLE_EX_FLAG_PIN | GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS,
@@ -44,6 +48,12 @@ void* findSymbol(void* library, const char* name) {
 
 void* findProcessSymbol(const char* name) {
   return dlsym(RTLD_DEFAULT, name);
+}
+
+void* findSymbolBeside(const void* address, const char* name) {
+  Dl_info holder;
+  void* library = dladdr(address, &holder) ? dlopen(holder.dli_fname, RTLD_NOW | RTLD_NOLOAD) : nullptr;
+  return library ? dlsym(library, name) : nullptr;
 }
 
 void keepAddonLoaded() {

@@ -13,6 +13,9 @@ void* findSymbol(void* library, const char* name);
 // Looks in the executable and in preloaded libraries. Always null on Windows.
 void* findProcessSymbol(const char* name);
 
+// Looks in the library that holds an address. Always null on Windows.
+void* findSymbolBeside(const void* address, const char* name);
+
 // Node unloads an addon with the worker that loaded it, while drivers may still call back into it.
 void keepAddonLoaded();
 

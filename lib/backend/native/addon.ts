@@ -23,7 +23,9 @@ export interface NativeDiscovery {
 }
 
 export interface Addon {
-  prepareExit(code: number): void;
+  prepareExit(): void;
+  readonly needsExitCode: boolean;
+  noteExitCode(code: number): void;
   takeTokens(): number[];
 
   discoverOpenCl(library: string): NativeDiscovery;
@@ -61,6 +63,7 @@ export interface Addon {
   runOnHost(): void;
   pollEvent(event: Handle, keep: boolean): number;
   waitForEvent(event: Handle): number;
+  waitBriefly(event: Handle): boolean;
   watchEvent(event: Handle, token: number): void;
   eventTimes(event: Handle): [bigint, bigint, bigint];
   statusName(event: Handle, status: number): string;
@@ -81,6 +84,11 @@ export interface Addon {
   jobLog(job: Handle): string;
   jobResult(job: Handle): Handle | Buffer;
   createKernel(program: Handle, name: string): Handle;
+
+  setEnvironment(name: string, value: string): void;
+  forbidsCode(path: string): boolean;
+  libraryProblem(name: string): string;
+  driverStackBytes(): number;
 }
 
 let loaded: Addon | undefined;
@@ -89,12 +97,35 @@ export function addon(): Addon {
   return (loaded ??= load());
 }
 
+export function packageFolder(): string {
+  return dirname(createRequire(import.meta.url).resolve('sycl-node/package.json'));
+}
+
+let isOffMainThread: boolean | undefined;
+
+export function isWorker(): boolean {
+  return (isOffMainThread ??= !process.getBuiltinModule('node:worker_threads').isMainThread);
+}
+
+/** Any listener may still change the code, and only the event's emitter knows when the last has run. */
+function reportExitCode(native: Addon): void {
+  const emit = process.emit.bind(process) as (name: string, ...args: unknown[]) => boolean;
+  const emitAndReport = (name: string, ...args: unknown[]): boolean => {
+    try {
+      return emit(name, ...args);
+    } finally {
+      if (name === 'exit') native.noteExitCode(Number(process.exitCode ?? args[0] ?? 0));
+    }
+  };
+  process.emit = emitAndReport as typeof process.emit;
+}
+
 function load(): Addon {
   const require = createRequire(import.meta.url);
   let native: Addon;
   try {
     const find = require('node-gyp-build') as (folder: string) => { start(wake: () => void): Addon };
-    native = find(dirname(require.resolve('sycl-node/package.json'))).start(() =>
+    native = find(packageFolder()).start(() =>
       deliver(native.takeTokens()),
     );
   } catch (cause) {
@@ -104,7 +135,8 @@ function load(): Addon {
       { cause },
     );
   }
-  process.on('exit', (code) => native.prepareExit(code));
+  process.on('exit', () => native.prepareExit());
+  if (native.needsExitCode && !isWorker()) reportExitCode(native);
   return native;
 }
 

@@ -1,7 +1,7 @@
 import type { SyclError } from '../../support/errors.js';
 import type { BackendContext, BackendEvent, EventStatus, Times } from '../contract.js';
 import type { Memory } from '../operations.js';
-import { type Handle, addon, driverError, expectToken, forgetToken } from './addon.js';
+import { type Handle, addon, driverError, expectToken, forgetToken, isWorker } from './addon.js';
 
 /** What an event needs to know of the queue that made it. */
 export interface EventSource {
@@ -47,7 +47,18 @@ export class NativeEvent implements BackendEvent {
   }
 
   wait(): void {
-    if (this.handle !== ended) this.#end(addon().waitForEvent(this.handle), true);
+    if (this.handle === ended) return;
+    if (isWorker()) this.#waitInterruptibly();
+    this.#end(addon().waitForEvent(this.handle), true);
+  }
+
+  /** V8 can terminate a worker only while it runs JavaScript. */
+  #waitInterruptibly(): void {
+    try {
+      while (!addon().waitBriefly(this.handle));
+    } catch {
+      // The driver takes no callback, which leaves the plain wait.
+    }
   }
 
   watch(callback: () => void): void {
