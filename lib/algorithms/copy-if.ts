@@ -1,5 +1,6 @@
 import {
   type DevicePointer,
+  type Events,
   NdRange,
   type Queue,
   type TypedArray,
@@ -11,8 +12,8 @@ import {
   type Data,
   type ElementOf,
   Operand,
-  checkOptions,
   invalid,
+  optionsAmong,
 } from './operands.js';
 import { Run } from './run.js';
 import { offsetsFrom } from './scan.js';
@@ -116,8 +117,9 @@ export async function copyIf<T extends TypedArray>(
   output: Data<T>,
   predicate: (value: ElementOf<T>) => unknown,
   options?: AlgorithmOptions,
+  ...events: Events[]
 ): Promise<number> {
-  const { dependsOn } = checkOptions(options, [], 'copyIf');
+  const { dependsOn } = optionsAmong([options, ...events], [], 'copyIf');
   const [from, to] = [new Operand(input, 'The input of copyIf'), new Operand(output, 'The output of copyIf')];
   to.requireTypeOf(from);
   if (to.length < from.length) to.requireLength(from.length, 'since all of the input might pass');

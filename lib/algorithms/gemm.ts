@@ -1,7 +1,15 @@
-import { type Event, type Handler, NdRange, type Queue } from '../index.js';
+import { type Event, type Events, type Handler, NdRange, type Queue } from '../index.js';
+import { withArticle } from '../support/errors.js';
 import { roundUp } from '../support/sizes.js';
 import { forCpus, forGpus } from './gemm-sources.js';
-import { type AlgorithmOptions, type Data, Operand, checkOptions, invalid } from './operands.js';
+import {
+  type AlgorithmOptions,
+  type Data,
+  Operand,
+  checkOptions,
+  invalid,
+  optionsAmong,
+} from './operands.js';
 import { Run } from './run.js';
 
 /** For `c = alpha * a * b + beta * c`, with each matrix stored row after row. */
@@ -197,7 +205,7 @@ function productFrom(given: Partial<GemmArguments<Float32Array | Float64Array>>)
     Operand,
   ];
   if (!['Float32Array', 'Float64Array'].includes(c.typeName))
-    throw invalid(`gemm takes a Float32Array or a Float64Array, not a ${c.typeName}.`);
+    throw invalid(`gemm takes a Float32Array or a Float64Array, not ${withArticle(c.typeName)}.`);
   a.requireLength(m * k, 'which is m × k');
   b.requireLength(k * n, 'which is k × n');
   c.requireLength(m * n, 'which is m × n');
@@ -219,9 +227,13 @@ export function gemm<T extends Float32Array | Float64Array>(
   queue: Queue,
   args: GemmArguments<T>,
   options?: AlgorithmOptions,
+  ...events: Events[]
 ): Event {
   const given = checkOptions(args, argumentNames, 'gemm');
-  const dependsOn = [given.dependsOn ?? [], checkOptions(options, [], 'gemm').dependsOn ?? []].flat();
+  const dependsOn = [
+    given.dependsOn ?? [],
+    optionsAmong([options, ...events], [], 'gemm').dependsOn ?? [],
+  ].flat();
   const product = productFrom(given);
   return Run.submit(queue, dependsOn, (run) => {
     run.requireSupportFor(product.c);

@@ -1,39 +1,24 @@
 import {
   type Event,
+  type Events,
   LocalAccessor,
   NdRange,
   type Queue,
   type TypedArray,
   atomicRef,
-  deviceFunction,
   groupBarrier,
 } from '../index.js';
-import { type AlgorithmOptions, type Data, Operand, checkOptions, invalid } from './operands.js';
+import { type Binning, binningFor } from './binning.js';
+import { type AlgorithmOptions, type Data, Operand, invalid, optionsAmong } from './operands.js';
 import { Run } from './run.js';
 import { Tiles } from './tiles.js';
 
 /** The range that a histogram's bins divide. */
 export interface HistogramOptions extends AlgorithmOptions {
   /** The start of the first bin. */
-  min: number;
+  min: number | bigint;
   /** The end of the last bin, which is not in it. */
-  max: number;
-}
-
-/** The bin of a value, or the number of bins if it is in none. */
-type Binning = (value: number) => number;
-
-const asDouble = (value: number): number => Float64Array.of(Number(value))[0] as number;
-const asItIs = (value: number): number => Number(value);
-
-function binningFor({ device }: Queue, min: number, max: number, count: number): Binning {
-  const widen = device.has('fp64') ? asDouble : asItIs;
-  return deviceFunction({ widen, min, max, count }, ({ widen, min, max, count }): Binning => (value) => {
-    const x = widen(value);
-    const bin = ((x - min) * count) / (max - min);
-    // Rounding can take a value that is just below the end up to it.
-    return (x >= min && x < max ? (bin < count ? bin : count - 1) : count) | 0;
-  });
+  max: number | bigint;
 }
 
 function countShares(run: Run, input: Operand, bins: Operand, binOf: Binning): void {
@@ -116,8 +101,9 @@ export function histogram<T extends TypedArray>(
   input: Data<T>,
   bins: Data<Uint32Array>,
   options: HistogramOptions,
+  ...events: Events[]
 ): Event {
-  const { min = NaN, max = NaN, dependsOn } = checkOptions(options, ['min', 'max'], 'histogram');
+  const { min = NaN, max = NaN, dependsOn } = optionsAmong([options, ...events], ['min', 'max'], 'histogram');
   const [from, to] = [
     new Operand(input, 'The input of histogram'),
     new Operand(bins, 'The bins of histogram'),
@@ -128,18 +114,22 @@ export function histogram<T extends TypedArray>(
     );
   }
   if (
-    typeof min !== 'number' ||
-    typeof max !== 'number' ||
+    ![min, max].every((bound) => typeof bound === 'number' || typeof bound === 'bigint') ||
     !(min < max) ||
-    !Number.isFinite((max - min) * to.length)
+    !Number.isFinite((Number(max) - Number(min)) * to.length)
   ) {
-    throw invalid('histogram needs { min, max }: finite numbers, of which min is the smaller.');
+    throw invalid('histogram needs { min, max }: finite numbers or bigints, of which min is the smaller.');
   }
   to.requireApartFrom(from);
   return Run.submit(queue, dependsOn, (run) => {
     run.requireSupportFor(from);
     if (run.form === 'gpu' || from.length === 0) run.step((h) => h.fill(to.use(h, 'replace'), 0));
     if (from.length > 0)
-      (run.form === 'gpu' ? countTiles : countShares)(run, from, to, binningFor(queue, min, max, to.length));
+      (run.form === 'gpu' ? countTiles : countShares)(
+        run,
+        from,
+        to,
+        binningFor(run, from, min, max, to.length),
+      );
   });
 }

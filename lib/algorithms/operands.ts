@@ -4,6 +4,7 @@ import {
   type Accessor,
   Buffer,
   DevicePointer,
+  Event,
   type Events,
   type Handler,
   SyclError,
@@ -12,6 +13,8 @@ import {
   type UsmPointer,
   getPointerType,
 } from '../index.js';
+import { describe, withArticle } from '../support/errors.js';
+import { warnOfUnused } from '../support/unused.js';
 
 /** USM, or a buffer of any shape, whose elements count row after row. */
 export type Data<T extends TypedArray = TypedArray> = UsmPointer<T> | Buffer<T>;
@@ -30,6 +33,25 @@ export function invalid(message: string): SyclError {
   return new SyclError('invalid', message);
 }
 
+const isEvents = (value: unknown): value is Events => [value].flat().every((each) => each instanceof Event);
+
+/** `rest` is the call's arguments from its options on. As for a queue's shortcuts, events may come last. */
+export function optionsAmong<T extends AlgorithmOptions>(
+  rest: readonly [T?, ...unknown[]],
+  more: readonly (keyof T & string)[],
+  subject: string,
+): Partial<T> {
+  const options = checkOptions(isEvents(rest[0]) ? undefined : rest[0], more, subject);
+  warnOfUnused(
+    subject,
+    rest.slice(1).find((each) => !isEvents(each)),
+  );
+  const events = rest.filter(isEvents);
+  return events.length === 0
+    ? options
+    : { ...options, dependsOn: [options.dependsOn ?? [], ...events].flat() };
+}
+
 export function checkOptions<T extends AlgorithmOptions>(
   options: T | undefined,
   more: readonly (keyof T & string)[],
@@ -42,7 +64,7 @@ export function checkOptions<T extends AlgorithmOptions>(
   const stray = isObject ? Object.keys(options).find((key) => !known.includes(key)) : undefined;
   if (isObject && stray === undefined) return options;
   throw invalid(
-    `The options of ${subject} are an object with ${known.join(', ')}${stray === undefined ? '' : `, but not '${stray}'`}.`,
+    `The options of ${subject} are an object with ${known.join(', ')}, but not ${stray === undefined ? describe(options) : `'${stray}'`}.`,
   );
 }
 
@@ -118,7 +140,9 @@ export class Operand {
 
   requireTypeOf(other: Operand): void {
     if (this.typeName === other.typeName) return;
-    throw invalid(`${this.subject} holds a ${this.typeName}, but ${other.#name} a ${other.typeName}.`);
+    throw invalid(
+      `${this.subject} holds ${withArticle(this.typeName)}, but ${other.#name} ${withArticle(other.typeName)}.`,
+    );
   }
 
   requireLength(length: number, reason: string): void {

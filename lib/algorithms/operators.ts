@@ -1,6 +1,7 @@
 // The operators of reductions and scans, as functions that kernels can capture.
-import type { Operator } from '../index.js';
+import { type Operator, type Queue, deviceFunction } from '../index.js';
 import { identityIn } from '../support/device-names.js';
+import { withArticle } from '../support/errors.js';
 import { type ElementType, elementTypeNamed } from '../support/typed-arrays.js';
 import { type AlgorithmOptions, type Operand, invalid } from './operands.js';
 
@@ -62,12 +63,12 @@ export interface Fold {
 
 export function foldFor(operator: unknown, init: unknown, { typeName, isBig, isFloat }: Operand): Fold {
   const store = elements[typeName];
-  if (!store) throw invalid(`Algorithms cannot take a ${typeName}.`);
+  if (!store) throw invalid(`Algorithms cannot take ${withArticle(typeName)}.`);
   const convert = store as Convert;
   const checked = (value: unknown, subject: string): number | undefined => {
     if (value === undefined || typeof value === (isBig ? 'bigint' : 'number'))
       return value as number | undefined;
-    throw invalid(`For a ${typeName}, ${subject} must be a ${isBig ? 'bigint' : 'number'}.`);
+    throw invalid(`For ${withArticle(typeName)}, ${subject} must be a ${isBig ? 'bigint' : 'number'}.`);
   };
   const common = { convert, init: checked(init, 'init') };
   if (typeof operator === 'function') {
@@ -78,7 +79,8 @@ export function foldFor(operator: unknown, init: unknown, { typeName, isBig, isF
     throw invalid(`The operator must be a function, or one of ${Object.keys(forNumbers).join(', ')}.`);
   }
   const name = operator as Name;
-  if (isFloat && name.startsWith('bit')) throw invalid(`'${name}' needs integers, not a ${typeName}.`);
+  if (isFloat && name.startsWith('bit'))
+    throw invalid(`'${name}' needs integers, not ${withArticle(typeName)}.`);
   const identity = identityIn(name, (elementTypeNamed(typeName) as ElementType).scalar) as number;
   return {
     ...common,
@@ -86,4 +88,26 @@ export function foldFor(operator: unknown, init: unknown, { typeName, isBig, isF
     combine: ((isBig ? forBigints[name] : undefined) ?? forNumbers[name]) as Combine,
     identity,
   };
+}
+
+const asDouble: Convert = (x) => Float64Array.of(x)[0] as number;
+
+/** Takes a single to a double, so that a total does not drift however many a work-item combines. */
+export function widenerFor(
+  { device }: Queue,
+  { typeName }: Operand,
+  name: string | undefined,
+): Convert | undefined {
+  const rounds = name === undefined || name === 'plus' || name === 'multiplies';
+  return typeName === 'Float32Array' && rounds && device.has('fp64') ? asDouble : undefined;
+}
+
+/** The operator, done in what `widen` gives. */
+export function widened(operate: Combine, widen: Convert): Combine {
+  return deviceFunction(
+    { operate, widen },
+    ({ operate, widen }): Combine =>
+      (a, b) =>
+        operate(widen(a), widen(b)),
+  );
 }

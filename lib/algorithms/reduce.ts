@@ -1,12 +1,12 @@
 import {
   type Events,
   type Operator,
-  type Queue,
+  Queue,
   type TypedArray,
   type TypedArrayClass,
   mallocHost,
 } from '../index.js';
-import { type Data, type ElementOf, type Numbers, Operand, checkOptions, invalid } from './operands.js';
+import { type Data, type ElementOf, type Numbers, Operand, invalid, optionsAmong } from './operands.js';
 import { type Convert, type FoldOptions, foldFor } from './operators.js';
 import { Run } from './run.js';
 import { Tiles } from './tiles.js';
@@ -75,8 +75,10 @@ export async function reduce<T extends TypedArray>(
   input: Data<T>,
   operator: Operator<ElementOf<T>> = 'plus',
   options?: FoldOptions<ElementOf<T>>,
+  ...events: Events[]
 ): Promise<ElementOf<T>> {
-  const { init: given, dependsOn } = checkOptions(options, ['init'], 'reduce');
+  if (!(queue instanceof Queue)) throw invalid("An algorithm's first argument must be a Queue.");
+  const { init: given, dependsOn } = optionsAmong([options, ...events], ['init'], 'reduce');
   const source = new Operand(input, 'The input of reduce');
   const { name, combine, convert, init, identity } = foldFor(operator, given, source);
   if (source.length === 0 && (init ?? identity) === undefined)

@@ -2,6 +2,7 @@
 import {
   type DevicePointer,
   type Event,
+  type Events,
   type Handler,
   NdRange,
   type Operator,
@@ -11,23 +12,32 @@ import {
   inclusiveScanOverGroup,
   shiftGroupRight,
 } from '../index.js';
+import { withArticle } from '../support/errors.js';
 import {
   type AlgorithmOptions,
   type Data,
   type ElementOf,
   type Numbers,
   Operand,
-  checkOptions,
   invalid,
+  optionsAmong,
 } from './operands.js';
-import { type Combine, type Convert, type Fold, type FoldOptions, foldFor } from './operators.js';
+import {
+  type Combine,
+  type Convert,
+  type Fold,
+  type FoldOptions,
+  foldFor,
+  widened,
+  widenerFor,
+} from './operators.js';
 import { Run } from './run.js';
 import { type Scanned, scanSums, sumKernelsFor } from './sums.js';
 import { Tiles, loadTile, storeTile } from './tiles.js';
 import { totalsOfShares, totalsOfTiles } from './totals.js';
 
 interface Scan extends Scanned {
-  /** The results are of the array's type. */
+  /** The results are of the array's type, or for singles may be doubles. */
   readonly combine: Combine;
   readonly convert: Convert;
   readonly name: string | undefined;
@@ -144,7 +154,7 @@ function storableStart(
 ): number {
   if (name === 'minimum' ? init > identity : name === 'maximum' && init < identity) return identity;
   if (convert(init) === init) return init;
-  throw invalid(`A scan's first value must be one that a ${typeName} holds, but is ${init}.`);
+  throw invalid(`A scan's first value must be one that ${withArticle(typeName)} holds, but is ${init}.`);
 }
 
 function scanWithin(run: Run, input: Operand, output: Operand, fold: Fold, isExclusive: boolean): void {
@@ -159,12 +169,15 @@ function scanWithin(run: Run, input: Operand, output: Operand, fold: Fold, isExc
   if (kernels) return scanSums(run, kernels, { input, output, init, isExclusive });
   // A product of two 32-bit integers can be past what a double holds exactly.
   const operate = name === 'multiplies' && input.typeName.includes('nt32') ? wrappingProduct : fold.combine;
-  const combine = deviceFunction(
-    { operate, convert },
-    ({ operate, convert }): Combine =>
-      (a, b) =>
-        convert(operate(a, b)),
-  );
+  const widen = run.form === 'cpu' ? widenerFor(run.queue, input, name) : undefined;
+  const combine = widen
+    ? widened(operate, widen)
+    : deviceFunction(
+        { operate, convert },
+        ({ operate, convert }): Combine =>
+          (a, b) =>
+            convert(operate(a, b)),
+      );
   const scan = { input, output, combine, convert, init, isExclusive, name };
   (run.form === 'gpu' ? scanTiles : scanShares)(run, scan);
 }
@@ -197,8 +210,16 @@ export function inclusiveScan<T extends TypedArray>(
   output: Data<T>,
   operator: Operator<ElementOf<T>> = 'plus',
   options?: AlgorithmOptions,
+  ...events: Events[]
 ): Event {
-  return scan('inclusiveScan', queue, input, output, operator, checkOptions(options, [], 'inclusiveScan'));
+  return scan(
+    'inclusiveScan',
+    queue,
+    input,
+    output,
+    operator,
+    optionsAmong([options, ...events], [], 'inclusiveScan'),
+  );
 }
 
 /** `output[i]` combines `init`, by default the operator's identity, and the elements before `input[i]`. */
@@ -208,6 +229,7 @@ export function exclusiveScan<T extends TypedArray>(
   output: Data<T>,
   operator: Operator<ElementOf<T>> = 'plus',
   options?: FoldOptions<ElementOf<T>>,
+  ...events: Events[]
 ): Event {
   return scan(
     'exclusiveScan',
@@ -215,7 +237,7 @@ export function exclusiveScan<T extends TypedArray>(
     input,
     output,
     operator,
-    checkOptions(options, ['init'], 'exclusiveScan'),
+    optionsAmong([options, ...events], ['init'], 'exclusiveScan'),
   );
 }
 

@@ -1,12 +1,13 @@
 import {
   type Event,
+  type Events,
   type Handler,
   type KernelArgument,
   NdRange,
   type Queue,
   type TypedArray,
 } from '../index.js';
-import { type AlgorithmOptions, type Data, Operand, checkOptions } from './operands.js';
+import { type AlgorithmOptions, type Data, Operand, optionsAmong } from './operands.js';
 import { Run } from './run.js';
 import { offsetsFrom } from './scan.js';
 import { forCpus, forGpus } from './sort-sources.js';
@@ -158,9 +159,14 @@ function sortPairs(queue: Queue, pairs: Pairs, { dependsOn }: AlgorithmOptions):
 }
 
 /** Sorts in place, in the order of `TypedArray.prototype.sort`. */
-export function sort<T extends TypedArray>(queue: Queue, keys: Data<T>, options?: AlgorithmOptions): Event {
+export function sort<T extends TypedArray>(
+  queue: Queue,
+  keys: Data<T>,
+  options?: AlgorithmOptions,
+  ...events: Events[]
+): Event {
   const pairs = { keys: new Operand(keys, 'The array of sort'), values: undefined };
-  return sortPairs(queue, pairs, checkOptions(options, [], 'sort'));
+  return sortPairs(queue, pairs, optionsAmong([options, ...events], [], 'sort'));
 }
 
 /** Sorts both arrays by the keys. Equal keys keep their order. */
@@ -169,6 +175,7 @@ export function sortByKey<K extends TypedArray, V extends TypedArray>(
   keys: Data<K>,
   values: Data<V>,
   options?: AlgorithmOptions,
+  ...events: Events[]
 ): Event {
   const pairs = {
     keys: new Operand(keys, "sortByKey's array of keys"),
@@ -176,5 +183,5 @@ export function sortByKey<K extends TypedArray, V extends TypedArray>(
   };
   pairs.values.requireLength(pairs.keys.length, 'one for each key');
   pairs.values.requireApartFrom(pairs.keys);
-  return sortPairs(queue, pairs, checkOptions(options, [], 'sortByKey'));
+  return sortPairs(queue, pairs, optionsAmong([options, ...events], [], 'sortByKey'));
 }

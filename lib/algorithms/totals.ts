@@ -8,7 +8,7 @@ import {
   inclusiveScanOverGroup,
 } from '../index.js';
 import type { Numbers, Operand } from './operands.js';
-import type { Combine, Convert } from './operators.js';
+import { type Combine, type Convert, widened, widenerFor } from './operators.js';
 import type { Run, Shares } from './run.js';
 import { sumKernelsFor } from './sums.js';
 import { type Tiles, loadTile } from './tiles.js';
@@ -66,7 +66,7 @@ const forFloats: Record<string, Fold> = {
 
 export function totalsOfShares(
   run: Run,
-  { input, combine, name, encode, totals }: Totals,
+  { input, combine: operate, name, encode, totals }: Totals,
   { share }: Shares,
 ): void {
   const kernel = (input.isFloat || input.isBig) && sumKernelsFor(run, input, name)?.getKernel('sumShares');
@@ -75,7 +75,9 @@ export function totalsOfShares(
     run.step((h) => h.parallelFor(range, kernel, [input.use(h, 'read'), totals, input.length, share]));
     return;
   }
-  const fold = (name ? forFloats[input.typeName] : undefined) ?? inOrder;
+  const widen = widenerFor(run.queue, input, name);
+  const combine = widen ? widened(operate, widen) : operate;
+  const fold = (name ? forFloats[widen ? 'Float64Array' : input.typeName] : undefined) ?? inOrder;
   run.step((h) => {
     const captures = { input: input.use(h, 'read'), totals, share, fold, combine, encode };
     h.parallelFor(

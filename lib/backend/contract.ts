@@ -21,6 +21,8 @@ export interface Discovery {
   /** Why the backend has no platforms, if known. */
   readonly problem: string | undefined;
   readonly platforms: readonly BackendPlatform[];
+  /** The installed drivers whose library does not load, each with the reason. It may be slow. */
+  brokenDrivers(): string[];
 }
 
 export interface BackendPlatform extends HasNative {
@@ -122,6 +124,8 @@ export interface BuildRequest {
   readonly devices: readonly BackendDevice[];
   readonly flags: readonly string[];
   readonly compileOnly: boolean;
+  /** The build is there to find out whether the driver crashes, so nothing is to be foreseen. */
+  readonly isTrial?: boolean;
 }
 
 /** A kernel's parameter in the driver's words, with typedefs unresolved. */

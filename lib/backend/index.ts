@@ -3,7 +3,9 @@ import { messageOf } from '../support/errors.js';
 import { lazy } from '../support/lazy.js';
 import type { BackendPlatform, Discovery } from './contract.js';
 import { type Handle, type NativeDiscovery, addon } from './native/addon.js';
+import { brokenOpenClDrivers } from './opencl/driver-files.js';
 import { OpenClPlatform } from './opencl/platform.js';
+import { prepareCacheFolder } from './pocl/cache-folder.js';
 
 export { runOnHost } from './native/host-copy.js';
 export { pin, pinNew } from './native/memory.js';
@@ -21,6 +23,7 @@ function discover(
   backend: Discovery['backend'],
   search: () => NativeDiscovery,
   wrap: (platform: Handle) => BackendPlatform,
+  brokenDrivers = (): string[] => [],
 ): Discovery {
   try {
     const { library, problem, platforms } = search();
@@ -29,9 +32,10 @@ function discover(
       library: library || undefined,
       problem: problem || undefined,
       platforms: platforms.map(wrap),
+      brokenDrivers,
     };
   } catch (error) {
-    return { backend, library: undefined, problem: messageOf(error), platforms: [] };
+    return { backend, library: undefined, problem: messageOf(error), platforms: [], brokenDrivers };
   }
 }
 
@@ -41,8 +45,12 @@ export function discoverBackends(): readonly Discovery[] {
   return (discoveries ??= [
     discover(
       'opencl',
-      () => addon().discoverOpenCl(process.env.SYCL_NODE_OPENCL_LIBRARY ?? ''),
+      () => {
+        prepareCacheFolder();
+        return addon().discoverOpenCl(process.env.SYCL_NODE_OPENCL_LIBRARY ?? '');
+      },
       (handle) => new OpenClPlatform(handle),
+      brokenOpenClDrivers,
     ),
     discover(
       'level_zero',

@@ -71,6 +71,8 @@ export interface CompiledKernel {
   /** What the kernel may assume of the start of a buffer. */
   readonly alignment: number;
   readonly geometry: Geometry;
+  /** Of the private arrays of one work-item, as far as they are known. */
+  readonly privateBytes?: number | undefined;
   /** In SYCL's order, where it is known better than the driver knows it. */
   readonly requiredGroup?: readonly number[] | undefined;
 }

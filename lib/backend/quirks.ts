@@ -1,5 +1,6 @@
 // The known faults and habits of drivers. Only this table matches a driver by its name; other code asks for a quirk.
-// The two that concern threads are needed before any JavaScript runs, so native/opencl/driver.cc has those.
+// Those that concern threads are handled in the addon, so native/opencl/driver.cc has those.
+import { cacheFolderNote } from './pocl/cache-folder.js';
 
 interface Driver {
   readonly platform: string;
@@ -8,7 +9,9 @@ interface Driver {
   readonly isCpu: boolean;
 }
 
-const isPocl = ({ platform }: Driver): boolean => platform === 'Portable Computing Language';
+const poclName = 'Portable Computing Language';
+
+const isPocl = ({ platform }: Driver): boolean => platform === poclName;
 const isRusticl = ({ platform }: Driver): boolean => platform === 'rusticl';
 const isEarlyRusticl = (driver: Driver): boolean => isRusticl(driver) && driver.major < 23;
 const isOclgrind = ({ platform }: Driver): boolean => platform === 'Oclgrind';
@@ -16,6 +19,16 @@ const isOclgrind = ({ platform }: Driver): boolean => platform === 'Oclgrind';
 const affectedDrivers = {
   /** Making a binary compiles every kernel in full, where a program would compile only those that run. */
   compilesAllKernelsForBinary: isPocl,
+  /** A kernel is compiled, linked and loaded from a cache folder at its first launch, and any failure aborts. */
+  linksAtFirstLaunch: (driver: Driver) => isPocl(driver) && driver.isCpu,
+  /** A kernel's name becomes that of a file, however long it is. */
+  namesFilesAfterKernels: (driver: Driver) => isPocl(driver) && driver.major < 4,
+  /** Launches of one kernel take turns, and the addon knows a kernel by its name. */
+  ordersLaunchesByName: (driver: Driver) => isPocl(driver) && driver.major < 6,
+  /** The private memory of all work-items of a group is on one thread's stack. */
+  stacksPrivateMemory: (driver: Driver) => isPocl(driver) && driver.isCpu,
+  /** A work-item's loops end after 65,535 rounds, with no error. */
+  cutsLongLoopsShort: (driver: Driver) => isEarlyRusticl(driver) && driver.isCpu,
   /** A CPU runs many small work-items as a GPU would, with no loop of its own to vectorize. */
   runsCpuAsGpu: isRusticl,
   /** Each object gets the lowest SPIR-V version that it needs, and the linker refuses unequal ones. */
@@ -39,7 +52,10 @@ export function quirksOf(driver: Driver): ReadonlySet<Quirk> {
   return new Set(quirks.filter((quirk) => affectedDrivers[quirk](driver)));
 }
 
-/** What makes a platform that lists no device list one, if that is known. */
-export function remedyForNoDevices(platform: string): string | undefined {
-  return platform === 'rusticl' ? 'set RUSTICL_ENABLE, for example to llvmpipe or radeonsi' : undefined;
+/** What a user should know of a platform: why it may list no device, or what was done to get it started. */
+export function noteOnPlatform(platform: string, hasDevices: boolean): string | undefined {
+  if (platform === poclName) return cacheFolderNote();
+  return platform === 'rusticl' && !hasDevices
+    ? 'set RUSTICL_ENABLE, for example to llvmpipe or radeonsi'
+    : undefined;
 }

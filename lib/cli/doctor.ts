@@ -1,6 +1,3 @@
-import { existsSync, readFileSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
-
 import { KernelBundle } from '../api/kernel/kernel-bundle.js';
 import { Buffer } from '../api/memory/buffer.js';
 import { mallocShared } from '../api/memory/usm.js';
@@ -9,7 +6,8 @@ import { filterFor } from '../api/platform/filter-selector.js';
 import { Queue } from '../api/queue/queue.js';
 import { discoverBackends } from '../backend/index.js';
 import type { BackendName } from '../backend/info.js';
-import { remedyForNoDevices } from '../backend/quirks.js';
+import { driverFiles } from '../backend/opencl/driver-files.js';
+import { noteOnPlatform } from '../backend/quirks.js';
 import { cacheFolder } from '../program/cache.js';
 import { spirv } from '../program/lazy-spirv.js';
 import { openContext } from '../runtime/devices/context-state.js';
@@ -25,24 +23,13 @@ const installAdvice = `What to install (on Debian and Ubuntu):
   NVIDIA GPU    NVIDIA's driver, with nvidia-opencl-icd on Debian
 On Windows the GPU's own driver brings both the loader and OpenCL.`;
 
-function reportDriverFiles(): void {
-  const folder = process.env.OCL_ICD_VENDORS ?? '/etc/OpenCL/vendors';
-  if (process.platform !== 'linux' || !existsSync(folder) || folder.endsWith('.icd')) return;
-  try {
-    for (const file of readdirSync(folder).filter((name) => name.endsWith('.icd'))) {
-      console.log(
-        `  driver file: ${join(folder, file)} names ${readFileSync(join(folder, file), 'utf8').trim()}`,
-      );
-    }
-  } catch (error) {
-    console.log(`  driver files: ${messageOf(error)}`);
-  }
-}
-
 function reportDrivers(): void {
-  for (const { backend, library, problem } of discoverBackends()) {
+  for (const discovery of discoverBackends()) {
+    const { backend, library, problem } = discovery;
     console.log(`${backend} loader: ${library ?? 'not found'}${problem ? ` (${problem})` : ''}`);
-    if (backend === 'opencl') reportDriverFiles();
+    for (const file of backend === 'opencl' ? driverFiles() : [])
+      console.log(`  driver file: ${file.path} names ${file.library}`);
+    for (const broken of discovery.brokenDrivers()) console.log(`  problem: ${broken}`);
     reportPlatforms(backend);
   }
 }
@@ -55,7 +42,7 @@ function reportPlatforms(ofBackend: BackendName): void {
     const notes = [
       problem ?? `${devices.length} device${devices.length === 1 ? '' : 's'}`,
       hidden > 0 && `${hidden} hidden by ONEAPI_DEVICE_SELECTOR`,
-      devices.length === 0 && remedyForNoDevices(name ?? ''),
+      noteOnPlatform(name ?? '', devices.length > 0),
     ];
     console.log(`  platform: ${name}, ${backend.info('version')}: ${notes.filter(Boolean).join('; ')}`);
   }
@@ -84,6 +71,11 @@ async function examine(device: Device): Promise<boolean> {
     const mechanisms = openContext(queue.context).backend.mechanisms(deviceState(device).backend);
     for (const [feature, mechanism] of Object.entries(mechanisms)) console.log(`  ${feature}: ${mechanism}`);
     console.log(`  double precision: ${device.has('fp64') ? 'yes' : 'no'}`);
+    if (deviceState(device).backend.quirks.has('cutsLongLoopsShort')) {
+      console.log(
+        "  warning: this driver ends a work-item's loops after 65,535 rounds, with no error. Use PoCL for long loops.",
+      );
+    }
     await runKernel(queue);
     console.log('  test kernel: ok');
     return true;

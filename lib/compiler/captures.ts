@@ -103,7 +103,7 @@ export class Captures {
       );
     switch (kind) {
       case 'number':
-        return passed(numberTypes[width] as ScalarType);
+        return passed({ ...(numberTypes[width] as ScalarType), isLarge: detail === 'large' });
       case 'bigint':
         return passed({ kind, isUnsigned: detail === 'unsigned' });
       case 'boolean':

@@ -6,6 +6,7 @@ import { namedOperator } from './builtins/operators.js';
 import type { Captures } from './captures.js';
 import { elementOf } from './ir/types.js';
 import type { Context } from './lower/context.js';
+import { elementOf as arrayElement } from './lower/elements.js';
 import { fillArray } from './lower/members.js';
 import {
   type Scalar,
@@ -35,6 +36,17 @@ const stridedText = `(run, worker, workers, total, rows, columns, isFlat) => {
 
 const foldText = `(into, from, first, end, step, combine) => {
   for (let k = first; k < end; k += step) into[0] = combine(into[0], from[k]);
+}`;
+
+/** In blocks, and blocks of those, so that no float takes many additions in a row. */
+const foldInBlocksText = `(into, from, first, end, step, combine) => {
+  const fold = (start, span, stride, part) => {
+    let total = part(start);
+    for (let k = start + stride; k < Math.min(end, start + span); k += stride) total = combine(total, part(k));
+    return total;
+  };
+  const block = (start) => fold(start, 64 * step, step, (k) => from[k]);
+  for (let k = first; k < end; k += 4096 * step) into[0] = combine(into[0], fold(k, 4096 * step, 64 * step, block));
 }`;
 
 interface Reduction {
@@ -112,7 +124,8 @@ export class Reductions {
       const [first, step] = this.#runsAlone
         ? [constant(0), constant(1)]
         : [group.localLinearId(), group.localLinearRange()];
-      context.call(context.prelude(foldText), [
+      const isSingle = accumulators.element.type.kind === 'single';
+      context.call(context.prelude(isSingle ? foldInBlocksText : foldText), [
         accumulators,
         partials,
         first,
@@ -140,10 +153,16 @@ export class Reductions {
     const [start, operator] = detail.split(' ') as [string, OperatorName?];
     const array = part(partNames.target) as View;
     const target = { ...array, id: constant(-1), extents: array.extents.slice(-1), strides: [] };
-    const storage = elementOf(target.pointer.type);
+    // A CPU's work-item combines millions of values, and a single would drift.
+    const { hasDouble, prefersContiguousChunks } = context.signature.device;
+    const rounds = operator === undefined || operator === 'plus' || operator === 'multiplies';
+    const isWidened =
+      target.element.name === 'Float32Array' && rounds && hasDouble && prefersContiguousChunks;
+    const element = isWidened ? arrayElement(context.flow, 'Float64Array') : target.element;
+    const storage = isWidened ? 'double' : elementOf(target.pointer.type);
     const accumulators = (this.#lanes > 1 ? sharedArray : privateArray)(
       context,
-      target.element,
+      element,
       storage,
       this.#lanes,
     );
@@ -158,7 +177,7 @@ export class Reductions {
       accumulators,
       combine: operator ? namedOperator(context, operator).combine : part(partNames.operator),
       keepsTarget: start === 'keep',
-      partials: viewOver(context, target.element, pointer, constant(0)),
+      partials: viewOver(context, element, pointer, constant(0)),
     };
   }
 

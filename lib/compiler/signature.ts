@@ -5,6 +5,11 @@ import type { StructLayout } from '../support/struct-layout.js';
 /** Each kind of number includes those before it. A kernel that is compiled for one serves them too. */
 export const numberWidths = { positive: 0, int32: 1, safeInteger: 2, float: 3 } as const;
 
+/** Whether a number is whole and beyond 32 bits. A single would swallow its digits. */
+export function isLargeWhole(value: number): boolean {
+  return (value >= 2 ** 32 || value < -(2 ** 31)) && Number.isInteger(value);
+}
+
 /** One entry of a capture list, or a part of one. It holds no value. */
 export interface CaptureType {
   readonly name: string;
@@ -25,7 +30,7 @@ export interface CaptureType {
     | 'vector'
     | 'image'
     | 'sampler';
-  /** An array's class, an image's kind of channel, a function's text, a built-in's name, a bigint's sign or how a reduction starts. */
+  /** An array's class, an image's kind of channel, a function's text, a built-in's name, a bigint's sign, a number's kind or how a reduction starts. */
   readonly detail: string;
   /** For a number, one of `numberWidths`. For an array, 1 if it does not start where its memory does. */
   readonly width: number;
@@ -76,7 +81,11 @@ export interface LaunchType {
   readonly isLarge: boolean;
   /** Two of the captured arrays may be one, or overlap. */
   readonly sharesMemory: boolean;
+  /** Two arrays that may overlap differ in their type. */
+  readonly mixesTypes: boolean;
   readonly checksBounds: boolean;
+  /** No arithmetic is done in singles. */
+  readonly hasExactNumbers: boolean;
   /** 0 leaves it open. */
   readonly subGroupSize: number;
   /**
@@ -176,6 +185,8 @@ export interface Translation {
   /** By the number that a bounds error records. */
   readonly arrayNames: readonly string[];
   readonly groupCalls: readonly GroupCall[];
+  /** By a function's text, where each of its reads ends that is tested for being `undefined`. */
+  readonly testedReads: ReadonlyMap<string, ReadonlySet<number>>;
   /** Whether its own work-items wait for each other. */
   readonly synchronizes: boolean;
   readonly usesSubGroups: boolean;

@@ -11,6 +11,7 @@ import { hasBarrier } from './groups/phases.js';
 import type { IrFunction } from './ir/nodes.js';
 import { hasLoop, hasPrivateArray, someStatement } from './ir/walk.js';
 import type { Context, Findings } from './lower/context.js';
+import { EdgeReads } from './lower/edge-reads.js';
 import { Lowering, closureOf } from './lower/lowering.js';
 import type { Closure, Scalar, Value } from './lower/values.js';
 import { Parameters } from './parameters.js';
@@ -48,10 +49,8 @@ function lowerMain(kernel: Closure): Lower {
   };
 }
 
-/** A translation into one form. */
-class Attempt {
-  readonly main: Unit;
-  readonly #findings: Findings = {
+function noFindings(): Findings {
+  return {
     indexChecks: [],
     arrayNames: [],
     groupCalls: [],
@@ -59,13 +58,23 @@ class Attempt {
     synchronizes: false,
     usesSubGroups: false,
   };
+}
+
+/** A translation into one form. */
+class Attempt {
+  readonly main: Unit;
+  #findings = noFindings();
+  readonly #edges = new EdgeReads();
 
   constructor(
     private readonly signature: Signature,
     kernel: Closure,
     private readonly form: Form,
   ) {
-    this.main = this.#lower(new Names().of(signature), form, lowerMain(kernel));
+    do {
+      this.#findings = noFindings();
+      this.main = this.#lower(new Names().of(signature), form, lowerMain(kernel), this.#edges);
+    } while (this.#edges.findsMoreIn(this.main.kernel.body));
   }
 
   finish(inspection: Inspection, whyScalar?: string): Translation {
@@ -77,12 +86,15 @@ class Attempt {
     const lowerFinish: Lower = (...parts) => new Reductions(...parts, true).lowerFinish();
     const finishForm = driverForm({ ...signature, subGroupSize: 1 });
     const units = reduces(signature)
-      ? [main, this.#lower(`${main.kernel.name}finish`, finishForm, lowerFinish)]
+      ? [main, this.#lower(`${main.kernel.name}finish`, finishForm, lowerFinish, new EdgeReads())]
       : [main];
     const entries = units.map((unit) => this.#compile(unit, inspection));
     const { indexChecks, arrayNames, groupCalls, synchronizes, usesSubGroups } = this.#findings;
     return {
-      source: emit(units.map(({ kernel }) => kernel)),
+      source: emit(
+        units.map(({ kernel }) => kernel),
+        signature.mixesTypes,
+      ),
       main: entries[0] as EntryPoint,
       finish: entries[1],
       schedule: form.ownsLoops ? { lanes: form.lanes, hasLoops, frameBytes: main.frameBytes } : undefined,
@@ -90,19 +102,20 @@ class Attempt {
       indexChecks: [...new Map(indexChecks.map((check) => [JSON.stringify(check), check])).values()],
       arrayNames,
       groupCalls,
+      testedReads: this.#edges.positions,
       synchronizes,
       usesSubGroups,
       needsDriverSubGroups: usesSubGroups && form.subGroups === 'driver',
     };
   }
 
-  #lower(name: string, form: Form, lower: Lower): Unit {
+  #lower(name: string, form: Form, lower: Lower, edges: EdgeReads): Unit {
     const { signature } = this;
     const parameters = new Parameters(form.ownsLoops && !signature.sharesMemory);
     const boundsErrorRecord = signature.checksBounds
       ? parameters.get('boundsErrorRecord', 'boundsErrorRecord', 'int', { space: 'global' })
       : undefined;
-    const context = new Lowering(signature, form, this.#findings, boundsErrorRecord, globalNamed);
+    const context = new Lowering(signature, form, this.#findings, boundsErrorRecord, edges, globalNamed);
     lower(context, parameters, new Captures(context, parameters));
     const isSized = form.subGroups === 'driver' && form.subGroupSize > 0;
     const attribute = isSized ? `intel_reqd_sub_group_size(${form.subGroupSize})` : undefined;

@@ -6,6 +6,7 @@ import type { Resource } from '../support/resource.js';
 import { type CommandDescription, type CommandKind, isPlain } from './description.js';
 import type { Failure } from './failure.js';
 import type { QueueTimeline } from './queue-timeline.js';
+import type { SubmitContext } from './submit-context.js';
 
 /** Why one command follows another. */
 export type EdgeReason = 'raw' | 'war' | 'waw' | 'event' | 'in_order';
@@ -52,6 +53,9 @@ export class Command {
   /** On the host's clock. Set only if it is to be timed. */
   submittedAt: bigint | undefined = undefined;
 
+  /** Where its queue's `asyncHandler` would be called. Kept past its end only if it failed. */
+  context: SubmitContext | undefined = undefined;
+
   /** The neighbours among the timeline's pending commands. */
   older: Command | undefined = undefined;
   newer: Command | undefined = undefined;
@@ -95,6 +99,7 @@ export class Command {
     this.description = spent;
     this.dependencies = this.retained = none;
     this.queue = this.listeners = undefined;
+    if (!this.failure) this.context = undefined;
   }
 
   describe(): string {

@@ -21,7 +21,8 @@ function lostErrors(): string[] {
 
 function strandedWork(): string[] {
   // A host access listens to itself, in case it fails.
-  const isAwaited = ({ lastWaiter, listeners, kind }: Command): unknown => lastWaiter ?? (listeners && kind !== 'host_access');
+  const isAwaited = ({ lastWaiter, listeners, kind }: Command): unknown =>
+    lastWaiter ?? (listeners && kind !== 'host_access');
   return [...blockers]
     .filter((command) => command.state === 'started' && isAwaited(command))
     .slice(0, mostShown)

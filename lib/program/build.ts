@@ -1,5 +1,6 @@
 // Building an input, through the disk cache; and compiling and linking.
 import type { BackendDevice, BackendProgram, ProgramInput } from '../backend/contract.js';
+import { type TrialUnit, trial } from '../backend/trial.js';
 import { SyclError, quoteAll } from '../support/errors.js';
 import { cacheFolder, cacheKey, readCache, writeCache } from './cache.js';
 import { type Container, describeOrigin, unpackContainer } from './container.js';
@@ -15,6 +16,7 @@ import { spirv } from './lazy-spirv.js';
 import { type Settings, settingsFrom } from './options.js';
 import { explainBuildFailure } from './source/diagnostics.js';
 import { type PreparedSource, prepareSource, withinRegExpLimits } from './source/prepare.js';
+import { mayRecurse } from './source/recursion.js';
 import { SourceTraits, unknownTraits } from './source/traits.js';
 import type { SpirvModule } from './spirv/module.js';
 import { type Steps, step } from './steps.js';
@@ -51,6 +53,25 @@ function* run(
     );
   }
 }
+
+/** OpenCL forbids recursion, and several drivers crash on it. Some of it they optimize away, so only a trial can tell. */
+function* requireSurvivable(
+  { devices }: BuildTarget,
+  units: readonly TrialUnit[],
+  subject: string,
+): Steps<void> {
+  const distinct = new Map(devices.map((device) => [describeOrigin(device.origin), device]));
+  for (const device of distinct.values()) {
+    const crash = yield* step(trial(device, units));
+    if (!crash) continue;
+    throw new SyclError(
+      'build',
+      `${subject} crashes the compiler of ${device.info('name')} (${crash}). It has a recursive function, which OpenCL does not allow. Use a loop.`,
+    );
+  }
+}
+
+const isRecursive = (text: string): boolean => withinRegExpLimits(() => mayRecurse(text));
 
 function* loadContainers(target: BuildTarget, containers: readonly Container[]): Steps<Executable> {
   const [{ signatures, log }] = containers as [Container];
@@ -114,18 +135,19 @@ function* buildSource(
     const { module, signatures, log } = yield* spirv().moduleFromSource(whole, flags, target.devices);
     spirv().checkRoute(module, target.devices);
     requireDefined([module]);
-    const program = yield* run(
-      target,
-      { format: 'spirv', bytes: module.bytes },
-      spirv().flagsAfterSource(flags),
-      'build',
-      [source],
-    );
+    const unit = {
+      input: { format: 'spirv', bytes: module.bytes },
+      flags: spirv().flagsAfterSource(flags),
+    } as const;
+    if (module.isRecursive) yield* requireSurvivable(target, [unit], source.name);
+    const program = yield* run(target, unit.input, unit.flags, 'build', [source]);
     const known = signatures.map((signature) => ({ ...signature, ...traits.of(signature.name) }));
     return { ...(yield* makeExecutable(program, target, known)), log: `${log}\n${program.log}`.trim() };
   }
+  const input = { format: 'source', text: traits.prelude + source.text } as const;
+  if (isRecursive(source.text)) yield* requireSurvivable(target, [{ input, flags }], source.name);
   const buildWith = (more: string): Steps<BackendProgram> =>
-    run(target, { format: 'source', text: traits.prelude + source.text + more }, flags, 'build', [source]);
+    run(target, { ...input, text: input.text + more }, flags, 'build', [source]);
   const origin = { defines: () => true, traitsOf: (name: string) => traits.of(name), rebuildWith: buildWith };
   return yield* makeExecutable(yield* buildWith(''), target, [], [origin]);
 }
@@ -167,7 +189,14 @@ export function* build(target: BuildTarget, input: Input, settings: Settings): S
   const needsSpir = spirv().checkRoute(module, target.devices);
   requireDefined([module]);
   return yield* throughCache(target, [flags.join(' '), bytes], function* () {
-    const program = yield* run(target, yield* spirv().lower(module, bytes, needsSpir), flags, 'build');
+    const lowered = yield* spirv().lower(module, bytes, needsSpir);
+    if (module.isRecursive)
+      yield* requireSurvivable(
+        target,
+        [{ input: lowered as TrialUnit['input'], flags }],
+        'The SPIR-V module',
+      );
+    const program = yield* run(target, lowered, flags, 'build');
     return yield* makeExecutable(program, target, module.signatures);
   });
 }
@@ -195,6 +224,13 @@ export function* compile(target: BuildTarget, input: Input, settings: Settings):
   };
 }
 
+function unitOf({ source, module, flags }: ObjectCode): TrialUnit {
+  const input: TrialUnit['input'] = source
+    ? { format: 'source', text: source.text }
+    : { format: 'spirv', bytes: (module as SpirvModule).bytes };
+  return { input, flags };
+}
+
 export function* link(target: BuildTarget, objects: readonly ObjectCode[]): Steps<Executable> {
   const sources = objects.flatMap(({ source }) => source ?? []);
   const modules = objects.flatMap(({ module }) => module ?? []);
@@ -209,6 +245,15 @@ export function* link(target: BuildTarget, objects: readonly ObjectCode[]): Step
       'feature_not_supported',
       'This driver cannot link SPIR-V with OpenCL C. Turn the source into SPIR-V with "sycl-node compile".',
     );
+  }
+  // Modules that call each other may form a cycle between them.
+  const callEachOther = modules.filter(({ imports }) => imports.length > 0).length > 1;
+  if (
+    callEachOther ||
+    modules.some((module) => module.isRecursive) ||
+    isRecursive(sources.map(({ text }) => text).join('\n'))
+  ) {
+    yield* requireSurvivable(target, objects.map(unitOf), 'The linked program');
   }
   const linkAll = (all: BackendProgram[]): Steps<BackendProgram> =>
     run(target, { format: 'objects', programs: all }, [], 'build', sources);

@@ -2,11 +2,12 @@
 import { join } from 'node:path';
 
 import { sha256 } from '../backend/index.js';
+import { attempt, fs } from '../support/files.js';
 import { joined, seal, unseal } from './checksum.js';
-import { fs, readFile } from './files.js';
+import { readFile } from './files.js';
 
 /** Part of every key. Raise it when the same input would give another entry. */
-const generation = 2;
+const generation = 3;
 const defaultMebibytes = 256;
 const ownFile = /^[0-9a-f]{64}\.(entry|\w+\.partial)$/;
 
@@ -36,14 +37,6 @@ export function cacheKey(...parts: readonly (string | Uint8Array)[]): string {
   const framed = [`${generation}`, ...parts.flatMap((part) => [`\0${part.length}\0`, part])];
   const bytes = framed.map((part) => (typeof part === 'string' ? new TextEncoder().encode(part) : part));
   return sha256(joined(bytes)).toString('hex');
-}
-
-function attempt<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch {
-    return undefined;
-  }
 }
 
 export function readCache(key: string): Uint8Array | undefined {

@@ -29,17 +29,20 @@ export function describeOrigin({ backend, platform, device, driver }: Origin): s
 }
 
 export function packContainer({ origin, signatures, log, binary }: Container): Uint8Array {
-  const kernels = signatures.map(({ name, parameters, alignment, geometry, requiredGroup }) => ({
-    name,
-    alignment,
-    geometry,
-    requiredGroup,
-    parameters: parameters.map((each) => ({
-      ...each,
-      scalar: each.scalar?.name,
-      signless: each.scalar?.isSignless,
-    })),
-  }));
+  const kernels = signatures.map(
+    ({ name, parameters, alignment, geometry, requiredGroup, privateBytes }) => ({
+      name,
+      alignment,
+      geometry,
+      requiredGroup,
+      privateBytes,
+      parameters: parameters.map((each) => ({
+        ...each,
+        scalar: each.scalar?.name,
+        signless: each.scalar?.isSignless,
+      })),
+    }),
+  );
   const header = new TextEncoder().encode(JSON.stringify({ origin, kernels, log }));
   const prefix = new Uint8Array(prefixBytes);
   new TextEncoder().encodeInto(magic, prefix);
@@ -79,7 +82,16 @@ function signatureFrom(stored: unknown): Signature {
   expect(typeof name === 'string' && Array.isArray(parameters) && isCount(alignment));
   expect(geometry === 'free' || geometry === 'sized' || geometry === 'fixed');
   expect(requiredGroup === undefined || (Array.isArray(requiredGroup) && requiredGroup.every(isCount)));
-  return { name, parameters: parameters.map(parameterFrom), alignment, geometry, requiredGroup };
+  // Older files lack it.
+  const privateBytes = isCount(stored.privateBytes) ? stored.privateBytes : undefined;
+  return {
+    name,
+    parameters: parameters.map(parameterFrom),
+    alignment,
+    geometry,
+    requiredGroup,
+    privateBytes,
+  };
 }
 
 function parseHeader(bytes: Uint8Array): unknown {

@@ -1,16 +1,6 @@
 import { SyclError, messageOf } from '../support/errors.js';
+import { fs } from '../support/files.js';
 import { checkSize } from './limits.js';
-
-/** Node's modules are fetched on first use, since importing them would slow down importing this library. */
-export const fs = (): typeof import('node:fs') => process.getBuiltinModule('node:fs');
-
-export function isFile(path: string): boolean {
-  try {
-    return fs().statSync(path).isFile();
-  } catch {
-    return false;
-  }
-}
 
 /** Refuses pipes and devices, which might never end. */
 export function readFile(path: string, limit: number): Uint8Array {

@@ -1,21 +1,16 @@
 // Other programs: clang, llvm-spirv, ocloc and SPIRV-Tools. They run as children, since bad input can abort them.
 import { delimiter, join } from 'node:path';
 
+import { type Outcome, runProcess } from '../backend/child-process.js';
 import type { Task } from '../backend/contract.js';
 import { SyclError, withContext } from '../support/errors.js';
-import { fs, isFile } from './files.js';
+import { fs, isFile } from '../support/files.js';
 import { type Steps, step } from './steps.js';
 
 export interface Tool {
   readonly path: string;
   /** From a name such as clang-15. */
   readonly version: number | undefined;
-}
-
-export interface Outcome {
-  readonly succeeded: boolean;
-  readonly output: Uint8Array;
-  readonly messages: string;
 }
 
 /** The copies of a tool on the PATH, oldest version first and the one without a version last. */
@@ -37,40 +32,8 @@ export function findTools(name: string): Tool[] {
   return tools.sort((a, b) => (a.version ?? 1000) - (b.version ?? 1000));
 }
 
-const options = { encoding: 'buffer', maxBuffer: 2 ** 30, timeout: 300_000, killSignal: 'SIGKILL' } as const;
-
-/** No shell is involved. The input goes to its standard input. */
 export function runTool({ path }: Tool, args: readonly string[], input: Uint8Array): Task<Outcome> {
-  const children = process.getBuiltinModule('node:child_process');
-  const outcome = (
-    failure: string | undefined,
-    output: Uint8Array | null,
-    messages: Buffer | null,
-  ): Outcome => ({
-    succeeded: failure === undefined,
-    output: output ?? new Uint8Array(0),
-    messages: messages?.toString().trim() || (failure ?? ''),
-  });
-  return {
-    runSync() {
-      const { status, signal, error, stdout, stderr } = children.spawnSync(path, args, { ...options, input });
-      return outcome(
-        status === 0 ? undefined : `It ended with ${error?.message ?? signal ?? status}.`,
-        stdout,
-        stderr,
-      );
-    },
-    run: () =>
-      new Promise((resolve) => {
-        const child = children.execFile(path, args, options, (error, stdout, stderr) =>
-          resolve(
-            outcome(error ? `It ended with ${error.signal ?? error.code}.` : undefined, stdout, stderr),
-          ),
-        );
-        // A tool that stops reading has failed, and its exit says so.
-        child.stdin?.on('error', () => undefined).end(input);
-      }),
-  };
+  return runProcess(path, args, input);
 }
 
 export function* inTemporaryFolder<T>(tool: Tool, work: (folder: string) => Steps<T>): Steps<T> {

@@ -48,7 +48,9 @@ function requestFor(group: CommandGroup, range: unknown, given: unknown, kernel:
     isLarge: reader.isLarge || productOf(global) >= 2 ** 31,
     // Only a kernel with its own loops makes use of arrays' being apart.
     sharesMemory: reader.sharesMemory || !cache.traits.prefersContiguousChunks,
+    mixesTypes: reader.mixesTypes,
     checksBounds: group.queue.checksBounds,
+    hasExactNumbers: group.queue.hasExactNumbers,
     subGroupSize,
     rows: groups ? rowsOf(groups.local, subGroupSize, cache.traits) : 'even',
     hasGlobalFrames: false,

@@ -84,7 +84,7 @@ function describeObject(value: object): string {
   return withArticle(typeof name === 'string' && name !== '' && name !== 'Object' ? name : 'object');
 }
 
-function withArticle(noun: string): string {
+export function withArticle(noun: string): string {
   return `${/^[aeio]/i.test(noun) ? 'an' : 'a'} ${noun}`;
 }
 

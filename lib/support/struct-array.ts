@@ -1,6 +1,7 @@
 import { clampIndex, isCount } from './checks.js';
 import { SyclError, mismatch } from './errors.js';
 import { attachState, stateOf } from './hidden-state.js';
+import { onIndexing } from './indexing.js';
 import { type StructLayout, readValue, writeValue } from './struct-layout.js';
 
 /** A struct's value as it may be given: any of its fields, and any array for a vector. */
@@ -96,6 +97,13 @@ export class StructArray<V = unknown> implements Iterable<V> {
 
   *[Symbol.iterator](): Iterator<V> {
     for (let index = 0; index < this.length; index++) yield this.get(index);
+  }
+
+  static {
+    onIndexing<StructArray>(this, {
+      get: (array, index) => (index < array.length ? array.get(index) : undefined),
+      set: (array, index, value) => array.set(index, value),
+    });
   }
 
   #bytesAt(index: unknown): Uint8Array {

@@ -112,19 +112,19 @@ export function exclusiveScanOverGroup(group: Group, ...args: unknown[]): Plain 
 
 /** One element, for operations that no other work-item can come between. Each `fetch…` gives its old value. */
 export interface AtomicRef<T = number> {
-  load(): T;
-  store(value: T): void;
-  exchange(value: T): T;
+  load(order?: MemoryOrder, scope?: MemoryScope): T;
+  store(value: T, order?: MemoryOrder, scope?: MemoryScope): void;
+  exchange(value: T, order?: MemoryOrder, scope?: MemoryScope): T;
   /** Stores `desired` if the element holds `expected`, and tells whether it did. */
-  compareExchangeStrong(expected: T, desired: T): boolean;
-  compareExchangeWeak(expected: T, desired: T): boolean;
-  fetchAdd(value: T): T;
-  fetchSub(value: T): T;
-  fetchMin(value: T): T;
-  fetchMax(value: T): T;
-  fetchAnd(value: T): T;
-  fetchOr(value: T): T;
-  fetchXor(value: T): T;
+  compareExchangeStrong(expected: T, desired: T, order?: MemoryOrder, scope?: MemoryScope): boolean;
+  compareExchangeWeak(expected: T, desired: T, order?: MemoryOrder, scope?: MemoryScope): boolean;
+  fetchAdd(value: T, order?: MemoryOrder, scope?: MemoryScope): T;
+  fetchSub(value: T, order?: MemoryOrder, scope?: MemoryScope): T;
+  fetchMin(value: T, order?: MemoryOrder, scope?: MemoryScope): T;
+  fetchMax(value: T, order?: MemoryOrder, scope?: MemoryScope): T;
+  fetchAnd(value: T, order?: MemoryOrder, scope?: MemoryScope): T;
+  fetchOr(value: T, order?: MemoryOrder, scope?: MemoryScope): T;
+  fetchXor(value: T, order?: MemoryOrder, scope?: MemoryScope): T;
 }
 
 /** For `atomicRef`. */

@@ -9,12 +9,13 @@ import { type Steps, runSteps, runStepsSync } from '../../program/steps.js';
 import { KernelState } from '../../runtime/actions/kernel-state.js';
 import { type ContextState, openContext } from '../../runtime/devices/context-state.js';
 import { deviceState } from '../../runtime/devices/device-state.js';
-import { checkInternal, checkOptions, checkString, internal } from '../../support/checks.js';
+import { checkInternal, checkOptions, checkString, internal, isPlainObject } from '../../support/checks.js';
 import { SyclError, mismatch, quoteAll } from '../../support/errors.js';
 import { attachState, stateOf } from '../../support/hidden-state.js';
 import { showAs } from '../../support/inspect.js';
 import { Resource } from '../../support/resource.js';
 import { checkBytes } from '../../support/typed-arrays.js';
+import { isCallbackTail, warnOfUnused } from '../../support/unused.js';
 import { type Context, checkDevices } from '../platform/context.js';
 import type { Device } from '../platform/device.js';
 import { Kernel } from './kernel.js';
@@ -29,7 +30,7 @@ export interface BuildOptions extends CompilerOptions {
 export type BundleState = 'input' | 'object' | 'executable';
 
 type Contents =
-  | { readonly state: 'input'; readonly input: Input }
+  | { readonly state: 'input'; readonly input: Input; readonly defaults: BuildOptions }
   | ({ readonly state: 'object' } & ObjectCode)
   | ({ readonly state: 'executable' } & Executable);
 
@@ -66,13 +67,22 @@ function devicesFor(input: Input, devices: readonly Device[]): readonly Device[]
   );
 }
 
-function inputBundle(context: Context, read: () => Input): KernelBundle {
+const buildOptionNames = ['defines', 'includeDirs', 'flags', 'devices'] as const;
+
+function defaultsFrom(options: unknown): BuildOptions {
+  const isKnown = (key: string): boolean => buildOptionNames.some((name) => name === key);
+  if (isPlainObject(options) && Object.keys(options).every(isKnown)) return { ...options };
+  warnOfUnused('Making a KernelBundle', options);
+  return {};
+}
+
+function inputBundle(context: Context, options: unknown, read: () => Input): KernelBundle {
   const state = openContext(context);
   const input = read();
   return new KernelBundle(
     internal,
     { context, state, devices: devicesFor(input, context.devices) },
-    { state: 'input', input },
+    { state: 'input', input, defaults: defaultsFrom(options) },
   );
 }
 
@@ -98,39 +108,41 @@ export class KernelBundle {
     attachState(this, new BundleLink(() => this.#program()));
   }
 
-  /** OpenCL C. Its quoted includes are looked for in the current folder first. */
-  static fromSource(context: Context, text: string): KernelBundle {
-    return inputBundle(context, () => inputFromText(checkString(text, 'The source')));
+  /** OpenCL C. Its quoted includes are looked for in the current folder first. The options are the defaults of its builds. */
+  static fromSource(context: Context, text: string, options?: BuildOptions): KernelBundle {
+    return inputBundle(context, options, () => inputFromText(checkString(text, 'The source')));
   }
 
   /** A SPIR-V module for OpenCL, in either byte order. The bytes are copied. */
-  static fromSpirv(context: Context, bytes: ArrayBufferView | ArrayBuffer): KernelBundle {
-    return inputBundle(context, () => ({
+  static fromSpirv(context: Context, bytes: ArrayBufferView | ArrayBuffer, options?: BuildOptions): KernelBundle {
+    return inputBundle(context, options, () => ({
       format: 'spirv',
       module: new (spirv().SpirvModule)(checkBytes(bytes, 'The module')),
     }));
   }
 
   /** What `getBinary` gave, for the same kind of device and the same driver. */
-  static fromBinary(context: Context, bytes: ArrayBufferView | ArrayBuffer): KernelBundle {
-    return inputBundle(context, () => ({
+  static fromBinary(context: Context, bytes: ArrayBufferView | ArrayBuffer, options?: BuildOptions): KernelBundle {
+    return inputBundle(context, options, () => ({
       format: 'binary',
       container: unpackContainer(checkBytes(bytes, 'The binary')),
     }));
   }
 
   /** OpenCL C, SPIR-V or a saved binary, told by its content. Headers are read at each build. */
-  static fromFile(context: Context, path: string | URL): KernelBundle {
-    return inputBundle(context, () => inputFromFile(pathFrom(path, 'The file')));
+  static fromFile(context: Context, path: string | URL, options?: BuildOptions): KernelBundle {
+    return inputBundle(context, options, () => inputFromFile(pathFrom(path, 'The file')));
   }
 
   /** Joins compiled bundles of one context into one that runs, for the devices that all of them have. */
-  static link(bundles: readonly KernelBundle[]): Promise<KernelBundle> {
-    return runSteps(KernelBundle.#link(bundles));
+  static link(bundles: readonly KernelBundle[]): Promise<KernelBundle>;
+  static link(bundles: readonly KernelBundle[], ...rest: unknown[]): Promise<KernelBundle> {
+    return runSteps(KernelBundle.#link(bundles, rest));
   }
 
-  static linkSync(bundles: readonly KernelBundle[]): KernelBundle {
-    return runStepsSync(KernelBundle.#link(bundles));
+  static linkSync(bundles: readonly KernelBundle[]): KernelBundle;
+  static linkSync(bundles: readonly KernelBundle[], ...rest: unknown[]): KernelBundle {
+    return runStepsSync(KernelBundle.#link(bundles, rest));
   }
 
   get state(): BundleState {
@@ -249,8 +261,10 @@ export class KernelBundle {
   }
 
   *#advance(stage: 'build' | 'compile', given: BuildOptions | undefined): Steps<KernelBundle> {
-    const { input } = this.#in('input');
-    const options = checkOptions(given, ['defines', 'includeDirs', 'flags', 'devices'], stage);
+    const { input, defaults } = this.#in('input');
+    const own = checkOptions(given, buildOptionNames, stage);
+    const options = { ...defaults, ...own };
+    if (defaults.defines && isPlainObject(own.defines)) options.defines = { ...defaults.defines, ...own.defines };
     const settings = settingsFrom(options);
     if (input.format !== 'source' && settings.defines.size > 0) {
       throw new SyclError(
@@ -269,8 +283,10 @@ export class KernelBundle {
     });
   }
 
-  static *#link(given: readonly KernelBundle[]): Steps<KernelBundle> {
-    const bundles = [...new Set<unknown>(Array.isArray(given) ? given : [given])];
+  static *#link(given: readonly KernelBundle[], rest: readonly unknown[]): Steps<KernelBundle> {
+    const more = isCallbackTail(rest) ? [] : rest.flat();
+    warnOfUnused('link', more.find((each) => !KernelBundle.#is(each)));
+    const bundles = [...new Set<unknown>([given, more.filter((each) => KernelBundle.#is(each))].flat())];
     const [first] = bundles;
     if (!KernelBundle.#is(first) || !bundles.every((bundle) => KernelBundle.#is(bundle))) {
       throw mismatch('invalid', 'The argument of link', 'an array of compiled bundles', given);

@@ -5,6 +5,7 @@ import { BufferClaim, LocalClaim } from '../../runtime/submit/claims.js';
 import { openGroup } from '../../runtime/submit/command-group.js';
 import { SyclError } from '../../support/errors.js';
 import { attachState } from '../../support/hidden-state.js';
+import { onIndexing, refuseIndexing } from '../../support/indexing.js';
 import { showAs } from '../../support/inspect.js';
 import { bytesIn } from '../../support/region.js';
 import { productOf, sizesOf } from '../../support/sizes.js';
@@ -65,7 +66,22 @@ export abstract class BufferAccessor<T extends HostArray, Mode extends AccessMod
     );
   }
 
+  /** `data`, where one index names one of its elements. */
+  #indexed(): Record<number, unknown> {
+    const { data, size } = this;
+    if (this.#requirement.selection.range.length === 1 && data.length === size) return data as Record<number, unknown>;
+    throw new SyclError('invalid', 'This accessor cannot be indexed. Index its .data, which has its elements row after row.');
+  }
+
   static {
+    onIndexing<BufferAccessor<HostArray, AccessMode>>(this, {
+      get: (accessor, index) => accessor.#indexed()[index],
+      set(accessor, index, value) {
+        if (accessor.mode === 'read')
+          throw new SyclError('accessor', "A write to a 'read' accessor or its .data is lost. Give it the mode 'read_write'.");
+        accessor.#indexed()[index] = value;
+      },
+    });
     showAs(this, 'Accessor', (accessor) => {
       const { view, mode, selection } = accessor.#requirement;
       return { buffer: view.storage.name, mode, range: selection.range, offset: selection.offset };
@@ -120,6 +136,7 @@ export class LocalAccessor<T extends HostArray = TypedArray, S extends Shape = n
   }
 
   static {
+    refuseIndexing(this, 'Only a kernel can index a LocalAccessor.');
     showAs(this, 'LocalAccessor', (accessor) => ({
       type: accessor.#state.element.name,
       range: accessor.#state.range,

@@ -9,6 +9,7 @@ import { contentsError } from '../../runtime/submit/delivery.js';
 import { checkFlag, checkOptions, checkString, internal, isPlainObject } from '../../support/checks.js';
 import { SyclError, mismatch } from '../../support/errors.js';
 import { attachState } from '../../support/hidden-state.js';
+import { refuseIndexing } from '../../support/indexing.js';
 import { showAs } from '../../support/inspect.js';
 import { isContiguous } from '../../support/region.js';
 import { formatSizes, productOf, sizesOf } from '../../support/sizes.js';
@@ -235,6 +236,7 @@ export class Buffer<T extends HostArray = TypedArray, S extends Shape = number> 
   }
 
   static {
+    refuseIndexing(this, 'A Buffer cannot be indexed. Use (await buffer.getHostAccess()).data.');
     showAs(this, 'Buffer', (buffer) => {
       const { storage, element, range, isDisposed } = buffer.#view;
       return {

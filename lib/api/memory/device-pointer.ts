@@ -1,6 +1,7 @@
 import { UsmView } from '../../runtime/memory/allocation.js';
 import { checkInternal, clampIndex, internal } from '../../support/checks.js';
 import { attachState } from '../../support/hidden-state.js';
+import { refuseIndexing } from '../../support/indexing.js';
 import { showAs } from '../../support/inspect.js';
 import type { HostArray, TypedArray, TypedArrayClass } from '../../support/typed-arrays.js';
 
@@ -51,6 +52,7 @@ export class DevicePointer<T extends HostArray = TypedArray> {
   }
 
   static {
+    refuseIndexing(this, 'Only a kernel can index device memory. Use queue.copy, or allocate with mallocShared.');
     showAs(this, 'DevicePointer', (pointer) => ({
       type: pointer.#view.element.name,
       length: pointer.length,

@@ -7,6 +7,7 @@ import type { AccessMode } from '../../runtime/memory/requirement.js';
 import { checkChoice, checkFlag, checkOptions, checkString, internal } from '../../support/checks.js';
 import { SyclError, mismatch } from '../../support/errors.js';
 import { type FormatName, type ImageShape, type SamplerModes, formatAliases, formatNames, imageFormats } from '../../support/image-formats.js';
+import { refuseIndexing } from '../../support/indexing.js';
 import { showAs } from '../../support/inspect.js';
 import { formatSizes, productOf, sizesOf } from '../../support/sizes.js';
 import { type ElementType, type TypedArray, allocateArrayBuffer, byteLengthOf, checkStableArray, elementTypeNamed, elementTypeOf, viewOf } from '../../support/typed-arrays.js';
@@ -147,6 +148,7 @@ export abstract class Image<T extends TypedArray, Modes extends AccessMode> {
   }
 
   static {
+    refuseIndexing(this, 'An image cannot be indexed. Use (await image.getHostAccess()).data.');
     showAs(this, 'Image', (image) => {
       const { name, image: shape, resource } = image.#view.storage;
       return { name, ...shape, ...image.#sampler, disposed: resource.isClosed };

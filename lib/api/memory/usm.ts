@@ -1,10 +1,13 @@
 import type { UsmKind } from '../../backend/contract.js';
 import { retire, retireAll } from '../../graph/scheduler.js';
+import { ContextState } from '../../runtime/devices/context-state.js';
 import { Allocation, UsmView, allocationsByBuffer, openUsm, usmViewOf } from '../../runtime/memory/allocation.js';
 import { openQueue } from '../../runtime/submit/queue-state.js';
 import { checkCount, internal } from '../../support/checks.js';
 import { SyclError } from '../../support/errors.js';
+import { stateOf } from '../../support/hidden-state.js';
 import { type HostArray, type TypedArrayClass, checkArrayClass, viewOf } from '../../support/typed-arrays.js';
+import type { Context } from '../platform/context.js';
 import { type Device, deviceFor } from '../platform/device.js';
 import type { Queue } from '../queue/queue.js';
 import { DevicePointer, type UsmPointer } from './device-pointer.js';
@@ -73,10 +76,14 @@ export function free(pointer: UsmPointer<HostArray>): void {
   allocation.resource.close();
 }
 
-/** The kind of USM that a value is; `'unknown'` for anything else, freed memory included. */
-export function getPointerType(pointer: unknown): UsmKind | 'unknown' {
+/** The kind of USM that a value is; `'unknown'` for anything else, freed memory included, or for USM that is not of the context. */
+export function getPointerType(pointer: unknown, context?: Context): UsmKind | 'unknown';
+export function getPointerType(pointer: unknown): UsmKind | 'unknown';
+export function getPointerType(pointer: unknown, context?: Context): UsmKind | 'unknown' {
   const allocation = usmViewOf(pointer)?.allocation;
-  return allocation && !allocation.resource.isClosed ? allocation.kind : 'unknown';
+  if (!allocation || allocation.resource.isClosed) return 'unknown';
+  const asked = stateOf(context, ContextState);
+  return !asked || asked.backend === allocation.target.context ? allocation.kind : 'unknown';
 }
 
 /** The device of the queue that USM was allocated for. */

@@ -2,14 +2,14 @@
 import type { BackendDevice, BackendPlatform, Partition } from '../../backend/contract.js';
 import { type Aspect, type BackendName, type DeviceType, type DriverDeviceInfo, type PlatformInfo, aspects } from '../../backend/info.js';
 import { DeviceState, deviceState } from '../../runtime/devices/device-state.js';
-import { type FoundPlatform, explainNoDevice, foundHost, hasDriverDevice, listsHost, topology } from '../../runtime/devices/topology.js';
+import { type FoundPlatform, explainIdleDrivers, explainNoDevice, foundHost, hasDriverDevice, listsHost, topology } from '../../runtime/devices/topology.js';
 import { namesHost } from '../../runtime/devices/visibility.js';
 import { checkChoice, checkFunction, checkInternal, internal } from '../../support/checks.js';
 import { SyclError, describe } from '../../support/errors.js';
 import { attachState, stateOf } from '../../support/hidden-state.js';
 import { showAs } from '../../support/inspect.js';
 import { checkPartition } from './partition.js';
-import { type DeviceSelector, admitsUnlistedHost, bestAmong, defaultSelector, noMatch } from './selectors.js';
+import { type DeviceSelector, admitsUnlistedHost, bestAmong, cpuSelector, defaultSelector, noMatch } from './selectors.js';
 
 /** What `device.getInfo` answers for each descriptor. */
 export interface DeviceInfo extends DriverDeviceInfo {
@@ -45,6 +45,12 @@ function warnOfHost(): void {
     `Kernels will run slowly, as JavaScript on the host device. ${explainNoDevice()}`,
     'SyclWarning',
   );
+}
+
+function selectionError(devices: readonly Device[], selector: DeviceSelector): SyclError {
+  const problem = hasDriverDevice() ? noMatch(devices, selector).message + explainIdleDrivers() : explainNoDevice();
+  const ofHost = "\ncpuSelector passes over the host device, which runs kernels slowly in Node itself. filterSelector('cpu,host') accepts it.";
+  return new SyclError('runtime', problem + (selector === cpuSelector ? ofHost : ''));
 }
 
 function answer<T>(descriptor: unknown, subject: string, ask: () => T | undefined): T {
@@ -154,8 +160,7 @@ export class Device {
     const chosen =
       bestAmong(devices, selector) ??
       (admitsUnlistedHost(selector) ? bestAmong([hostDevice()], selector) : undefined);
-    if (!chosen)
-      throw hasDriverDevice() ? noMatch(devices, selector) : new SyclError('runtime', explainNoDevice());
+    if (!chosen) throw selectionError(devices, selector);
     if (chosen.backend === 'host' && selector === defaultSelector) warnOfHost();
     return chosen;
   }

@@ -1,6 +1,8 @@
 import { type Aspect, aspects } from '../../backend/info.js';
+import { DeviceState } from '../../runtime/devices/device-state.js';
 import { checkChoice } from '../../support/checks.js';
 import { SyclError, mismatch } from '../../support/errors.js';
+import { stateOf } from '../../support/hidden-state.js';
 import type { Device } from './device.js';
 
 /** Scores a device. The highest score wins, and a negative one never does. */
@@ -8,9 +10,14 @@ export type DeviceSelector = (device: Device) => number;
 
 const rejected = -1;
 
+function checkDevice(device: Device): Device {
+  if (stateOf(device, DeviceState)) return device;
+  throw new SyclError('invalid', 'A selector scores a Device. Pass it without calling it, as in new Queue(gpuSelector).');
+}
+
 /** Prefers a GPU, then a CPU, an accelerator and an emulated device; for one kind, it prefers OpenCL. */
 export function defaultSelector(device: Device): number {
-  if (!device.getInfo('is_available')) return rejected;
+  if (!checkDevice(device).getInfo('is_available')) return rejected;
   if (device.backend === 'host') return 0;
   const kind = device.has('emulated')
     ? 100
@@ -28,21 +35,21 @@ export function defaultSelector(device: Device): number {
 
 /** Picks a CPU. */
 export function cpuSelector(device: Device): number {
-  return device.isCpu && device.backend !== 'host' ? defaultSelector(device) : rejected;
+  return checkDevice(device).isCpu && device.backend !== 'host' ? defaultSelector(device) : rejected;
 }
 
 /** Picks a GPU. */
 export function gpuSelector(device: Device): number {
-  return device.isGpu ? defaultSelector(device) : rejected;
+  return checkDevice(device).isGpu ? defaultSelector(device) : rejected;
 }
 
 /** Picks an accelerator, such as an FPGA or its emulator. */
 export function acceleratorSelector(device: Device): number {
-  return device.isAccelerator ? defaultSelector(device) : rejected;
+  return checkDevice(device).isAccelerator ? defaultSelector(device) : rejected;
 }
 
 function isFpga(device: Device): boolean {
-  return /fpga|xilinx|altera/i.test(`${device.platform.name} ${device.name}`);
+  return /fpga|xilinx|altera/i.test(`${checkDevice(device).platform.name} ${device.name}`);
 }
 
 /** Picks a real FPGA. */
@@ -64,8 +71,12 @@ function checkAspects(list: unknown, subject: string): Aspect[] {
 /** Picks the best device that has every required aspect and no denied one. */
 export function aspectSelector(
   required: Aspect | readonly Aspect[],
-  denied: Aspect | readonly Aspect[] = [],
-): DeviceSelector {
+  denied?: Aspect | readonly Aspect[],
+): DeviceSelector;
+export function aspectSelector(...args: unknown[]): DeviceSelector {
+  // In SYCL, a run of aspects are all required. Two are read as above.
+  const isRun = args.length > 2 && args.every((each) => typeof each === 'string');
+  const [required, denied = []] = isRun ? [args] : args;
   const wanted = checkAspects(required, 'The required aspects');
   const unwanted = checkAspects(denied, 'The denied aspects');
   const selector: DeviceSelector = function aspectSelector(device) {

@@ -9,6 +9,7 @@ import { checkChoice, checkInternal, type internal, isObject } from '../../suppo
 import { SyclError, mismatch } from '../../support/errors.js';
 import { showAs } from '../../support/inspect.js';
 import { Resource } from '../../support/resource.js';
+import { isCallbackTail, warnOfUnused } from '../../support/unused.js';
 
 /** One event or several. */
 export type Events = Event | readonly Event[];
@@ -40,6 +41,22 @@ export function commandsOf(events: unknown): Command[] {
   return Array.isArray(events) ? Array.from(events, commandOf) : [commandOf(events)];
 }
 
+let isEvent: (value: unknown) => boolean;
+
+/** The events among a call's last arguments. */
+export function eventsAmong(call: string, rest: readonly unknown[]): Event[] {
+  if (isCallbackTail(rest)) return [];
+  return rest.flat().filter((value): value is Event => {
+    if (!isEvent(value)) warnOfUnused(call, value);
+    return isEvent(value);
+  });
+}
+
+/** For a call that takes events, and any number of them after those. */
+export function allEvents(call: string, events: Events | undefined, rest: readonly unknown[]): Events {
+  return rest.length === 0 ? (events as Events) : [events ?? [], eventsAmong(call, rest)].flat();
+}
+
 async function wait(events: Events, usesHandler: boolean): Promise<void> {
   const commands = commandsOf(events);
   await new Promise<void>((resolve) => whenAllDone(commands, resolve));
@@ -64,21 +81,25 @@ export class Event {
   }
 
   /** Resolves when all of the commands have ended. */
-  static wait(events: Events): Promise<void> {
-    return wait(events, false);
+  static wait(events: Events): Promise<void>;
+  static wait(events: Events, ...more: unknown[]): Promise<void> {
+    return wait(allEvents('Event.wait', events, more), false);
   }
 
-  static waitSync(events: Events): void {
-    waitBlocking(events, false);
+  static waitSync(events: Events): void;
+  static waitSync(events: Events, ...more: unknown[]): void {
+    waitBlocking(allEvents('Event.waitSync', events, more), false);
   }
 
   /** Waits, then hands their queues' errors to the handlers. */
-  static waitAndThrow(events: Events): Promise<void> {
-    return wait(events, true);
+  static waitAndThrow(events: Events): Promise<void>;
+  static waitAndThrow(events: Events, ...more: unknown[]): Promise<void> {
+    return wait(allEvents('Event.waitAndThrow', events, more), true);
   }
 
-  static waitAndThrowSync(events: Events): void {
-    waitBlocking(events, true);
+  static waitAndThrowSync(events: Events): void;
+  static waitAndThrowSync(events: Events, ...more: unknown[]): void {
+    waitBlocking(allEvents('Event.waitAndThrowSync', events, more), true);
   }
 
   /** Names the command in traces and error messages. Later commands have greater ids. */
@@ -141,6 +162,7 @@ export class Event {
   }
 
   static {
+    isEvent = (value) => isObject(value) && #command in value;
     commandOf = (value) => {
       if (isObject(value) && #command in value) return value.#command;
       throw mismatch('invalid', 'A dependency', 'an Event or an array of events', value);

@@ -2,18 +2,33 @@ import { noRange } from '../../runtime/actions/launch-limits.js';
 import { copy, fill, memAdvise, prefetch, updateHost } from '../../runtime/actions/memory-actions.js';
 import { type CommandGroup, HandlerLink } from '../../runtime/submit/command-group.js';
 import { checkInternal, type internal } from '../../support/checks.js';
-import type { HostArray, TypedArray } from '../../support/typed-arrays.js';
+import { SyclError } from '../../support/errors.js';
+import { type HostArray, type TypedArray, byteLengthOf, isHostArray } from '../../support/typed-arrays.js';
 import type { Kernel, KernelArgument } from '../kernel/kernel.js';
 import type { CaptureList, Captured, FillValue, ItemOf, Shape } from '../kernel/kernel-types.js';
 import { launch } from '../kernel/launch.js';
 import type { NdRange, RangeLike } from '../kernel/range.js';
-import type { Accessor } from '../memory/accessor.js';
-import type { UsmPointer } from '../memory/device-pointer.js';
-import { type Events, commandsOf } from './event.js';
+import { type Accessor, BufferAccessor } from '../memory/accessor.js';
+import { DevicePointer, type UsmPointer } from '../memory/device-pointer.js';
+import { Event, type Events, allEvents, commandsOf, eventsAmong } from './event.js';
 import { type HostTask, type HostTaskOptions, hostTask } from './host-task.js';
 
 /** USM, an ordinary typed array or an accessor. */
 export type MemoryOperand<T extends HostArray = TypedArray> = UsmPointer<T> | Accessor<T>;
+
+type CountUnit = 'bytes' | 'elements';
+
+function startOf(operand: unknown, count: number, unit: CountUnit, call: string): unknown {
+  const isAccessor = operand instanceof BufferAccessor;
+  if (!isAccessor && !isHostArray(operand) && !(operand instanceof DevicePointer)) return operand;
+  const bytes = isAccessor ? operand.byteSize : operand instanceof DevicePointer ? operand.byteLength : byteLengthOf(operand);
+  const length = isAccessor ? operand.size : operand.length;
+  const elements = unit === 'bytes' ? count / (bytes / length) : count;
+  if (length === 0 || elements >= length) return operand;
+  if (!isAccessor && Number.isInteger(elements) && elements >= 0) return operand.subarray(0, elements);
+  const remedy = isAccessor ? 'Give the accessor a range' : 'Pass a subarray';
+  throw new SyclError('invalid', `${call} cannot take ${count} ${unit} of this memory. ${remedy}.`);
+}
 
 /** Describes one command: its dependencies, its accessors and at most one action. */
 export class Handler {
@@ -27,8 +42,9 @@ export class Handler {
   }
 
   /** Makes the command follow events of any queue. */
-  dependsOn(events: Events): void {
-    this.#group.dependOn(commandsOf(events));
+  dependsOn(events: Events): void;
+  dependsOn(events: Events, ...more: unknown[]): void {
+    this.#group.dependOn(commandsOf(allEvents('dependsOn', events, more)));
   }
 
   /** Runs a kernel once for each point of a range. */
@@ -39,7 +55,8 @@ export class Handler {
     captures: C,
     kernel: (item: ItemOf<R>, captures: Captured<C>) => unknown,
   ): void;
-  parallelFor(range: unknown, first: unknown, second?: unknown): void {
+  parallelFor(range: unknown, first: unknown, second?: unknown, ...rest: unknown[]): void {
+    this.#follow('parallelFor', rest);
     launch(this.#group, range, first, second);
   }
 
@@ -47,47 +64,77 @@ export class Handler {
   singleTask(kernel: Kernel, args?: readonly KernelArgument[]): void;
   /** Runs a function on the device, once. */
   singleTask<C extends CaptureList<C>>(captures: C, kernel: (captures: Captured<C>) => unknown): void;
-  singleTask(first: unknown, second?: unknown): void {
+  singleTask(first: unknown, second?: unknown, ...rest: unknown[]): void {
+    this.#follow('singleTask', rest);
     launch(this.#group, noRange, first, second);
   }
 
   /** Runs a function on the JS thread. There, each of the group's accessors has `.data`. */
-  hostTask(task: HostTask, options?: HostTaskOptions): void {
-    hostTask(this.#group, task, options);
+  hostTask(task: HostTask, options?: HostTaskOptions): void;
+  hostTask(task: HostTask, ...rest: unknown[]): void {
+    const hasOptions = !(rest[0] instanceof Event || Array.isArray(rest[0]));
+    this.#follow('hostTask', hasOptions ? rest.slice(1) : rest);
+    hostTask(this.#group, task, hasOptions ? (rest[0] as HostTaskOptions | undefined) : undefined);
   }
 
   /** Copies all of the source's bytes. */
-  memcpy(destination: MemoryOperand<HostArray>, source: MemoryOperand<HostArray>): void {
-    copy(this.#group, destination, source, 'memcpy');
+  memcpy(destination: MemoryOperand<HostArray>, source: MemoryOperand<HostArray>): void;
+  memcpy(destination: unknown, source: unknown, ...rest: unknown[]): void {
+    copy(this.#group, destination, this.#counted('memcpy', source, 'bytes', rest), 'memcpy');
   }
 
   /** Copies all of the source's elements. The order is the reverse of `memcpy`'s. */
-  copy<T extends HostArray>(source: MemoryOperand<T>, destination: MemoryOperand<T>): void {
-    copy(this.#group, destination, source, 'copy');
+  copy<T extends HostArray>(source: MemoryOperand<T>, destination: MemoryOperand<T>): void;
+  copy(source: unknown, destination: unknown, ...rest: unknown[]): void {
+    copy(this.#group, destination, this.#counted('copy', source, 'elements', rest), 'copy');
   }
 
   /** Sets every element. */
-  fill<T extends HostArray = TypedArray>(destination: MemoryOperand<T>, value: FillValue<T>): void {
-    fill(this.#group, destination, value, 'fill');
+  fill<T extends HostArray = TypedArray>(destination: MemoryOperand<T>, value: FillValue<T>): void;
+  fill(destination: unknown, value: unknown, ...rest: unknown[]): void {
+    fill(this.#group, this.#counted('fill', destination, 'elements', rest), value, 'fill');
   }
 
   /** Sets every byte. */
-  memset(destination: MemoryOperand<HostArray>, byte: number): void {
-    fill(this.#group, destination, byte, 'memset');
+  memset(destination: MemoryOperand<HostArray>, byte: number): void;
+  memset(destination: unknown, byte: number, ...rest: unknown[]): void {
+    fill(this.#group, this.#counted('memset', destination, 'bytes', rest), byte, 'memset');
   }
 
   /** Hints that the queue's device will soon use some USM. */
-  prefetch(pointer: UsmPointer<HostArray>): void {
+  prefetch(pointer: UsmPointer<HostArray>): void;
+  prefetch(pointer: unknown, ...rest: unknown[]): void {
+    // A hint about more than SYCL's count of bytes does no harm.
+    this.#follow('prefetch', typeof rest[0] === 'number' ? rest.slice(1) : rest);
     prefetch(this.#group, pointer);
   }
 
   /** Passes a backend's own hint about some USM. */
-  memAdvise(pointer: UsmPointer<HostArray>, advice: number): void {
-    memAdvise(this.#group, pointer, advice);
+  memAdvise(pointer: UsmPointer<HostArray>, advice: number): void;
+  memAdvise(pointer: unknown, ...rest: unknown[]): void {
+    // In SYCL a count of bytes comes before the advice.
+    const [advice, ...events] = typeof rest[1] === 'number' ? rest.slice(1) : rest;
+    this.#follow('memAdvise', events);
+    memAdvise(this.#group, pointer, advice as number);
   }
 
   /** Brings an accessor's elements to the buffer's host array. */
-  updateHost(accessor: Accessor<HostArray>): void {
+  updateHost(accessor: Accessor<HostArray>): void;
+  updateHost(accessor: unknown, ...rest: unknown[]): void {
+    this.#follow('updateHost', rest);
     updateHost(this.#group, accessor);
+  }
+
+  /** The queue's shortcuts take events last, so users pass them here too. */
+  #follow(call: string, rest: readonly unknown[]): void {
+    if (rest.length > 0) this.#group.dependOn(commandsOf(eventsAmong(`handler.${call}`, rest)));
+  }
+
+  /** In SYCL a count comes next. Gives as much of the operand as that names. */
+  #counted(call: string, operand: unknown, unit: CountUnit, rest: readonly unknown[]): unknown {
+    const [count, ...events] = rest;
+    const isCounted = typeof count === 'number' || typeof count === 'bigint';
+    this.#follow(call, isCounted ? events : rest);
+    return isCounted ? startOf(operand, Number(count), unit, call) : operand;
   }
 }

@@ -21,10 +21,10 @@ import type { CaptureList, Captured, FillValue, ItemOf, Shape } from '../kernel/
 import { launch } from '../kernel/launch.js';
 import type { NdRange, RangeLike } from '../kernel/range.js';
 import type { UsmPointer } from '../memory/device-pointer.js';
-import { type Context, checkAsyncHandler, defaultContext } from '../platform/context.js';
+import { Context, checkAsyncHandler, defaultContext } from '../platform/context.js';
 import { Device, deviceFor, isDevice } from '../platform/device.js';
 import { type DeviceSelector, defaultSelector, selectAmong } from '../platform/selectors.js';
-import { Event, type Events, commandsOf } from './event.js';
+import { Event, type Events, allEvents, commandsOf, eventsAmong } from './event.js';
 import { Handler } from './handler.js';
 import { type HostTask, hostTask } from './host-task.js';
 
@@ -40,9 +40,11 @@ export interface QueueOptions {
   asyncHandler?: AsyncHandler;
   /** TypeScript kernels check every index, and one that is out of bounds is an asynchronous `'accessor'` error. */
   checkBounds?: boolean;
+  /** TypeScript kernels do all their arithmetic in doubles, as JavaScript does. It needs the aspect `'fp64'`. */
+  exactNumbers?: boolean;
 }
 
-const optionNames = ['context', 'inOrder', 'enableProfiling', 'asyncHandler', 'checkBounds'] as const;
+const optionNames = ['context', 'inOrder', 'enableProfiling', 'asyncHandler', 'checkBounds', 'exactNumbers'] as const;
 
 function chooseDevice(choice: unknown, context: Context | undefined): Device {
   if (isDevice(choice)) return choice;
@@ -57,10 +59,12 @@ function chooseDevice(choice: unknown, context: Context | undefined): Device {
 
 function create(first: unknown, second: unknown): [QueueState, Context] {
   const [choice, given] = isPlainObject(first) && second === undefined ? [undefined, first] : [first, second];
+  if (given instanceof Context) throw new SyclError('invalid', "A queue's context is an option: new Queue(device, { context }).");
   const options = checkOptions(given as QueueOptions | undefined, optionNames, 'Queue');
   const inOrder = checkFlag(options.inOrder, 'inOrder');
   const profiling = checkFlag(options.enableProfiling, 'enableProfiling');
   const checksBounds = checkFlag(options.checkBounds, 'checkBounds');
+  const hasExactNumbers = checkFlag(options.exactNumbers, 'exactNumbers');
   const ownHandler = checkAsyncHandler(options.asyncHandler);
   const device = chooseDevice(choice, options.context);
   if (profiling && !device.has('queue_profiling')) {
@@ -69,11 +73,22 @@ function create(first: unknown, second: unknown): [QueueState, Context] {
       `${device.name} cannot time commands. Drop enableProfiling.`,
     );
   }
+  if (hasExactNumbers && !device.has('fp64')) {
+    throw new SyclError('feature_not_supported', `${device.name} has no doubles. Drop exactNumbers, or use the host device.`);
+  }
   const context = options.context === undefined ? defaultContext(device) : options.context;
   const state = openContext(context);
   const target = state.targetFor(deviceState(device));
   const natives = new NativeQueues(target.context, target.device, inOrder, profiling);
-  return [new QueueState(target, natives, ownHandler ?? state.asyncHandler, checksBounds), context];
+  return [new QueueState(target, natives, ownHandler ?? state.asyncHandler, checksBounds, hasExactNumbers), context];
+}
+
+function callWithHandler(describe: (handler: Handler) => void, group: CommandGroup): void {
+  const result: unknown = describe(new Handler(internal, group));
+  if (!(result instanceof Promise)) return;
+  // The rest of it will fail on the closed handler, and one error is enough.
+  result.catch(() => undefined);
+  throw new SyclError('invalid', 'The callback of submit must not be async. Await first, or use a host task.');
 }
 
 /** Takes commands for one device. No method that submits ever waits for other work. */
@@ -108,18 +123,21 @@ export class Queue {
   }
 
   /** Calls `describe` at once, then submits the command. If it throws, nothing is submitted. */
-  submit(describe: (handler: Handler) => void): Event {
+  submit(describe: (handler: Handler) => void, dependsOn?: Events): Event;
+  /** If this queue refuses the command with a `SyclError`, `describe` is called again for the secondary one. */
+  submit(describe: (handler: Handler) => void, secondary: Queue, dependsOn?: Events): Event;
+  submit(describe: (handler: Handler) => void, ...rest: unknown[]): Event {
     checkFunction(describe, 'The argument of submit');
-    return this.#submit(undefined, (group) => {
-      const result: unknown = describe(new Handler(internal, group));
-      if (!(result instanceof Promise)) return;
-      // The rest of it will fail on the closed handler, and one error is enough.
-      result.catch(() => undefined);
-      throw new SyclError(
-        'invalid',
-        'The callback of submit must not be async. Await first, or use a host task.',
-      );
-    });
+    const describeTo = (group: CommandGroup): void => callWithHandler(describe, group);
+    if (rest.length === 0) return this.#submit(undefined, describeTo);
+    const secondary = rest.find((each) => each instanceof Queue);
+    const events = eventsAmong('submit', rest.filter((each) => each !== secondary));
+    try {
+      return this.#submit(events, describeTo);
+    } catch (error) {
+      if (!secondary || !(error instanceof SyclError)) throw error;
+      return secondary.#submit(events, describeTo);
+    }
   }
 
   /** Runs a kernel once for each point of a range. */
@@ -136,8 +154,8 @@ export class Queue {
     kernel: (item: ItemOf<R>, captures: Captured<C>) => unknown,
     dependsOn?: Events,
   ): Event;
-  parallelFor(range: unknown, first: unknown, second?: unknown, dependsOn?: Events): Event {
-    return this.#submit(dependsOn, (group) => launch(group, range, first, second));
+  parallelFor(range: unknown, first: unknown, second?: unknown, dependsOn?: Events, ...more: Events[]): Event {
+    return this.#submit(allEvents('parallelFor', dependsOn, more), (group) => launch(group, range, first, second));
   }
 
   /** Runs a kernel once. */
@@ -148,47 +166,46 @@ export class Queue {
     kernel: (captures: Captured<C>) => unknown,
     dependsOn?: Events,
   ): Event;
-  singleTask(first: unknown, second?: unknown, dependsOn?: Events): Event {
-    return this.#submit(dependsOn, (group) => launch(group, noRange, first, second));
+  singleTask(first: unknown, second?: unknown, dependsOn?: Events, ...more: Events[]): Event {
+    return this.#submit(allEvents('singleTask', dependsOn, more), (group) => launch(group, noRange, first, second));
   }
 
   /** Runs a function on the JS thread. */
-  hostTask(task: HostTask, dependsOn?: Events): Event {
-    return this.#submit(dependsOn, (group) => hostTask(group, task));
+  hostTask(task: HostTask, dependsOn?: Events, ...more: Events[]): Event {
+    return this.#submit(allEvents('hostTask', dependsOn, more), (group) => hostTask(group, task));
   }
 
   /** Copies all of the source's bytes. Each side is USM or an ordinary typed array. */
-  memcpy(destination: UsmPointer<HostArray>, source: UsmPointer<HostArray>, dependsOn?: Events): Event {
-    return this.#submit(dependsOn, (group) => copy(group, destination, source, 'memcpy'));
+  memcpy(destination: UsmPointer<HostArray>, source: UsmPointer<HostArray>, dependsOn?: Events, ...more: Events[]): Event {
+    return this.#submit(allEvents('memcpy', dependsOn, more), (group) => copy(group, destination, source, 'memcpy'));
   }
 
   /** Copies all of the source's elements. The order is the reverse of `memcpy`'s. */
-  copy<T extends HostArray>(source: UsmPointer<T>, destination: UsmPointer<T>, dependsOn?: Events): Event {
-    return this.#submit(dependsOn, (group) => copy(group, destination, source, 'copy'));
+  copy<T extends HostArray>(source: UsmPointer<T>, destination: UsmPointer<T>, dependsOn?: Events, ...more: Events[]): Event {
+    return this.#submit(allEvents('copy', dependsOn, more), (group) => copy(group, destination, source, 'copy'));
   }
 
   /** Sets every element. */
   fill<T extends HostArray = TypedArray>(
     destination: UsmPointer<T>,
     value: FillValue<T>,
-    dependsOn?: Events,
-  ): Event {
-    return this.#submit(dependsOn, (group) => fill(group, destination, value, 'fill'));
+    dependsOn?: Events, ...more: Events[]): Event {
+    return this.#submit(allEvents('fill', dependsOn, more), (group) => fill(group, destination, value, 'fill'));
   }
 
   /** Sets every byte. */
-  memset(destination: UsmPointer<HostArray>, byte: number, dependsOn?: Events): Event {
-    return this.#submit(dependsOn, (group) => fill(group, destination, byte, 'memset'));
+  memset(destination: UsmPointer<HostArray>, byte: number, dependsOn?: Events, ...more: Events[]): Event {
+    return this.#submit(allEvents('memset', dependsOn, more), (group) => fill(group, destination, byte, 'memset'));
   }
 
   /** Hints that the device will soon use some USM. */
-  prefetch(pointer: UsmPointer<HostArray>, dependsOn?: Events): Event {
-    return this.#submit(dependsOn, (group) => prefetch(group, pointer));
+  prefetch(pointer: UsmPointer<HostArray>, dependsOn?: Events, ...more: Events[]): Event {
+    return this.#submit(allEvents('prefetch', dependsOn, more), (group) => prefetch(group, pointer));
   }
 
   /** Passes a backend's own hint about some USM. */
-  memAdvise(pointer: UsmPointer<HostArray>, advice: number, dependsOn?: Events): Event {
-    return this.#submit(dependsOn, (group) => memAdvise(group, pointer, advice));
+  memAdvise(pointer: UsmPointer<HostArray>, advice: number, dependsOn?: Events, ...more: Events[]): Event {
+    return this.#submit(allEvents('memAdvise', dependsOn, more), (group) => memAdvise(group, pointer, advice));
   }
 
   /** Resolves when all that has been submitted has ended. Without a handler, it rejects with their errors. */

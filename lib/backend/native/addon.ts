@@ -125,9 +125,7 @@ function load(): Addon {
   let native: Addon;
   try {
     const find = require('node-gyp-build') as (folder: string) => { start(wake: () => void): Addon };
-    native = find(packageFolder()).start(() =>
-      deliver(native.takeTokens()),
-    );
+    native = find(packageFolder()).start(() => deliver(native.takeTokens()));
   } catch (cause) {
     throw new SyclError(
       'platform',

@@ -1,7 +1,9 @@
 // Chooses work-groups for plain ranges. Left to itself, a driver runs a prime size in groups of one.
 import type { CompiledKernel, KernelOperation } from '../operations.js';
+import { groupLimitFor } from '../pocl/stack.js';
 import type { Grid } from './command-block.js';
 import type { NativeDevice } from './context.js';
+import type { NativeKernel } from './program.js';
 
 type Triple = readonly [number, number, number];
 
@@ -63,6 +65,7 @@ export class GridPlanner {
     const grids = local
       ? [{ dimensions, offset: origin, global: driverOrder(global), local: driverOrder(local) }]
       : this.#planPlain(kernel, dimensions, driverOrder(global));
+    for (const grid of grids) (kernel.backend as NativeKernel).checkLaunch?.(this.device, kernel, grid);
     this.#previous = { kernel, global, local, grids };
     return grids;
   }
@@ -71,7 +74,11 @@ export class GridPlanner {
     const [columns, rows, slices] = global;
     const items = columns * rows * slices;
     // Groups stay small enough to give every compute unit work.
-    const groupLimit = Math.min(kernel.backend.info(this.device).work_group_size, items / this.#fewestGroups);
+    const groupLimit = Math.min(
+      kernel.backend.info(this.device).work_group_size,
+      groupLimitFor(this.device, kernel),
+      items / this.#fewestGroups,
+    );
     const cannotTell = kernel.geometry === 'free' || (kernel.geometry === 'sized' && dimensions < 3);
     const canSplit = cannotTell && this.device.takesOffsets;
     const widthLimit = Math.min(groupLimit, this.#itemLimits[0], columns);

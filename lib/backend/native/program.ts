@@ -1,7 +1,9 @@
 // What the programs of native backends share.
 import { SyclError } from '../../support/errors.js';
 import type { BackendKernel, BackendProgram, Task } from '../contract.js';
+import type { CompiledKernel } from '../operations.js';
 import { type Handle, type NativeBuildRequest, addon, callDriver, translate } from './addon.js';
+import type { Grid } from './command-block.js';
 import type { NativeDevice } from './context.js';
 import { nativeTask } from './job.js';
 
@@ -10,6 +12,8 @@ export const inputCodes = { source: 0, intermediate: 1, binaries: 2, objects: 3 
 
 export interface NativeKernel extends BackendKernel {
   readonly handle: Handle;
+  /** Throws if the driver would abort on this launch. */
+  checkLaunch?(device: NativeDevice, kernel: CompiledKernel, grid: Grid): void;
 }
 
 export abstract class NativeProgram implements BackendProgram {
@@ -81,17 +85,17 @@ export class SingleKernelProgram implements BackendProgram {
   }
 }
 
-export function buildTask(
+export function buildTask<Program extends NativeProgram>(
   context: Handle,
   request: NativeBuildRequest,
-  Program: new (handle: Handle, log: string) => NativeProgram,
-): Task<BackendProgram> {
+  Built: new (handle: Handle, log: string) => Program,
+): Task<Program> {
   return nativeTask(
     (token) => addon().startBuild(context, request, token),
     (job) => {
       const buildLog = addon().jobLog(job).trim();
       try {
-        return new Program(addon().jobResult(job) as Handle, buildLog);
+        return new Built(addon().jobResult(job) as Handle, buildLog);
       } catch (error) {
         const { code, message, nativeCode } = translate(error, 'build');
         throw new SyclError(code, message, { nativeCode, buildLog });

@@ -1,7 +1,12 @@
 import type { BackendProgram, BuildRequest, DeclaredParameter, Task } from '../contract.js';
 import type { KernelInfo } from '../info.js';
 import { type Handle, type NativeBuildRequest, addon } from '../native/addon.js';
+import type { Grid } from '../native/command-block.js';
 import { type NativeKernel, NativeProgram, buildTask, inputCodes } from '../native/program.js';
+import type { CompiledKernel } from '../operations.js';
+import { mendingCache } from '../pocl/build.js';
+import type { ProgramFolder } from '../pocl/linking.js';
+import { requireStackFor } from '../pocl/stack.js';
 import type { OpenClDevice } from './device.js';
 import { queryList, queryNumber, querySizes, queryText } from './query.js';
 
@@ -30,8 +35,17 @@ const imageAccesses: Record<number, string> = {
 
 export class OpenClKernel implements NativeKernel {
   readonly #infos = new Map<OpenClDevice, KernelInfo>();
+  #name: string | undefined;
 
-  constructor(readonly handle: Handle) {}
+  constructor(
+    readonly handle: Handle,
+    private readonly folder?: ProgramFolder,
+  ) {}
+
+  checkLaunch(device: OpenClDevice, kernel: CompiledKernel, grid: Grid): void {
+    requireStackFor(device, kernel, grid);
+    this.folder?.requireLaunchable(device, (this.#name ??= this.name), grid);
+  }
 
   native(): bigint {
     return addon().nativeHandle(this.handle);
@@ -82,12 +96,20 @@ export class OpenClKernel implements NativeKernel {
 }
 
 export class OpenClProgram extends NativeProgram {
+  /** Set for an executable of PoCL's. */
+  folder: ProgramFolder | undefined;
+
+  override binary(device: OpenClDevice): Task<Uint8Array> {
+    this.folder?.requireBinary(device, this.kernelNames());
+    return super.binary(device);
+  }
+
   kernelNames(): string[] {
     return queryList(this.handle, programQueries.kernelNames);
   }
 
   protected wrapKernel(handle: Handle): NativeKernel {
-    return new OpenClKernel(handle);
+    return new OpenClKernel(handle, this.folder);
   }
 }
 
@@ -140,5 +162,6 @@ export function buildProgram(context: Handle, request: BuildRequest): Task<Backe
     options: [encoded.options, ...request.flags].join(' ').trim(),
     compileOnly: request.compileOnly,
   };
-  return buildTask(context, nativeRequest, OpenClProgram);
+  const task = buildTask(context, nativeRequest, OpenClProgram);
+  return request.devices[0]?.quirks.has('linksAtFirstLaunch') ? mendingCache(task, request) : task;
 }

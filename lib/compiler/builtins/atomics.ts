@@ -34,6 +34,15 @@ function orderFrom(order: Value | undefined, scope: Value | undefined): string {
   return order ? choiceFrom(order, memoryOrders, 'The order') : 'relaxed';
 }
 
+/** After its operands a method may have an order and a scope, and a compare-exchange an order for each outcome. */
+function orderOfCall(args: readonly Value[]): string | undefined {
+  const names = args
+    .filter(({ kind }) => kind === 'text')
+    .map((each) => choiceFrom(each, [...memoryOrders, ...memoryScopes], 'An order or a scope'));
+  const orders = names.filter((name) => memoryOrders.some((order) => order === name));
+  return orders.find((order) => order !== 'relaxed') ?? orders[0];
+}
+
 export function atomicFence(context: Context, [order = nothing, scope]: readonly Value[]): Value {
   fence(context, orderFrom(order, scope));
   return nothing;
@@ -63,7 +72,8 @@ export function atomicRef(context: Context, [view, index = nothing, options]: re
   if (view?.kind !== 'view' || view.strides.length > 0)
     return expected('an array of one dimension, or a row', view);
   const { order: givenOrder, scope } = optionsFrom(options, ['order', 'scope']);
-  const order = orderFrom(givenOrder, scope);
+  const defaultOrder = orderFrom(givenOrder, scope);
+  let order = defaultOrder;
   const [{ element: type, space }, bits] = [view.pointer.type as PointerType, bitsTypeOf(context, view)];
   const address = addressOf(context, view, index);
   const exists = flow.saveCode(address.exists);
@@ -122,8 +132,13 @@ export function atomicRef(context: Context, [view, index = nothing, options]: re
       ]),
     ),
   };
-  const members = Object.entries(methods).map(
-    ([name, method]) => [name, () => builtin(name, method)] as const,
-  );
+  const members = Object.entries(methods).map(([name, method]) => {
+    const operands = name === 'load' ? 0 : name.startsWith('compare') ? 2 : 1;
+    const withOwnOrder = (args: readonly Value[]): Value => {
+      order = orderOfCall(args.slice(operands)) ?? defaultOrder;
+      return method(args);
+    };
+    return [name, () => builtin(name, withOwnOrder)] as const;
+  });
   return { kind: 'builtin', name: 'an atomicRef', members: Object.fromEntries(members) };
 }

@@ -3,7 +3,7 @@ import { math } from '../../support/math.js';
 import { cast } from '../ir/nodes.js';
 import { limits } from '../limits.js';
 import { elementAt, elementsOf } from '../lower/arrays.js';
-import { bigint, bigintConstant, isUnsigned, wrapBigint } from '../lower/bigints.js';
+import { bigint, isUnsigned, wrapBigint } from '../lower/bigints.js';
 import type { Context } from '../lower/context.js';
 import { toFloating, toNumeric } from '../lower/convert.js';
 import { elementOf, storageTypes } from '../lower/elements.js';
@@ -56,7 +56,7 @@ function bigintFrom([given]: readonly Value[]): Scalar {
   const value = toNumeric(given);
   if (value.type.kind === 'bigint') return value;
   return Number.isInteger(value.type.constant)
-    ? bigintConstant(BigInt(value.type.constant as number))
+    ? constant(BigInt(value.type.constant as number))
     : bigint(cast('long', value.code));
 }
 

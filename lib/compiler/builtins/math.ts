@@ -3,7 +3,7 @@ import { math } from '../../support/math.js';
 import { type HelperName, callHelper } from '../helpers/index.js';
 import { type IntrinsicName, isIntrinsicName } from '../ir/intrinsics.js';
 import { type Expression, binary, call, cast, literal } from '../ir/nodes.js';
-import { arithmetic, onFloats, plainConstants } from '../lower/arithmetic.js';
+import { arithmetic, asLargeAs, onFloats, plainConstants } from '../lower/arithmetic.js';
 import type { Context } from '../lower/context.js';
 import { mayBeNonFinite, toFloating, toNumber } from '../lower/convert.js';
 import type { Flow } from '../lower/flow.js';
@@ -59,7 +59,9 @@ function rounding(name: IntrinsicName | HelperName, exact?: Rounding): Definitio
   return (flow, operands) => {
     const [x] = operands;
     if (x.quotient && exact) return roundExactly(flow, x.quotient, exact);
-    return isIntegralType(x.type) ? x : floating(name, true)(flow, operands);
+    const whole = isIntegralType(x.type) ? x : floating(name, true)(flow, operands);
+    // A whole number is no single any more, so it loses no digits in what follows.
+    return whole.type.kind === 'single' ? scalar({ kind: 'plain', isIntegral: true }, whole.code) : whole;
   };
 }
 
@@ -125,7 +127,11 @@ const definitions: Record<string, Definition> = {
   round: rounding('half_up'),
   rint: rounding('rint'),
   f16round: floating('round_half'),
-  fround: (_, [x]) => scalar({ kind: 'single', isIntegral: isIntegralType(x.type) }, toFloating(x, 'float')),
+  fround: ({ isExact }, [x]) =>
+    scalar(
+      { kind: isExact ? 'double' : 'single', isIntegral: isIntegralType(x.type) },
+      cast(isExact ? 'double' : 'float', toFloating(x, 'float')),
+    ),
   pow: (flow, [x, y]) => arithmetic(flow, '**', x, y),
   fmod: (flow, [x, y]) => arithmetic(flow, '%', x, y),
   clamp: (flow, [x, low, high]) => fmin(flow, [fmax(flow, [x, low]), high as Scalar]),
@@ -143,6 +149,9 @@ const definitions: Record<string, Definition> = {
   isfinite: predicate('isfinite'),
 };
 
+/** Their result is about as large as an operand. */
+const keepsSize = /^(f?abs|f?min|f?max|floor|ceil|trunc|round|rint|clamp)$/;
+
 /** These take any number of operands. */
 const folded = ['min', 'max', 'hypot'];
 
@@ -158,10 +167,12 @@ export function mathFunction({ flow }: Context, name: string, onHost: HostFuncti
     const operands = (isFolded ? args : args.slice(0, onHost.length)).map(toNumber);
     const known = name === 'fround' ? undefined : plainConstants(operands);
     if (known) return constant(onHost(...known));
-    if (!isFolded) return definition(flow, operands as unknown as Operands);
+    const apply = (each: Operands): Scalar =>
+      keepsSize.test(name) ? asLargeAs(each, definition(flow, each)) : definition(flow, each);
+    if (!isFolded) return apply(operands as unknown as Operands);
     const [first, ...rest] = operands as [Scalar, ...Scalar[]];
     if (name === 'hypot' && rest.length === 0) return abs(flow, operands as unknown as Operands);
-    return rest.reduce((result, next) => definition(flow, [result, next]), first);
+    return rest.reduce((result, next) => apply([result, next]), first);
   });
 }
 

@@ -163,8 +163,8 @@ class FunctionPrinter {
 }
 
 /** A whole program. */
-export function emit(kernels: readonly IrFunction[]): string {
-  const definitions = new Definitions();
+export function emit(kernels: readonly IrFunction[], mayAlias = false): string {
+  const definitions = new Definitions(mayAlias);
   const texts = kernels.map((kernel) => new FunctionPrinter(definitions, kernel).text());
   return [...definitions.sections, ...texts].join('\n');
 }

@@ -1,11 +1,19 @@
 // JavaScript's arithmetic operators, on any kind of number.
 import { callHelper } from '../helpers/index.js';
 import { type Expression, binary, call, cast, unary } from '../ir/nodes.js';
-import { bigintConstant, bigintOperation } from './bigints.js';
+import { bigintOperation } from './bigints.js';
 import { mayBeNonFinite, toFloating, toNumeric } from './convert.js';
 import type { Flow } from './flow.js';
 import { bitOperation, lifted, rangeOf, remainder, ringOperation } from './integer-arithmetic.js';
-import { floatKindOf, integer, isIntegralType, largestLong, magnitudeOf, representationOf } from './types.js';
+import {
+  floatKindOf,
+  integer,
+  isIntegralType,
+  largestExact,
+  largestLong,
+  magnitudeOf,
+  representationOf,
+} from './types.js';
 import { type Scalar, type Value, constant, scalar } from './values.js';
 
 /** The engine itself works out constants. The casts only quiet the types: bigints take the same operators. */
@@ -76,7 +84,7 @@ function power(flow: Flow, base: Scalar, exponent: Scalar): Scalar {
   const count = cast('long', exponent.code);
   const isIntegral = rangeOf(exponent).low >= 0;
   const most = Math.max(1, magnitudeOf(rangeOf(base)) ** rangeOf(exponent).high || 1);
-  if (isIntegral && (most <= largestLong || !flow.hasDouble)) {
+  if (isIntegral && (most <= (flow.isExact ? largestExact : largestLong) || !flow.hasDouble)) {
     const high = Math.min(most, largestLong);
     const code = cast('long', callHelper('power', cast('ulong', base.code), count));
     return scalar(integer(rangeOf(base).low < 0 ? -high : 0, high), code);
@@ -84,15 +92,57 @@ function power(flow: Flow, base: Scalar, exponent: Scalar): Scalar {
   return onFloats(flow, [base], isIntegral, ([code]) => callHelper('power', code, count));
 }
 
+/** In bits. A longer constant wraps, as all other bigints do. */
+const longestBigint = 4096;
+
 function foldBigints(operator: string, a: Scalar, b: Scalar): Scalar | undefined {
   const [x, y] = [a.type.constant, b.type.constant];
   if (typeof x !== 'bigint' || typeof y !== 'bigint' || operator === '>>>') return undefined;
-  const isHarmless = /^(\*\*|<<|>>)$/.test(operator)
-    ? y >= 0n && y <= 64n
-    : !'/%'.includes(operator) || y !== 0n;
-  if (!isHarmless) return undefined;
+  const [bits, count] = [x.toString(2).length, Number(y)];
+  if ('/%'.includes(operator) && y === 0n) return undefined;
+  if (operator === '**' && (count < 0 || bits * count > 2 * longestBigint)) return undefined;
+  if (/^(<<|>>)$/.test(operator) && Math.abs(count) > longestBigint) return undefined;
   const exact = (evaluators[operator] as unknown as (a: bigint, b: bigint) => bigint)(x, y);
-  return bigintConstant(exact < 0n ? BigInt.asIntN(64, exact) : BigInt.asUintN(64, exact));
+  return BigInt.asIntN(longestBigint, exact) === exact ? constant(exact) : undefined;
+}
+
+/** Without doubles, only an integer keeps all the digits of a whole number. */
+function asInteger(value: Scalar): Scalar {
+  if (value.type.kind !== 'plain' || value.type.constant !== undefined) return value;
+  return scalar(integer(-largestExact, largestExact, true), callHelper('to_sentinels', value.code));
+}
+
+/** Whether integer arithmetic would differ from a double's, by the sign of a zero or by not rounding. */
+function differsFromDoubles(operator: string, a: Scalar, b: Scalar): boolean {
+  const [x, y] = [rangeOf(a), rangeOf(b)];
+  if (operator === '%') return x.low < 0;
+  if (operator !== '*') return magnitudeOf(x) + magnitudeOf(y) > largestExact;
+  return x.low < 0 || y.low < 0 || x.high * y.high > largestExact;
+}
+
+function onNumbers(flow: Flow, operator: string, a: Scalar, b: Scalar): Scalar {
+  const areIntegers = a.type.kind === 'integer' && b.type.kind === 'integer';
+  if (operator === '/') {
+    const result = onFloats(flow, [a, b], false, (codes) => binary('/', codes[0], codes[1]));
+    return areIntegers ? { ...result, quotient: [a, b] } : result;
+  }
+  if (areIntegers && !(flow.isExact && differsFromDoubles(operator, a, b))) {
+    if (mayBeNonFinite(a) || mayBeNonFinite(b))
+      return lifted(flow, [a, b], ([x, y]) => onNumbers(flow, operator, x as Scalar, y as Scalar));
+    const exact = operator === '%' ? remainder(flow, a, b) : ringOperation(flow, operator, a, b);
+    if (exact) return exact;
+  }
+  return onFloats(flow, [a, b], isIntegralType(a.type) && isIntegralType(b.type), ([x, y], type) => {
+    if (operator === '%') return call(type, 'fmod', x, y);
+    return operator === '*' ? binary('*', x, y) : binary(operator, unfused(x), unfused(y));
+  });
+}
+
+/** The result, marked as large if one of the operands is. */
+export function asLargeAs(operands: readonly Scalar[], result: Scalar): Scalar {
+  const { type } = result;
+  if (type.constant !== undefined || !operands.some((each) => each.type.isLarge)) return result;
+  return { ...result, type: { ...type, isLarge: true } };
 }
 
 export function arithmetic(flow: Flow, operator: string, left: Value, right: Value): Scalar {
@@ -103,27 +153,12 @@ export function arithmetic(flow: Flow, operator: string, left: Value, right: Val
   if (known) return constant((evaluators[operator] as (...operands: number[]) => number)(...known));
   if (operator === '**') return power(flow, a, b);
   if (!'+-*/%'.includes(operator)) return bitOperation(flow, operator, a, b);
-
-  const areIntegers = a.type.kind === 'integer' && b.type.kind === 'integer';
-  if (operator === '/') {
-    const result = onFloats(flow, [a, b], false, (codes) => binary('/', codes[0], codes[1]));
-    return areIntegers ? { ...result, quotient: [a, b] } : result;
-  }
-  if (areIntegers && (mayBeNonFinite(a) || mayBeNonFinite(b))) {
-    return lifted(flow, [a, b], ([x, y]) => arithmetic(flow, operator, x as Scalar, y as Scalar));
-  }
-  const exact = !areIntegers
-    ? undefined
-    : operator === '%'
-      ? remainder(flow, a, b)
-      : ringOperation(flow, operator, a, b);
-  return (
-    exact ??
-    onFloats(flow, [a, b], isIntegralType(a.type) && isIntegralType(b.type), ([x, y], type) => {
-      if (operator === '%') return call(type, 'fmod', x, y);
-      return operator === '*' ? binary('*', x, y) : binary(operator, unfused(x), unfused(y));
-    })
-  );
+  const isWhole = ({ type }: Scalar): boolean =>
+    type.kind === 'integer' || (type.kind === 'plain' && type.isIntegral && type.constant === undefined);
+  if (!flow.hasDouble && operator !== '/' && isWhole(a) && isWhole(b))
+    return onNumbers(flow, operator, asInteger(a), asInteger(b));
+  // A large divisor makes nothing large.
+  return asLargeAs(operator === '/' || operator === '%' ? [a] : [a, b], onNumbers(flow, operator, a, b));
 }
 
 export function negate(flow: Flow, operand: Value): Scalar {
@@ -131,8 +166,11 @@ export function negate(flow: Flow, operand: Value): Scalar {
   const [known] = plainConstants([value]) ?? [];
   if (known !== undefined) return constant(-known);
   if (value.type.kind === 'bigint') return arithmetic(flow, '-', constant(0n), value);
-  if (value.type.kind === 'integer') return arithmetic(flow, '-', constant(0), value);
-  const result = onFloats(flow, [value], isIntegralType(value.type), ([code]) => unary('-', code));
+  if (value.type.kind === 'integer' && !flow.isExact) return arithmetic(flow, '-', constant(0), value);
+  const result = asLargeAs(
+    [value],
+    onFloats(flow, [value], isIntegralType(value.type), ([code]) => unary('-', code)),
+  );
   return value.quotient
     ? { ...result, quotient: [negate(flow, value.quotient[0]), value.quotient[1]] }
     : result;

@@ -10,17 +10,28 @@ export function bigint(code: Expression): Scalar {
   return scalar({ kind: 'bigint', isUnsigned: code.type === 'ulong' }, code);
 }
 
-export function bigintConstant(value: bigint): Scalar {
-  if (value >= -(2n ** 63n) && value < 2n ** 64n) return constant(value);
-  refuse(
-    `${value}n does not fit in 64 bits`,
-    'A kernel wraps its bigints by itself, so use a mask such as 0xffffffffffffffffn',
-  );
+/** A constant beyond 64 bits. Its type has the exact value, and its code the low bits. */
+export function isOversized({ type: { constant: known } }: Scalar): boolean {
+  return typeof known === 'bigint' && (known < -(2n ** 63n) || known >= 2n ** 64n);
+}
+
+/** Undefined where the low bits of the operands give those of the result. */
+function withOversized(operator: string, a: Scalar, b: Scalar): Scalar | undefined {
+  if (!/^([/%]|>>)$/.test(operator)) return undefined;
+  if (isOversized(a) || operator === '>>')
+    refuse(
+      `${(isOversized(a) ? a : b).type.constant}n does not fit in 64 bits`,
+      'A kernel wraps its bigints, so keep what it divides or shifts within them',
+    );
+  if (operator === '/') return constant(0n);
+  return b.type.constant === 2n ** 64n ? bigint(cast('ulong', a.code)) : a;
 }
 
 export function bigintOperation(operator: string, a: Scalar, b: Scalar): Scalar {
   if (a.type.kind !== b.type.kind)
     refuse('A bigint and a number cannot be mixed', 'Convert one with BigInt() or Number()');
+  const special = isOversized(a) || isOversized(b) ? withOversized(operator, a, b) : undefined;
+  if (special) return special;
   const isShift = operator === '<<' || operator === '>>';
   const type = isUnsigned(a) || (isUnsigned(b) && !isShift) ? 'ulong' : 'long';
   const [x, y] = [cast(type, a.code), cast(type, b.code)];
@@ -45,8 +56,10 @@ export function bigintOperation(operator: string, a: Scalar, b: Scalar): Scalar 
 }
 
 /** `BigInt.asIntN` or `BigInt.asUintN`. */
-export function wrapBigint(bits: number, { code }: Scalar, isSigned: boolean): Scalar {
+export function wrapBigint(bits: number, { type, code }: Scalar, isSigned: boolean): Scalar {
   if (bits === 0) return constant(0n);
+  if (typeof type.constant === 'bigint')
+    return constant(BigInt[isSigned ? 'asIntN' : 'asUintN'](bits, type.constant));
   const spare = literal('int', 64 - bits);
   const top = cast(
     isSigned ? 'long' : 'ulong',

@@ -15,7 +15,13 @@ export function choice(
   if (test.op === 'literal') return test.value ? then() : otherwise();
   const paths = [flow.path(ifTrue, then), flow.path(ifFalse, otherwise)] as const;
   const [a, b] = [paths[0].result, paths[1].result];
-  if (paths.every(({ isPure }) => isPure) && a.kind === 'scalar' && b.kind === 'scalar') {
+  if (
+    paths.every(({ isPure }) => isPure) &&
+    a.kind === 'scalar' &&
+    b.kind === 'scalar' &&
+    !a.optional &&
+    !b.optional
+  ) {
     const type = join(a.type, b.type);
     if (type)
       return scalar(type, select(test, convert(a, type, flow.hasDouble), convert(b, type, flow.hasDouble)));

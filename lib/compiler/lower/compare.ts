@@ -1,6 +1,6 @@
 // Comparisons, and what their outcome tells of the operands.
-import { type Expression, binary, cast, literal, select } from '../ir/nodes.js';
-import { isUnsigned } from './bigints.js';
+import { type Expression, binary, cast, literal, select, unary } from '../ir/nodes.js';
+import { isOversized, isUnsigned } from './bigints.js';
 import { heldAs, mayBeNonFinite, toFloating, toNumeric } from './convert.js';
 import type { Flow } from './flow.js';
 import { hullOf, lifted, rangeOf, typeCovering } from './integer-arithmetic.js';
@@ -28,10 +28,10 @@ function typeofOf({ kind }: ScalarType): string {
   return kind === 'boolean' || kind === 'bigint' ? kind : 'number';
 }
 
-/** Whether a float holds every value of the type. */
-function fitsFloat(type: ScalarType): boolean {
+/** Whether a float holds every value that it may have. */
+function fitsFloat({ type, code }: Scalar): boolean {
   if (typeof type.constant === 'number') return Object.is(Math.fround(type.constant), type.constant);
-  return type.kind === 'single' || (type.kind === 'integer' && magnitudeOf(type) <= 2 ** 24);
+  return code.type === 'float' || (type.kind === 'integer' && magnitudeOf(type) <= 2 ** 24);
 }
 
 function compareIntegers(flow: Flow, operator: string, a: Scalar, b: Scalar): Expression {
@@ -59,7 +59,9 @@ export function compare(flow: Flow, given: string, left: Value, right: Value): S
   if (/^[=!]/.test(operator) && (left.kind === 'nothing' || right.kind === 'nothing')) {
     for (const value of [left, right])
       if (value.kind === 'nothing' && value.conflict) expected('a value', value);
-    return constant((left === right) === (operator === '=='));
+    const isPresent = flow.edges.presenceOf(left.kind === 'nothing' ? right : left);
+    if (isPresent.op === 'literal') return constant(Boolean(isPresent.value) === (operator === '!='));
+    return scalar(booleanType, operator === '!=' ? isPresent : unary('!', isPresent));
   }
   const [a, b] = [toNumeric(left), toNumeric(right)];
   if (given.length === 3 && typeofOf((left as Scalar).type) !== typeofOf((right as Scalar).type))
@@ -68,12 +70,17 @@ export function compare(flow: Flow, given: string, left: Value, right: Value): S
     return constant(comparisonFor(operator).test(a.type.constant as Known, b.type.constant as Known));
   }
   if ([a, b].every(({ type }) => type.kind === 'integer' || type.kind === 'bigint')) {
+    // Beside a constant that is beyond 64 bits, all other integers are alike.
+    if ((isOversized(a) || isOversized(b)) && !mayBeNonFinite(a) && !mayBeNonFinite(b))
+      return constant(
+        comparisonFor(operator).test((a.type.constant ?? 0) as Known, (b.type.constant ?? 0) as Known),
+      );
     if (!mayBeNonFinite(a) && !mayBeNonFinite(b))
       return scalar(booleanType, compareIntegers(flow, operator, a, b));
     return lifted(flow, [a, b], ([x, y]) => compare(flow, operator, x as Scalar, y as Scalar));
   }
   // A comparison rounds nothing, so a plain number does not adapt to a single here.
-  const type = flow.hasDouble && !(fitsFloat(a.type) && fitsFloat(b.type)) ? 'double' : 'float';
+  const type = flow.hasDouble && !(fitsFloat(a) && fitsFloat(b)) ? 'double' : 'float';
   return scalar(booleanType, binary(operator, toFloating(a, type), toFloating(b, type)));
 }
 
@@ -105,5 +112,10 @@ export function typeWhere(
   if (!isFiniteInteger(operand) || !isFiniteInteger(other) || operand.type.constant !== undefined)
     return undefined;
   const holding = outcome ? operator.slice(0, 2) : comparisonFor(operator).opposite;
-  return rangeWhere(isLeft ? holding : comparisonFor(holding).mirror, rangeOf(operand), rangeOf(other));
+  const range = rangeWhere(
+    isLeft ? holding : comparisonFor(holding).mirror,
+    rangeOf(operand),
+    rangeOf(other),
+  );
+  return { ...range, isLarge: operand.type.isLarge };
 }

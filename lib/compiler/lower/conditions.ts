@@ -8,9 +8,10 @@ import { compare, isComparison, typeWhere } from './compare.js';
 import type { Context } from './context.js';
 import { truthOf } from './convert.js';
 import type { Condition, Facts } from './flow.js';
+import { testedTruthOf } from './optional.js';
 import { slotNamed } from './scopes.js';
 import { booleanType } from './types.js';
-import { type Scalar, type Value, constant, scalar } from './values.js';
+import { type Scalar, type Value, constant, nothing, scalar } from './values.js';
 
 export function booleanOf({ test }: Condition): Scalar {
   return test.op === 'literal' ? constant(Boolean(test.value)) : scalar(booleanType, test);
@@ -59,7 +60,11 @@ function conditionOn(
 }
 
 function comparison(context: Context, { operator, left, right }: BinaryExpression): Condition {
-  const operands = operandsOf(context, [left, right]) as [Value, Value];
+  // Only `undefined` is loosely equal to null.
+  const isNull = (node: AnyNode): boolean =>
+    /^[=!]=$/.test(operator) && node.type === 'Literal' && node.raw === 'null';
+  const lower = (node: AnyNode): Value[] => [isNull(node) ? nothing : context.value(node as ExpressionNode)];
+  const operands = operandsOf(context, [left, right], lower) as [Value, Value];
   return conditionOn(
     context,
     operator,
@@ -109,6 +114,6 @@ export function condition(context: Context, node: ExpressionNode): Condition {
   }
   const value = context.value(node);
   return node.type === 'Identifier'
-    ? conditionOn(context, '!=', [node], truthOf(value), [value, constant(0)])
-    : unconditional(truthOf(value));
+    ? conditionOn(context, '!=', [node], testedTruthOf(context, value), [value, constant(0)])
+    : unconditional(testedTruthOf(context, value));
 }

@@ -3,7 +3,7 @@ import type { AnyNode, Expression as ExpressionNode, Pattern, Statement as State
 
 import type { Geometry } from '../builtins/items.js';
 import type { Form } from '../form.js';
-import type { Variable } from '../ir/nodes.js';
+import type { Expression, Variable } from '../ir/nodes.js';
 import type { GroupCall, IndexCheck, Signature } from '../signature.js';
 import type { Source } from '../source.js';
 import type { Condition, Flow, JumpLabel } from './flow.js';
@@ -50,6 +50,8 @@ export interface Context {
   /** Where a failed bounds check is recorded, if there are checks. */
   readonly boundsErrorRecord: Variable | undefined;
   frame: Frame;
+  /** For each `?.` of the chain that is being lowered, whether its object is there. */
+  chainTests: Expression[];
   /** Set within the library's own loop over a work-group, where the driver's ids are not the kernel's. */
   geometry: Geometry | undefined;
 

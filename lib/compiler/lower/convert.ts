@@ -15,8 +15,8 @@ export function heldAs(to: ValueType, { type, code }: Scalar): Expression {
 
 /** A boolean counts as 0 or 1. */
 export function toNumeric(value: Value | undefined): Scalar {
-  const { type, code } = scalarOf(value);
-  if (type.kind !== 'boolean') return value as Scalar;
+  const { type, code, optional } = scalarOf(value);
+  if (type.kind !== 'boolean') return optional ? scalar(type, code) : (value as Scalar);
   return type.constant === undefined
     ? scalar(integer(0, 1), cast('int', code))
     : constant(Number(type.constant));
@@ -31,7 +31,7 @@ export function toNumber(value: Value | undefined): Scalar {
 
 export function toFloating(value: Scalar, to: ValueType): Expression {
   const { type, code } = value;
-  if (typeof type.constant === 'number') return literal(to, type.constant);
+  if (type.constant !== undefined) return literal(to, Number(type.constant));
   if (mayBeNonFinite(value)) return fromSentinels(to, code);
   // Vector units convert 32-bit integers sooner than 64-bit ones.
   return cast(to, type.kind === 'integer' ? heldAs(integerTypeFor(type.low, type.high), value) : code);

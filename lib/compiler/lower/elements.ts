@@ -51,7 +51,10 @@ export function elementOf(flow: Flow, name: string): Element {
     );
   }
   if (storage === 'float' || storage === 'double') {
-    const type: ScalarType = { kind: storage === 'float' ? 'single' : 'double', isIntegral: false };
+    const type: ScalarType = {
+      kind: storage === 'float' && !flow.isExact ? 'single' : 'double',
+      isIntegral: false,
+    };
     return { name, type, encode: (value) => toFloating(toNumber(value), storage) };
   }
   const width = bits[storage];

@@ -6,19 +6,21 @@ import type {
   UpdateExpression,
 } from 'acorn';
 
+import { type Expression, literal } from '../ir/nodes.js';
 import { refuse } from '../source.js';
 import { hasEffects, isCoverageCounter } from '../syntax.js';
 import { arithmetic, isArithmetic, negate } from './arithmetic.js';
-import { bigintConstant } from './bigints.js';
 import { callExpression, listOf, newExpression } from './calls.js';
 import { choice, unconditional } from './choice.js';
 import { isComparison } from './compare.js';
 import { booleanOf, operandsOf, opposite } from './conditions.js';
 import type { Context } from './context.js';
-import { toNumber, toNumeric, truthOf } from './convert.js';
+import { toNumber, toNumeric } from './convert.js';
+import { both } from './indices.js';
 import { memberPlace, placeOf } from './members.js';
+import { onlyIf, orElse, presentIf, testedTruthOf, whenPresent } from './optional.js';
 import { readName } from './scopes.js';
-import { type Value, constant, expected, isAbsent, nothing } from './values.js';
+import { type Value, constant, nothing } from './values.js';
 
 const stringRemedy = 'Use numbers; only console.log and the like take a string, written in the call';
 
@@ -32,7 +34,7 @@ const refusals: Partial<Record<ExpressionNode['type'], [string, string]>> = {
 };
 
 function literalValue({ value, regex }: Literal): Value {
-  if (typeof value === 'bigint') return bigintConstant(value);
+  if (typeof value === 'bigint') return constant(value);
   if (typeof value === 'number' || typeof value === 'boolean') return constant(value);
   if (value === null && !regex) refuse('A kernel has no null', 'Use a number that stands for it, such as -1');
   refuse(`A kernel cannot make ${regex ? 'regular expressions' : 'strings'}`, stringRemedy);
@@ -61,13 +63,21 @@ function unaryValue(context: Context, node: UnaryExpression): Value {
 
 /** `&&`, `||` or `??`, which gives one of its operands. */
 function shortCircuit(context: Context, operator: string, left: Value, right: () => Value): Value {
-  if (operator === '??') {
-    if (left.kind === 'nothing' && left.conflict) expected('a value', left);
-    return isAbsent(left) ? right() : left;
-  }
+  if (operator === '??') return orElse(context, left, right);
   const first = context.flow.save(left);
-  const truth = unconditional(truthOf(first));
-  return choice(context.flow, operator === '&&' ? truth : opposite(truth), right, () => first);
+  const truth = unconditional(testedTruthOf(context, first));
+  if (operator === '||') return choice(context.flow, opposite(truth), right, () => whenPresent(first));
+  // An array is false only where it is `undefined`.
+  if (first.kind !== 'view' && first.kind !== 'row') return choice(context.flow, truth, right, () => first);
+  return presentIf(context, truth.test, onlyIf(context, truth.test, right));
+}
+
+function chainValue(context: Context, node: ExpressionNode): Value {
+  const outer = context.chainTests;
+  const tests: Expression[] = (context.chainTests = []);
+  const result = context.value(node);
+  context.chainTests = outer;
+  return presentIf(context, tests.reduce(both, literal('bool', true)), result);
 }
 
 function assignment(
@@ -122,7 +132,7 @@ export function value(context: Context, node: ExpressionNode): Value {
     case 'MemberExpression':
       return memberPlace(context, node, false).read();
     case 'ChainExpression':
-      return context.value(node.expression);
+      return chainValue(context, node.expression);
     case 'BinaryExpression':
       if (isComparison(node.operator)) return booleanOf(context.condition(node));
       if (!isArithmetic(node.operator))

@@ -4,10 +4,12 @@ import { isPointer } from '../ir/types.js';
 import { limits } from '../limits.js';
 import { type Place, refuse } from '../source.js';
 import { toFloating } from './convert.js';
+import type { EdgeReads } from './edge-reads.js';
 import { ControlFlowJoin, type Move, type Sample, statementsFor } from './merge.js';
 import { type ScalarType, representationOf } from './types.js';
 import {
   type Environment,
+  type Optional,
   type Scalar,
   Slot,
   type Tuple,
@@ -67,7 +69,12 @@ export class Flow {
   /** Within a loop, the types that inner loops have reached. Starting from them saves passes at every level. */
   #loopTypes: Map<string, ScalarType> | undefined;
 
-  constructor(readonly hasDouble: boolean) {}
+  constructor(
+    readonly hasDouble: boolean,
+    /** No arithmetic is done in singles, nor in integers where a double's would differ. */
+    readonly isExact: boolean,
+    readonly edges: EdgeReads,
+  ) {}
 
   /** Whether every work-item comes here. */
   get isCertain(): boolean {
@@ -126,6 +133,7 @@ export class Flow {
       };
     if (value.kind !== 'scalar') return value;
     const code = this.saveCode(value.code, name);
+    if (value.optional) return { ...value, code, optional: this.#saveOptional(value.optional) };
     if (!value.quotient) return code === value.code ? value : { ...value, code };
     return { ...value, code, quotient: [this.save(value.quotient[0]), this.save(value.quotient[1])] };
   }
@@ -142,11 +150,12 @@ export class Flow {
       held = this.save(value, slot.name);
     } else if (value.code.op !== 'literal' || value.type.constant === undefined) {
       const { type } = value;
+      const optional = value.optional && this.#saveOptional(value.optional);
       const code =
         type.kind === 'plain' ? toFloating(value, representationOf(type, this.hasDouble)) : value.code;
       const target = slot.variableFor(code.type);
       if (target !== code) this.emit({ op: 'assign', variable: target, value: code });
-      held = scalar(type, target);
+      held = optional ? { ...scalar(type, target), optional } : scalar(type, target);
     }
     this.environment.set(slot, held);
     return held;
@@ -274,6 +283,10 @@ export class Flow {
   forEachItem(ids: Variable[], counts: Expression[], lowerItem: () => void): void {
     const { block: body } = this.path([], () => this.asCertain(lowerItem));
     this.emit({ op: 'items', ids, counts, step: 1, body });
+  }
+
+  #saveOptional({ isPresent, present }: Optional): Optional {
+    return { isPresent: this.save(isPresent, 'is_present'), present: present && this.save(present) };
   }
 
   #join(edges: readonly Edge[]): void {

@@ -28,7 +28,8 @@ export function indexFrom(context: Context, given: Value, id: Scalar, extent: Sc
   const index = isChecked || !isIntegralType(numeric.type) ? flow.save(numeric) : numeric;
   let [code, isIntegral] = [index.code, literal('bool', true)];
   if (isFloating(code.type)) {
-    const floating = toFloating(index, representationOf(index.type, flow.hasDouble));
+    const floating =
+      code.type === 'float' ? code : toFloating(index, representationOf(index.type, flow.hasDouble));
     code = isChecked ? callHelper('to_sentinels', floating) : cast('long', floating);
     if (!isIntegralType(index.type))
       isIntegral = binary('==', call(floating.type, 'floor', floating), floating);

@@ -42,16 +42,15 @@ export function lifted(
   operate: (operands: Scalar[]) => Scalar,
 ): Scalar {
   const held = operands.map((operand) => flow.reusable(operand));
-  const floating = representationOf({ kind: 'plain', isIntegral: true }, flow.hasDouble);
+  const asFloat = { kind: flow.hasDouble ? 'plain' : 'single', isIntegral: true } as const;
+  const floating = representationOf(asFloat, flow.hasDouble);
   const finite = held.map((each) =>
     mayBeNonFinite(each)
       ? scalar({ ...rangeOf(each), mayBeNonFinite: false, constant: undefined }, each.code)
       : each,
   );
   const usual = operate(finite);
-  const rare = operate(
-    held.map((each) => scalar({ kind: 'plain', isIntegral: true }, toFloating(each, floating))),
-  );
+  const rare = operate(held.map((each) => scalar(asFloat, toFloating(each, floating))));
   const test = held
     .filter(mayBeNonFinite)
     .map(({ code }): Expression => callHelper('is_finite', code))

@@ -3,13 +3,14 @@ import type { AnyNode, Expression as ExpressionNode, Pattern, Statement as State
 
 import type { Geometry } from '../builtins/items.js';
 import type { Form } from '../form.js';
-import type { Variable } from '../ir/nodes.js';
+import type { Expression, Variable } from '../ir/nodes.js';
 import { limits } from '../limits.js';
 import type { Signature } from '../signature.js';
 import { Refusal, type Source, parseFunction, tooDeep } from '../source.js';
 import { callBuiltin, inline } from './calls.js';
 import { condition } from './conditions.js';
 import type { Context, Findings, Frame } from './context.js';
+import type { EdgeReads } from './edge-reads.js';
 import { effect, value } from './expressions.js';
 import { type Condition, Flow } from './flow.js';
 import { bind } from './members.js';
@@ -27,6 +28,7 @@ export class Lowering implements Context {
   /** There is none outside the outermost function. */
   frame!: Frame;
   geometry: Geometry | undefined;
+  chainTests: Expression[] = [];
   #depth = 0;
   #node: AnyNode | undefined;
   readonly #globals = new Map<string, Value | undefined>();
@@ -37,9 +39,10 @@ export class Lowering implements Context {
     readonly form: Form,
     readonly findings: Findings,
     readonly boundsErrorRecord: Variable | undefined,
+    edges: EdgeReads,
     private readonly makeGlobal: (context: Context, name: string) => Value | undefined,
   ) {
-    this.flow = new Flow(signature.device.hasDouble);
+    this.flow = new Flow(signature.device.hasDouble, signature.hasExactNumbers, edges);
   }
 
   value(node: ExpressionNode): Value {

@@ -6,6 +6,7 @@ import { refuse } from '../source.js';
 import { hasEffects } from '../syntax.js';
 import { type Place, elementAt, elementsOf, fieldOf, lengthOf } from './arrays.js';
 import type { Context } from './context.js';
+import { namedElement, orElse } from './optional.js';
 import { placeNamed } from './scopes.js';
 import { isStruct } from './structs.js';
 import {
@@ -16,7 +17,6 @@ import {
   constant,
   describeValue,
   expected,
-  isAbsent,
   isArray,
   nothing,
 } from './values.js';
@@ -68,6 +68,7 @@ export function memberPlace(context: Context, node: MemberExpression, isLasting:
   const { flow } = context;
   const name = keyName(node.property, node.computed);
   const found = context.value(node.object as ExpressionNode);
+  if (node.optional) context.chainTests.push(flow.saveCode(flow.edges.presenceOf(found)));
   if (name !== undefined && isStruct(found))
     return fieldOf(context, (isLasting ? flow.save(found) : found) as View, name);
   if (name !== undefined) {
@@ -81,7 +82,7 @@ export function memberPlace(context: Context, node: MemberExpression, isLasting:
   if (array.kind === 'tuple' && property.type === 'Literal' && !array.slots[property.value as number]) {
     refuse(`This array has only ${array.slots.length} elements`, 'Make it as long as it needs to be');
   }
-  return elementAt(context, array, isLasting ? flow.save(index, 'index') : index);
+  return namedElement(context, array, isLasting ? flow.save(index, 'index') : index, node.end);
 }
 
 export function placeOf(context: Context, target: AnyNode, isLasting: boolean, isDeclaration = false): Place {
@@ -90,10 +91,10 @@ export function placeOf(context: Context, target: AnyNode, isLasting: boolean, i
   return expected('a variable or an element');
 }
 
-function elementForPattern(context: Context, array: ArrayValue, index: number): Value {
+function elementForPattern(context: Context, array: ArrayValue, index: number, end: number): Value {
   return index >= Number(lengthOf(array).type.constant)
     ? nothing
-    : elementAt(context, array, constant(index)).read();
+    : namedElement(context, array, constant(index), end).read();
 }
 
 export function bind(context: Context, pattern: Pattern, given: Value, isDeclaration: boolean): void {
@@ -104,7 +105,7 @@ export function bind(context: Context, pattern: Pattern, given: Value, isDeclara
     case 'AssignmentPattern':
       return context.bind(
         pattern.left,
-        isAbsent(value) ? context.value(pattern.right) : value,
+        orElse(context, value, () => context.value(pattern.right)),
         isDeclaration,
       );
     case 'ArrayPattern':
@@ -113,7 +114,7 @@ export function bind(context: Context, pattern: Pattern, given: Value, isDeclara
         if (element?.type === 'RestElement') {
           context.bind(element.argument, flow.tupleOf(elementsOf(context, value).slice(i)), isDeclaration);
         } else if (element) {
-          context.bind(element, elementForPattern(context, value, i), isDeclaration);
+          context.bind(element, elementForPattern(context, value, i, element.start), isDeclaration);
         }
       });
     case 'ObjectPattern':

@@ -3,7 +3,7 @@ import { type Expression, type Statement, type Variable, variable } from '../ir/
 import type { PointerType, ValueType } from '../ir/types.js';
 import { forEachVariable } from '../ir/walk.js';
 import { convert } from './convert.js';
-import { type ScalarType, isWithin, join, representationOf, widen } from './types.js';
+import { type ScalarType, booleanType, isWithin, join, representationOf, widen } from './types.js';
 import {
   type Environment,
   type Nothing,
@@ -12,6 +12,7 @@ import {
   type Tuple,
   type Value,
   type View,
+  constant,
   describeValue,
   isArray,
   nothing,
@@ -107,7 +108,13 @@ export class ControlFlowJoin {
   plan(to: Value, { value: from, environment }: Sample, moves: Move[]): boolean {
     if (to === from || (to.kind === 'nothing' && to.conflict !== undefined)) return true;
     if (to.kind === 'scalar' && from.kind === 'scalar') {
-      if (!isWithin(from.type, to.type)) return false;
+      if (!isWithin(from.type, to.type) || (from.optional && !to.optional)) return false;
+      const isPresent = from.optional?.isPresent ?? constant(true);
+      if (
+        to.optional &&
+        (to.optional.present || !this.plan(to.optional.isPresent, { value: isPresent, environment }, moves))
+      )
+        return false;
       if (to.code === from.code || (to.code.op === 'literal' && to.type.constant !== undefined)) return true;
       return this.#move(to.code, convert(from, to.type, this.hasDouble, to.code.type as ValueType), moves);
     }
@@ -142,6 +149,11 @@ export class ControlFlowJoin {
     let type: ScalarType | undefined = first.type;
     for (const value of values) type &&= join(type, value.type);
     if (!type) return undefined;
+    if (values.some(({ optional }) => optional)) {
+      const held = { ...(this.isLoop ? widen(first.type, type) : type), constant: undefined };
+      const optional = { isPresent: scalar(booleanType, slot.presence) };
+      return { ...scalar(held, slot.variableFor(representationOf(held, this.hasDouble))), optional };
+    }
     if (type.constant !== undefined && first.code.op === 'literal') return scalar(type, first.code);
     if (this.isLoop) type = widen(first.type, type);
     else if (values.every(({ code }) => code === first.code)) return { ...first, type };
@@ -165,7 +177,8 @@ export class ControlFlowJoin {
   #ownCopy(slot: Slot, samples: readonly Sample[]): Value {
     const value = this.unify(slot, samples);
     if (value.kind !== 'scalar' || value.code.op !== 'variable' || value.code.isFixed) return value;
-    return scalar(value.type, slot.variableFor(representationOf(value.type, this.hasDouble)));
+    const copy = scalar(value.type, slot.variableFor(representationOf(value.type, this.hasDouble)));
+    return value.optional ? { ...copy, optional: { isPresent: scalar(booleanType, slot.presence) } } : copy;
   }
 
   #unifyViews({ name }: Slot, views: readonly [View, ...View[]]): View {

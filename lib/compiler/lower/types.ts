@@ -1,5 +1,6 @@
 // What is known of a JavaScript number, bigint or boolean, and so how C can hold it.
 import type { ValueType } from '../ir/types.js';
+import { isLargeWhole } from '../signature.js';
 
 export interface IntegerType {
   readonly kind: 'integer';
@@ -23,6 +24,8 @@ export type ScalarType = (
   | { readonly kind: 'bigint'; readonly isUnsigned: boolean }
 ) & {
   readonly constant?: number | bigint | boolean | undefined;
+  /** A whole constant or capture beyond 32 bits has gone into it, so it does not adapt to a single. */
+  readonly isLarge?: boolean | undefined;
 };
 
 export const int32 = { low: -(2 ** 31), high: 2 ** 31 - 1 };
@@ -50,9 +53,10 @@ export function typeOfConstant(constant: number | bigint | boolean): ScalarType 
   if (!Number.isFinite(constant)) return { kind: 'integer', low: 0, high: 0, mayBeNonFinite: true, constant };
   const isIntegral = Number.isInteger(constant);
   const fitsLong = isIntegral && Math.abs(constant) <= largestExact && !Object.is(constant, -0);
+  const isLarge = isLargeWhole(constant);
   return fitsLong
-    ? { kind: 'integer', low: constant, high: constant, mayBeNonFinite: false, constant }
-    : { kind: 'plain', isIntegral, constant };
+    ? { kind: 'integer', low: constant, high: constant, mayBeNonFinite: false, constant, isLarge }
+    : { kind: 'plain', isIntegral, constant, isLarge };
 }
 
 export function isNumber(type: ScalarType): type is IntegerType | FloatType {
@@ -90,7 +94,13 @@ const ranks = { integer: 0, plain: 1, single: 2, double: 3, boolean: 0, bigint: 
 /** The kind in which arithmetic on these numbers is done, if it may give a fraction. */
 export function floatKindOf(...types: readonly ScalarType[]): FloatType['kind'] {
   const rank = types.reduce((most, { kind }) => Math.max(most, ranks[kind]), ranks.plain);
-  return rank === ranks.plain ? 'plain' : rank === ranks.single ? 'single' : 'double';
+  if (rank === ranks.plain) return 'plain';
+  return rank === ranks.single && !types.some(({ isLarge }) => isLarge) ? 'single' : 'double';
+}
+
+/** A constant such as 1e30 stands for "more than any", and a variable that starts with it may still be a single. */
+function keepsDigits({ isLarge, constant }: ScalarType): boolean {
+  return isLarge === true && !(Math.abs(constant as number) > largestExact);
 }
 
 /** A type that covers both. Undefined for unlike things, such as a number and a boolean. */
@@ -100,11 +110,19 @@ export function join(a: ScalarType, b: ScalarType): ScalarType | undefined {
     (a.constant !== undefined && Object.is(a.constant, b.constant) && a.kind === b.kind && isWithin(b, a))
   )
     return a;
+  const isLarge = keepsDigits(a) || keepsDigits(b);
   if (a.kind === 'integer' && b.kind === 'integer') {
-    return integer(Math.min(a.low, b.low), Math.max(a.high, b.high), a.mayBeNonFinite || b.mayBeNonFinite);
+    const range = integer(
+      Math.min(a.low, b.low),
+      Math.max(a.high, b.high),
+      a.mayBeNonFinite || b.mayBeNonFinite,
+    );
+    return { ...range, isLarge };
   }
-  if (isNumber(a) && isNumber(b))
-    return { kind: floatKindOf(a, b), isIntegral: isIntegralType(a) && isIntegralType(b) };
+  if (isNumber(a) && isNumber(b)) {
+    const kind = floatKindOf({ ...a, isLarge }, { ...b, isLarge });
+    return { kind, isIntegral: isIntegralType(a) && isIntegralType(b), isLarge };
+  }
   if (a.kind === 'bigint' && b.kind === 'bigint')
     return { kind: 'bigint', isUnsigned: a.isUnsigned || b.isUnsigned };
   return a.kind === b.kind ? booleanType : undefined;
@@ -112,6 +130,7 @@ export function join(a: ScalarType, b: ScalarType): ScalarType | undefined {
 
 export function isWithin(inner: ScalarType, outer: ScalarType): boolean {
   if (outer.constant !== undefined && !Object.is(inner.constant, outer.constant)) return false;
+  if (keepsDigits(inner) && !outer.isLarge && outer.kind !== 'double') return false;
   switch (outer.kind) {
     case 'integer':
       return (
@@ -142,5 +161,5 @@ export function widen(first: ScalarType, grown: ScalarType): ScalarType {
   const low = grown.low < first.low ? (lows.find((each) => each <= grown.low) ?? -largestLong) : grown.low;
   const high =
     grown.high > first.high ? (highs.find((each) => each >= grown.high) ?? largestLong) : grown.high;
-  return integer(low, high, grown.mayBeNonFinite);
+  return { ...integer(low, high, grown.mayBeNonFinite), isLarge: grown.isLarge };
 }

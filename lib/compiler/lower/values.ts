@@ -13,12 +13,20 @@ import { type ScalarType, representationOf, typeOfConstant } from './types.js';
 export interface Scalar {
   readonly kind: 'scalar';
   readonly type: ScalarType;
-  /** An integer's may be wider than its range needs. */
+  /** An integer's may be wider than its range needs, and a rounded single's is still a float. */
   readonly code: Expression;
   /** Set if it is one integer divided by another, so that it can be rounded exactly. */
   readonly quotient?: readonly [Scalar, Scalar];
   /** Set if it is a work-item's id plus a constant. */
   readonly position?: Pick<IndexCheck, 'id' | 'dimension' | 'shift'> | undefined;
+  /** Set if it may be `undefined`. Its type and code are then what arithmetic makes of that. */
+  readonly optional?: Optional | undefined;
+}
+
+export interface Optional {
+  readonly isPresent: Scalar;
+  /** A narrower form of the value, for where it is present. */
+  readonly present?: Scalar | undefined;
 }
 
 /** How an array's elements are read and written. */
@@ -69,6 +77,8 @@ export interface PickedRow {
   readonly index: Expression;
   /** All rows have one length. */
   readonly rows: readonly (Tuple | PickedRow)[];
+  /** Set if it may be `undefined`. */
+  readonly isPresent?: Expression;
 }
 
 export type ArrayValue = View | Tuple | PickedRow;
@@ -114,6 +124,7 @@ export const isAbsent = (value: Value | undefined): boolean => value === undefin
 /** A JavaScript variable or a tuple's element. It has a C variable for each representation that it takes. */
 export class Slot {
   #variables: Map<Type, Variable> | undefined;
+  #presence: Variable | undefined;
 
   constructor(
     readonly name: string,
@@ -123,6 +134,11 @@ export class Slot {
     readonly key?: string,
     readonly isConst = false,
   ) {}
+
+  /** Where paths meet, it says whether the slot holds a value. */
+  get presence(): Variable {
+    return (this.#presence ??= variable(`has_${this.name}`, 'bool', false));
+  }
 
   variableFor(type: Type): Variable {
     let known = this.#variables?.get(type);
@@ -150,6 +166,11 @@ export function sentinelFor(value: number): bigint {
 /** A fraction is a double here, and takes the device's precision when it is used. */
 export function constant(value: number | bigint | boolean): Scalar {
   const type = typeOfConstant(value);
+  if (typeof value === 'bigint')
+    return scalar(
+      type,
+      literal(representationOf(type, true), BigInt[value < 2n ** 63n ? 'asIntN' : 'asUintN'](64, value)),
+    );
   const isSentinel = type.kind === 'integer' && type.mayBeNonFinite;
   return scalar(
     type,

@@ -3,7 +3,8 @@
 import { dirname, resolve } from 'node:path';
 
 import { SyclError } from '../../support/errors.js';
-import { fs, isFile, readFile } from '../files.js';
+import { fs, isFile } from '../../support/files.js';
+import { readFile } from '../files.js';
 import { checkSize, limits } from '../limits.js';
 import { decodeSource } from './decode.js';
 

@@ -2,9 +2,10 @@
 import { type CompiledKernel, widestAlignment } from '../../backend/operations.js';
 import { scalarNamed } from '../../support/scalars.js';
 import { callsMacroAtTopLevel, splitIntoPieces } from './pieces.js';
+import { privateArrayBytes, typedefSizes } from './private-arrays.js';
 import { isName, tokenize } from './tokens.js';
 
-export type Traits = Pick<CompiledKernel, 'alignment' | 'geometry'>;
+export type Traits = Pick<CompiledKernel, 'alignment' | 'geometry' | 'privateBytes'>;
 
 export const unknownTraits: Traits = { alignment: widestAlignment, geometry: 'fixed' };
 
@@ -38,6 +39,7 @@ interface Declaration {
   alignment: number;
   usesSize: boolean;
   usesGroups: boolean;
+  privateBytes?: number;
 }
 
 function vectorBytes(token: string): number {
@@ -82,9 +84,18 @@ export class SourceTraits {
 
     // A macro that is called at the top level could declare anything.
     const isPlain = pieces?.others.every(({ tokens: own }) => !callsMacroAtTopLevel(own, macros));
+    const values = new Map<string, readonly string[] | undefined>();
+    for (const {
+      names: [name = ''],
+      tokens: body,
+    } of pieces?.macros ?? [])
+      values.set(name, values.has(name) ? undefined : body);
+    const typedefs = typedefSizes(pieces?.others.map((piece) => piece.tokens) ?? [], values);
     if (pieces && isPlain) {
       for (const piece of [...pieces.macros, ...pieces.others]) {
         const declaration = declarationOf(piece.tokens, macros);
+        if (piece.tokens.at(-1) === '}')
+          declaration.privateBytes = privateArrayBytes(piece.tokens, values, typedefs);
         for (const name of piece.names) {
           const list = this.#byName.get(name);
           if (list) list.push(declaration);
@@ -110,6 +121,7 @@ export class SourceTraits {
     return {
       alignment: reached.reduce((widest, { alignment }) => Math.max(widest, alignment), ordinaryAlignment),
       geometry: isFixed ? 'fixed' : usesSize ? 'sized' : 'free',
+      privateBytes: reached.reduce((sum, { privateBytes = 0 }) => sum + privateBytes, 0),
     };
   }
 

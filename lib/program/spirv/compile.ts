@@ -3,7 +3,7 @@ import { join } from 'node:path';
 
 import type { BackendDevice } from '../../backend/contract.js';
 import { SyclError } from '../../support/errors.js';
-import { fs, isFile } from '../files.js';
+import { fs, isFile } from '../../support/files.js';
 import type { PreparedSource } from '../source/prepare.js';
 import { type Steps, step } from '../steps.js';
 import { type Tool, findTools, inTemporaryFolder, runTool } from '../tools.js';

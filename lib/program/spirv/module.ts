@@ -3,6 +3,7 @@ import type { BackendDevice, DeclaredParameter } from '../../backend/contract.js
 import type { Aspect } from '../../backend/info.js';
 import type { Parameter } from '../../backend/operations.js';
 import { SyclError, describe, mismatch } from '../../support/errors.js';
+import { hasCycle } from '../../support/graphs.js';
 import { describeScalar, fits, scalarBytes, scalarNamed } from '../../support/scalars.js';
 import { bytesOf } from '../../support/typed-arrays.js';
 import { type Signature, parameterOf } from '../signatures.js';
@@ -32,6 +33,8 @@ const otherCapabilities: Record<number, string> = {
   22: 'Int16',
   39: 'Int8',
 };
+
+const mostFollowedFunctions = 256;
 
 const attribute = { zeroExtend: 1, signExtend: 2, byValue: 4, noWrite: 64 };
 const spaces: Record<number, DeclaredParameter['space']> = { 0: 'constant', 4: 'local' };
@@ -88,6 +91,11 @@ export class SpirvModule {
   /** With its specialization constants as they are set now. */
   get bytes(): Uint8Array {
     return bytesOf(this.#words).slice();
+  }
+
+  get isRecursive(): boolean {
+    const { functions } = this.#reader;
+    return hasCycle(functions.keys(), (id) => functions.get(id)?.callees ?? []);
   }
 
   get hasExtensions(): boolean {
@@ -168,8 +176,31 @@ export class SpirvModule {
         if (type) this.sourceTypes.set(found, type);
         return found;
       });
-      return { name, parameters, alignment, geometry, requiredGroup: this.#reader.requiredGroups.get(id) };
+      const requiredGroup = this.#reader.requiredGroups.get(id);
+      return {
+        name,
+        parameters,
+        alignment,
+        geometry,
+        requiredGroup,
+        privateBytes: this.#privateBytesFrom(id),
+      };
     });
+  }
+
+  /** Of a function and those that it calls. The search is bounded, so that reading stays linear. */
+  #privateBytesFrom(entry: number): number {
+    const reached = new Set([entry]);
+    let bytes = 0;
+    for (const id of reached) {
+      const { privateBytes = 0, callees = [] } = this.#reader.functions.get(id) ?? {};
+      bytes += privateBytes;
+      for (const callee of callees) {
+        if (reached.size >= mostFollowedFunctions) break;
+        reached.add(callee);
+      }
+    }
+    return bytes;
   }
 }
 

@@ -5,6 +5,7 @@ import { type SpirvType, type TypeContext, plainType, readType } from './types.j
 
 const decoration = { specId: 1, packed: 10, builtIn: 11, attribute: 38, linkage: 41 };
 const forwardPointer = 39;
+const variable = 59;
 const globalInvocationId = 28;
 const localSizeMode = 17;
 /** UniformConstant, CrossWorkgroup and Generic. */
@@ -15,6 +16,9 @@ export interface SpirvFunction {
   readonly parameterTypes: readonly number[];
   readonly labels: Set<number>;
   readonly jumps: number[];
+  readonly callees: Set<number>;
+  /** Of its own variables. */
+  privateBytes: number;
 }
 
 export interface Specializable {
@@ -52,7 +56,6 @@ export class Reader implements TypeContext {
   readonly #constants = new Map<number, number>();
   readonly #packed = new Set<number>();
   readonly #specIds = new Map<number, number>();
-  readonly #callees = new Set<number>();
   #function: SpirvFunction | undefined;
   #isInBlock = false;
 
@@ -68,7 +71,9 @@ export class Reader implements TypeContext {
     const isWhole =
       this.functions.size > 0 &&
       [...this.entryPoints.values()].every(isDefined) &&
-      [...this.#callees].every((id) => isDefined(id) || (this.functions.has(id) && this.linkNames.has(id)));
+      [...this.functions.values()]
+        .flatMap(({ callees }) => [...callees])
+        .every((id) => isDefined(id) || (this.functions.has(id) && this.linkNames.has(id)));
     if (!isWhole) throw malformed('it is truncated, or lacks a function that it names');
   }
 
@@ -133,7 +138,14 @@ export class Reader implements TypeContext {
       case op.function: {
         const parameterTypes = this.type(at.id(3)).parameters;
         if (!parameterTypes || this.functions.has(at.id(1))) throw at.error('is not a proper function');
-        this.#function = { parameters: [], parameterTypes, labels: new Set(), jumps: [] };
+        this.#function = {
+          parameters: [],
+          parameterTypes,
+          labels: new Set(),
+          jumps: [],
+          callees: new Set(),
+          privateBytes: 0,
+        };
         this.functions.set(at.id(1), this.#function);
         break;
       }
@@ -202,12 +214,15 @@ export class Reader implements TypeContext {
     }
   }
 
-  #readInBlock(at: Instructions, { jumps }: SpirvFunction): void {
+  #readInBlock(at: Instructions, current: SpirvFunction): void {
+    const { jumps, callees } = current;
     const { opcode } = at;
     if ((opcode >= op.function && opcode <= op.functionEnd) || opcode === op.label) {
       throw at.error('comes before its block has ended');
     }
-    if (opcode === op.functionCall) this.#callees.add(at.id(2));
+    if (opcode === op.functionCall) callees.add(at.id(2));
+    if (opcode === variable)
+      current.privateBytes += this.#types.get(at.id(0))?.pointer?.pointee.byteSize ?? 0;
     if (opcode === op.branch) jumps.push(at.id(0));
     if (opcode === op.branchConditional) jumps.push(at.id(1), at.id(2));
     if (opcode >= op.branch && opcode <= op.unreachable) this.#isInBlock = false;

@@ -3,6 +3,7 @@ import { setImmediate } from 'node:timers';
 
 import { widestAlignment } from '../../backend/operations.js';
 import type { Command } from '../../graph/command.js';
+import { currentContext } from '../../graph/submit-context.js';
 import { SyclError, describe } from '../../support/errors.js';
 import type { Requirement } from '../memory/requirement.js';
 import type { CommandGroup } from '../submit/command-group.js';
@@ -88,9 +89,10 @@ export function describeHostTask(
       (thrown) => session.finish((driverError) => end(thrown ? errorFrom(thrown[0], command) : driverError)),
     );
   };
+  const context = currentContext();
   group.runOnHost('host_task', name, {
     blocker: `a pending host task${name && ` ('${name}')`}`,
-    start: (end, command) => runSoon(() => run(end, command)),
+    start: (end, command) => runSoon(() => context.runInAsyncScope(run, undefined, end, command)),
   });
   // Nothing is known of the kernels to which a native task gives its memory.
   if (isNative) group.alignment = widestAlignment;

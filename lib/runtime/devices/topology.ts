@@ -1,6 +1,7 @@
 // The platforms and devices of this machine, found once.
 import type { BackendDevice, BackendPlatform } from '../../backend/contract.js';
 import { discoverBackends, hostPlatform } from '../../backend/index.js';
+import { noteOnPlatform } from '../../backend/quirks.js';
 import { messageOf } from '../../support/errors.js';
 import { namesHost, parseVisibility } from './visibility.js';
 
@@ -65,14 +66,24 @@ export function foundHost(): FoundPlatform {
   };
 }
 
+/** Why drivers that are installed have no device, as lines to put at the end of a message. */
+export function explainIdleDrivers(): string {
+  const idle = topology().flatMap(({ backend, devices, problem }) => {
+    const name = backend.info('name') ?? '';
+    const causes = devices.length > 0 ? [] : [problem, noteOnPlatform(name, false)].filter(Boolean);
+    return causes.length > 0 ? [`${name} has no device: ${causes.join('; ')}`] : [];
+  });
+  const broken = discoverBackends().flatMap((discovery) => discovery.brokenDrivers());
+  return [...idle, ...broken].map((line) => `\n  ${line}`).join('');
+}
+
 /** What to do about having no driver's device. */
 export function explainNoDevice(): string {
   if (topology().some(({ devices }) => devices.length > 0)) {
     return `ONEAPI_DEVICE_SELECTOR="${process.env.ONEAPI_DEVICE_SELECTOR}" hides every device.`;
   }
   const problems = discoverBackends().flatMap(({ problem }) => (problem ? [` (${problem})`] : []));
-  return (
-    `No device was found${problems.join('')}. Install an OpenCL driver, such as pocl-opencl-icd on Debian ` +
-    'and Ubuntu; "npx sycl-node doctor" says more.'
-  );
+  const idle = explainIdleDrivers();
+  const remedy = `${idle ? 'Mend a driver below, or install another' : 'Install an OpenCL driver'}, such as pocl-opencl-icd on Debian and Ubuntu`;
+  return `No device was found${problems.join('')}. ${remedy}; "npx sycl-node doctor" says more.${idle}`;
 }

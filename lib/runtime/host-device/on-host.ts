@@ -19,6 +19,8 @@ const generators = new WeakMap<Variant, Map<string, ReturnType<typeof generatorF
 
 class HostRun {
   firstError: SyclError | undefined;
+  /** The index of a read that is about to be made, and whose result the kernel tests. */
+  #testedKey: string | undefined;
   readonly #conclusions: (() => void)[] = [];
 
   constructor(
@@ -29,15 +31,21 @@ class HostRun {
   /** The function itself, unless its work-items must be able to pause, or its own arrays must be checked. */
   callable(fn: unknown, subject: string): Callable {
     const { variant } = this.request;
-    const { synchronizes, arrayNames } = variant.translation;
-    const checksOwnArrays = variant.signature.checksBounds && arrayNames.includes(ownArrayName);
+    const { synchronizes, arrayNames, testedReads } = variant.translation;
+    const checksOwnArrays =
+      variant.signature.checksBounds && (arrayNames.includes(ownArrayName) || testedReads.size > 0);
     if (!synchronizes && !checksOwnArrays) return fn as Callable;
     const known = generators.get(variant) ?? new Map<string, ReturnType<typeof generatorFrom>>();
     const text = textOf(fn);
-    if (!known.has(text)) generators.set(variant, known.set(text, generatorFrom(text, subject, resume)));
+    if (!known.has(text))
+      generators.set(variant, known.set(text, generatorFrom(text, subject, resume, testedReads)));
     const made = (array: TypedArray): object =>
       checksOwnArrays ? this.#checked(ownArrayName, array, () => 0) : array;
-    return known.get(text)?.(made) as Callable;
+    const tested = (index: unknown): unknown => {
+      this.#testedKey = String(index);
+      return index;
+    };
+    return known.get(text)?.({ made, tested }) as Callable;
   }
 
   objectFor(parent: number): Record<string, unknown> {
@@ -116,8 +124,10 @@ class HostRun {
       return true;
     };
     return new Proxy(rows, {
-      get(_, key) {
-        const value: unknown = isOutside(key) ? standIn() : Reflect.get(rows, key);
+      get: (_, key) => {
+        const isTested = key === this.#testedKey;
+        this.#testedKey = undefined;
+        const value: unknown = !isTested && isOutside(key) ? standIn() : Reflect.get(rows, key);
         return typeof value === 'function' ? (value.bind(rows) as unknown) : value;
       },
       set: (_, key, value) => isOutside(key) || Reflect.set(rows, key, value),

@@ -1,6 +1,6 @@
 // Reads a capture list: each entry's type, for finding a compiled kernel, and its value, for launching it.
 import { Span } from '../../backend/operations.js';
-import { numberWidths, partNames } from '../../compiler/signature.js';
+import { isLargeWhole, numberWidths, partNames } from '../../compiler/signature.js';
 import { isPlainObject } from '../../support/checks.js';
 import { type OperatorName, identityIn } from '../../support/device-names.js';
 import { SyclError, describe, mismatch } from '../../support/errors.js';
@@ -48,8 +48,11 @@ export class CaptureReader {
   alignment = 1;
   /** Whether two arrays may overlap. */
   sharesMemory = false;
+  /** Whether two that may overlap differ in their type. */
+  mixesTypes = false;
   /** For each array in global memory, what it has in common with all that may overlap it. */
   readonly #owners: object[] = [];
+  readonly #ownersTypes: ElementType[] = [];
 
   constructor(
     private readonly group: CommandGroup,
@@ -80,14 +83,7 @@ export class CaptureReader {
   #read(name: string, parent: number, value: unknown): void {
     if (typeof value === 'number') {
       const width = widthOf(value);
-      // Without doubles, a kernel for floats would round an integer.
-      this.#add(
-        name,
-        parent,
-        'number',
-        !this.hasDouble && width === numberWidths.float ? 'float' : '',
-        value,
-      ).width = width;
+      this.#add(name, parent, 'number', this.#kindOfNumber(value, width), value).width = width;
     } else if (typeof value === 'object' && value !== null) {
       if (!this.#readArray(name, parent, value, name)) this.#readObject(name, parent, value);
     } else if (typeof value === 'function') {
@@ -100,6 +96,13 @@ export class CaptureReader {
     } else {
       this.#refuseValue(name, value);
     }
+  }
+
+  /** Numbers of different kinds never share a kernel. */
+  #kindOfNumber(value: number, width: number): string {
+    if (this.hasDouble) return isLargeWhole(value) ? 'large' : '';
+    // Without doubles, a kernel for floats would round an integer.
+    return width === numberWidths.float ? 'float' : '';
   }
 
   #refuseValue(name: string, value: unknown): never {
@@ -131,7 +134,7 @@ export class CaptureReader {
       const problem = whyUnreachable(allocation, group.queue.target);
       if (problem) this.#refuse(subject, `must be ${problem[0]}, but is ${problem[1]}`);
       group.useUsm(usm);
-      this.#noteOwner(usm.anchor);
+      this.#noteOwner(usm.anchor, element);
       const part = byteOffset === 0 ? undefined : new Span(undefined, byteOffset, byteLength).region;
       const memory = byteLength === 0 ? null : new Span(allocation.memory, 0, byteOffset + byteLength, part);
       const extents = [byteLength / element.bytes];
@@ -148,7 +151,10 @@ export class CaptureReader {
     if (requirement) {
       const { view, region, selection } = requirement;
       const { element, range: shape, storage } = view;
-      this.#noteOwner(storage.user ? bufferOf(storage.user.array) : storage.home ? adoptedMemory : storage);
+      this.#noteOwner(
+        storage.user ? bufferOf(storage.user.array) : storage.home ? adoptedMemory : storage,
+        element,
+      );
       const memory = view.byteSize === 0 ? null : requirement.wholeSpan;
       const array = {
         element,
@@ -172,9 +178,15 @@ export class CaptureReader {
     return local !== undefined;
   }
 
-  #noteOwner(owner: object): void {
-    if (this.#owners.includes(owner)) this.sharesMemory = true;
-    else this.#owners.push(owner);
+  #noteOwner(owner: object, element: ElementType): void {
+    const known = this.#owners.indexOf(owner);
+    if (known >= 0) {
+      this.sharesMemory = true;
+      this.mixesTypes ||= this.#ownersTypes[known]?.name !== element.name;
+    } else {
+      this.#owners.push(owner);
+      this.#ownersTypes.push(element);
+    }
   }
 
   #addArray(name: string, parent: number, kind: 'global' | 'local', array: CapturedArray): Capture {

@@ -32,6 +32,8 @@ function fitOf(
     known.shape === launch.shape &&
     known.dimensions === launch.dimensions &&
     known.checksBounds === launch.checksBounds &&
+    known.hasExactNumbers === launch.hasExactNumbers &&
+    known.mixesTypes === launch.mixesTypes &&
     known.subGroupSize === launch.subGroupSize &&
     known.hasGlobalFrames === launch.hasGlobalFrames &&
     (known.rows === launch.rows ||

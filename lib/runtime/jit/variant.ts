@@ -6,6 +6,7 @@ import { Command } from '../../graph/command.js';
 import { describeCommand } from '../../graph/description.js';
 import { follow } from '../../graph/scheduler.js';
 import { build } from '../../program/build.js';
+import { cacheKey } from '../../program/cache.js';
 import type { Executable } from '../../program/executable.js';
 import { inputFromText } from '../../program/input.js';
 import { settingsFrom } from '../../program/options.js';
@@ -53,6 +54,8 @@ export class Variant {
   limits: LaunchLimits;
   #build: Command | undefined;
   #executable: Executable | undefined;
+  /** What the driver's names of the kernels end in. */
+  #suffix = '';
 
   constructor(
     readonly signature: Signature,
@@ -82,8 +85,13 @@ export class Variant {
 
   *#steps(): Steps<Executable> {
     const { context, backend, device, contextResource } = this.target;
-    const { source, needsDriverSubGroups } = this.translation;
-    const flags = flagsFor(device, needsDriverSubGroups);
+    const flags = flagsFor(device, this.translation.needsDriverSubGroups);
+    let { source } = this.translation;
+    // Kernels of one name would take turns, and most have none of their own.
+    if (backend.quirks.has('ordersLaunchesByName')) {
+      this.#suffix = cacheKey(source).slice(0, 8);
+      source = source.replace(/^kernel void \w+/gm, (head) => head + this.#suffix);
+    }
     contextResource.retain();
     try {
       return yield* build({ context, devices: [backend] }, inputFromText(source), settingsFrom({ flags }));
@@ -99,7 +107,8 @@ export class Variant {
       return;
     }
     this.#executable = outcome.result;
-    for (const kernel of kernels) kernel.built = outcome.result.kernels.get(kernel.entry.name)?.backend;
+    for (const kernel of kernels)
+      kernel.built = outcome.result.kernels.get(kernel.entry.name + this.#suffix)?.backend;
     const own = launchLimits(this.target.device, this.main.backend.info(this.target.backend));
     // The driver does not see the work-groups of a kernel that has its own loops.
     this.limits = this.translation.schedule ? { ...own, groupSize: this.limits.groupSize } : own;

@@ -49,7 +49,7 @@ export class LocalClaim {
 function foreignAccessor(subject: string): SyclError {
   return new SyclError(
     'accessor',
-    `${subject} belongs to another command group. Make it in the submit callback that uses it.`,
+    `${subject} belongs to another command group. Make it in the submit callback that uses it, and call the handler there: h.parallelFor, not queue.parallelFor.`,
   );
 }
 

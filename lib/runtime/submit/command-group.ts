@@ -8,6 +8,7 @@ import {
   describeCommand,
 } from '../../graph/description.js';
 import { type Dependencies, submit } from '../../graph/submit.js';
+import { currentContext } from '../../graph/submit-context.js';
 import { isObject } from '../../support/checks.js';
 import { SyclError, mismatch } from '../../support/errors.js';
 import { Passthrough } from '../../support/hidden-state.js';
@@ -116,6 +117,7 @@ export class CommandGroup implements Partial<CommandDescription>, Dependencies {
       queue.timeline,
       host ? undefined : queue.natives.current,
     );
+    if (queue.timeline.asyncHandler) command.context = currentContext();
     submit(command, this);
     return command;
   }

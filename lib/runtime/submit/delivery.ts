@@ -2,10 +2,15 @@
 import type { Command } from '../../graph/command.js';
 import type { Failure } from '../../graph/failure.js';
 import type { QueueTimeline } from '../../graph/queue-timeline.js';
+import { currentContext, runsByContext } from '../../graph/submit-context.js';
 import { SyclError, messageOf } from '../../support/errors.js';
 
+function inOrder(failures: Iterable<Failure>): Failure[] {
+  return [...failures].sort((a, b) => a.command.id - b.command.id);
+}
+
 function deliver(failures: Iterable<Failure>): Error[] {
-  return [...failures].sort((a, b) => a.command.id - b.command.id).map((failure) => failure.deliver());
+  return inOrder(failures).map((failure) => failure.deliver());
 }
 
 function throwAll(errors: Error[]): void {
@@ -13,7 +18,7 @@ function throwAll(errors: Error[]): void {
   if (errors.length > 1) {
     throw new AggregateError(errors, `${errors.length} commands failed. The first: ${messageOf(first)}`);
   }
-  if (first) throw first;
+  if (errors.length > 0) throw first;
 }
 
 /** Whether a wait is the one to throw it: nobody has been told, and no handler will be. */
@@ -21,9 +26,23 @@ function isForWaiter(failure: Failure): boolean {
   return !failure.isDelivered && !failure.command.timeline?.asyncHandler;
 }
 
-function callHandler(timeline: QueueTimeline): void {
-  const { asyncHandler, failures } = timeline;
-  if (asyncHandler && failures.size > 0) asyncHandler(deliver(failures));
+/** A handler runs in the context of the submits that failed, so one request never hears of another's errors. */
+function callHandler({ asyncHandler, failures }: QueueTimeline): void {
+  if (!asyncHandler || failures.size === 0) return;
+  const runs = runsByContext(inOrder(failures), ({ command }) => command.context);
+  const calls = runs.map((run) => ({
+    context: run[0].command.context ?? currentContext(),
+    errors: deliver(run),
+  }));
+  const thrown: Error[] = [];
+  for (const { context, errors } of calls) {
+    try {
+      context.runInAsyncScope(asyncHandler, undefined, errors);
+    } catch (error) {
+      thrown.push(error as Error);
+    }
+  }
+  throwAll(thrown);
 }
 
 function dependencyError(message: string, failure: Failure): SyclError {

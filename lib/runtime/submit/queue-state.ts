@@ -21,6 +21,7 @@ export class QueueState {
     readonly natives: NativeQueues,
     asyncHandler: AsyncHandler | undefined,
     readonly checksBounds = false,
+    readonly hasExactNumbers = false,
   ) {
     this.timeline = new QueueTimeline(target.device.name, natives.inOrder, natives.profiling, asyncHandler);
     targetsByTimeline.set(this.timeline, target);

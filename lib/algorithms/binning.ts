@@ -1,0 +1,96 @@
+// Which bin of a histogram a value is in.
+import { deviceFunction } from '../index.js';
+import type { Operand } from './operands.js';
+import type { Run } from './run.js';
+
+/** The bin of a value, or the number of bins if it is in none. */
+export type Binning = (value: number) => number;
+
+export type Bound = number | bigint;
+
+const asDouble = (value: number): number => Float64Array.of(Number(value))[0] as number;
+const asItIs = (value: number): number => Number(value);
+
+function byFloats(hasDouble: boolean, min: number, max: number, count: number): Binning {
+  const widen = hasDouble ? asDouble : asItIs;
+  return deviceFunction({ widen, min, max, count }, ({ widen, min, max, count }): Binning => (value) => {
+    const x = widen(value);
+    const bin = ((x - min) * count) / (max - min);
+    // Rounding can take a value that is just below the end up to it.
+    return (x >= min && x < max ? (bin < count ? bin : count - 1) : count) | 0;
+  });
+}
+
+/** The bounds as exact fractions: `start / scale`, and `width / scale` more. */
+interface Span {
+  readonly start: bigint;
+  readonly width: bigint;
+  readonly scale: bigint;
+}
+
+function fractionOf(bound: Bound): [top: bigint, bottom: bigint] {
+  let [top, bottom] = [bound, 1n];
+  while (typeof top === 'number' && !Number.isInteger(top)) [top, bottom] = [2 * top, 2n * bottom];
+  return [BigInt(top), bottom];
+}
+
+function spanOf(min: Bound, max: Bound): Span {
+  const [[low, lowScale], [high, highScale]] = [fractionOf(min), fractionOf(max)];
+  const scale = lowScale > highScale ? lowScale : highScale;
+  const start = low * (scale / lowScale);
+  return { start, width: high * (scale / highScale) - start, scale };
+}
+
+function rangeOf({ typeName, type }: Operand): [low: bigint, high: bigint] {
+  const values = 1n << BigInt(8 * type.BYTES_PER_ELEMENT);
+  return typeName.includes('Uint') ? [0n, values - 1n] : [-values / 2n, values / 2n - 1n];
+}
+
+const roundedUp = (top: bigint, bottom: bigint): bigint => top / bottom + (top % bottom > 0n ? 1n : 0n);
+
+/** A float gives a guess, and a table of the bins' exact starts corrects it. */
+function byEdges(run: Run, input: Operand, { start, width, scale }: Span, count: number): Binning {
+  const bins = BigInt(count);
+  const startOf = (bin: number): bigint => roundedUp(start * bins + BigInt(bin) * width, scale * bins);
+  const binOf = (value: bigint): number => Number(((value * scale - start) * bins) / width);
+  const [low, high] = rangeOf(input);
+  const first = startOf(0) > low ? startOf(0) : low;
+  const last = startOf(count) <= high ? startOf(count) - 1n : high;
+  if (first > last)
+    return deviceFunction(
+      { count },
+      ({ count }): Binning =>
+        () =>
+          count,
+    );
+
+  const firstBin = binOf(first);
+  const starts = BigUint64Array.from({ length: binOf(last) - firstBin + 1 }, (_, k) =>
+    k === 0 ? 0n : startOf(firstBin + k) - first,
+  );
+  const edges = run.scratch(BigUint64Array, starts.length);
+  run.step((h) => h.copy(starts, edges));
+  const reach = last - first;
+  const captures = { edges, first, reach, firstBin, count, density: starts.length / (Number(reach) + 1) };
+  return deviceFunction(captures, ({ edges, first, reach, firstBin, count, density }): Binning => (value) => {
+    const offset = BigInt.asUintN(64, BigInt(value) - first);
+    if (offset > reach) return count;
+    // The high bits are enough for a guess, and are never negative.
+    const rough = 2 * Math.fround(Number(offset >> 1n)) + Number(offset & 1n);
+    let bin = Math.min(edges.length - 1, (rough * density) | 0);
+    while (offset < (edges[bin] as bigint)) bin--;
+    while (bin + 1 < edges.length && offset >= (edges[bin + 1] as bigint)) bin++;
+    return (firstBin + bin) | 0;
+  });
+}
+
+export function binningFor(run: Run, input: Operand, min: Bound, max: Bound, count: number): Binning {
+  const hasDouble = run.queue.device.has('fp64');
+  const inFloats = (): Binning => byFloats(hasDouble, Number(min), Number(max), count);
+  if (input.isFloat) return inFloats();
+  const span = spanOf(min, max);
+  // Doubles are quicker, and within these sizes none of their steps rounds across a bin's start.
+  const areDoublesExact =
+    hasDouble && !input.isBig && span.width * BigInt(count) < 2n ** 52n && span.scale <= 2n ** 20n;
+  return areDoublesExact ? inFloats() : byEdges(run, input, span, count);
+}
