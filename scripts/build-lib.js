@@ -8,7 +8,12 @@ import { resolve } from 'node:path';
 import { rollup } from 'rollup';
 import typescript from 'typescript';
 
-const entries = { index: 'out/index.js', algorithms: 'out/algorithms/index.js', cli: 'out/cli/main.js', trial: 'out/backend/trial-main.js' };
+const entries = {
+  index: 'out/index.js',
+  algorithms: 'out/algorithms/index.js',
+  cli: 'out/cli/main.js',
+  trial: 'out/backend/trial-main.js',
+};
 /** What lib/support/lazy.ts loads. */
 const lazyParts = [
   'runtime/launch-function',

@@ -20,7 +20,7 @@ import { narrowParameters } from './passes/narrow-parameters.js';
 import { neededVariables } from './passes/tidy.js';
 import { Reductions } from './reductions.js';
 import type { EntryPoint, Inspection, Signature, Translation } from './signature.js';
-import { Refusal, excerptOf, parseFunction } from './source.js';
+import { Refusal, excerptOf, parseFunction, refuse } from './source.js';
 import { Obstacle } from './vector/obstacles.js';
 import { WorkLoops } from './work-loops.js';
 
@@ -31,6 +31,15 @@ const reduces = ({ captures }: Signature): boolean => captures.some(({ kind }) =
 function lowerMain(kernel: Closure): Lower {
   return (context, parameters, captures) => {
     const { signature, form } = context;
+    const mostParameters = signature.shape === 'single' ? 1 : 2;
+    const extra = kernel.node.params[mostParameters];
+    if (extra?.type === 'ObjectPattern') {
+      const shown =
+        mostParameters === 1
+          ? '({ x, y }) => …'
+          : '(i, { x, y }) => …, or in two dimensions ([r, c], { x, y }) => …';
+      refuse('The kernel has too many parameters', `Write ${shown}`);
+    }
     const run = (item: Value | undefined): void =>
       void context.call(kernel, [...(item ? [item] : []), captures.objectFor(-1)]);
     const runAt = (ids: Scalar[]): void => run(ids.length === 1 ? ids[0] : tupleOfIds(context, ids));
@@ -71,10 +80,7 @@ class Attempt {
     kernel: Closure,
     private readonly form: Form,
   ) {
-    do {
-      this.#findings = noFindings();
-      this.main = this.#lower(new Names().of(signature), form, lowerMain(kernel), this.#edges);
-    } while (this.#edges.findsMoreIn(this.main.kernel.body));
+    this.main = this.#lowerMain(kernel);
   }
 
   finish(inspection: Inspection, whyScalar?: string): Translation {
@@ -107,6 +113,19 @@ class Attempt {
       usesSubGroups,
       needsDriverSubGroups: usesSubGroups && form.subGroups === 'driver',
     };
+  }
+
+  /** Until its tested reads are known, a kernel seems to find every element, and may be refused for that alone. */
+  #lowerMain(kernel: Closure): Unit {
+    for (;;) {
+      this.#findings = noFindings();
+      try {
+        const unit = this.#lower(new Names().of(this.signature), this.form, lowerMain(kernel), this.#edges);
+        if (!this.#edges.findsMore()) return unit;
+      } catch (error) {
+        if (!(error instanceof Refusal) || !this.#edges.findsMore()) throw error;
+      }
+    }
   }
 
   #lower(name: string, form: Form, lower: Lower, edges: EdgeReads): Unit {

@@ -101,7 +101,13 @@ export class StructArray<V = unknown> implements Iterable<V> {
 
   static {
     onIndexing<StructArray>(this, {
-      get: (array, index) => (index < array.length ? array.get(index) : undefined),
+      // A write to a field of the copy would be lost.
+      get() {
+        throw new SyclError(
+          'invalid',
+          'Outside a kernel, read a copy of a struct with get(index), and store it with set(index, value).',
+        );
+      },
       set: (array, index, value) => array.set(index, value),
     });
   }

@@ -31,6 +31,11 @@ class ClEvent final : public HeldEvent {
   ClEvent(Ref<ClContext> context, cl_event event)
       : context_(std::move(context)), event_(context_->driver, event) {}
 
+  // The event's owner expects all of our references to be gone now.
+  ~ClEvent() override {
+    if (context_->driver.ordersLaunches) LaunchOrder::forgetEndedUserEvents();
+  }
+
   void* native() const override { return event_.get(); }
 
   Event follow() override {

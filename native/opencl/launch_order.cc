@@ -58,8 +58,12 @@ Ref<LaunchOrder> LaunchOrder::of(Driver& driver, cl_kernel kernel) {
   return order;
 }
 
-void LaunchOrder::forgetEndedLaunches() {
+void LaunchOrder::forgetEndedUserEvents() {
   hasPendingUserEvents();
+}
+
+void LaunchOrder::forgetEndedLaunches() {
+  forgetEndedUserEvents();
   std::lock_guard registryLock(registry().ordersMutex);
   for (const auto& entry : registry().orders) {
     const Ref<LaunchOrder> order = entry.second.lock();
@@ -74,7 +78,7 @@ void LaunchOrder::forgetEndedLaunches() {
 }
 
 void LaunchOrder::noteUserEvent(Driver& driver, cl_event event) {
-  hasPendingUserEvents();
+  forgetEndedUserEvents();
   check(cl.RetainEvent(event), "clRetainEvent");
   auto owned = std::make_shared<OwnedEvent>(driver, event);
   std::lock_guard lock(registry().userEventsMutex);

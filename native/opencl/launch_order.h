@@ -28,6 +28,7 @@ class LaunchOrder : public std::enable_shared_from_this<LaunchOrder> {
   static void forgetEndedLaunches();
   // A launch may wait for a user event for ever. While one is pending, no launch is made to wait for another.
   static void noteUserEvent(Driver& driver, cl_event event);
+  static void forgetEndedUserEvents();
 
   explicit LaunchOrder(Driver& driver) : driver_(driver) {}
 

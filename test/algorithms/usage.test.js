@@ -67,15 +67,7 @@ test('a mistake throws before anything is written', async (t) => {
     [/mallocShared/, () => sort(queue, Int32Array.of(2, 1))],
     [/must be a Queue/, () => sort(undefined, four)],
     [/not 'descending'/, () => sort(queue, four, { descending: true })],
-    [
-      /an object with dependsOn/,
-      () =>
-        sort(
-          queue,
-          four,
-          queue.submit(() => {}),
-        ),
-    ],
+    [/options of sort .* not a function/, () => sort(queue, four, (a, b) => b - a)],
     [/one for each key/, () => sortByKey(queue, four, three)],
     [/overlaps/, () => sortByKey(queue, four, four)],
     [/Uint32Array/, () => histogram(queue, floats, four, { min: 0, max: 1 })],

@@ -42,6 +42,15 @@ test('an error that nobody takes is printed, and fails the process', async (t) =
   t.regex(stderr, /host task.*no wait took[^]*overlooked/);
 });
 
+test('a script may end holding a host accessor that nothing waits for', async (t) => {
+  const result = await runProgram(async (sycl) => {
+    const buffer = new sycl.Buffer(Int32Array, 1);
+    new sycl.Queue().submit((h) => h.fill(buffer.getAccess(h), 4));
+    return (await buffer.getHostAccess('read')).data[0];
+  });
+  t.deepEqual(result, { code: 0, stdout: '4', stderr: '' });
+});
+
 test('work behind a forgotten host accessor ends the process with an explanation', async (t) => {
   const { code, stderr } = await runProgram((sycl) => {
     const buffer = new sycl.Buffer(Int32Array, 1, { name: 'stuck' });

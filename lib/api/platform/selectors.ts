@@ -1,8 +1,6 @@
 import { type Aspect, aspects } from '../../backend/info.js';
-import { DeviceState } from '../../runtime/devices/device-state.js';
-import { checkChoice } from '../../support/checks.js';
+import { checkChoice, isObject } from '../../support/checks.js';
 import { SyclError, mismatch } from '../../support/errors.js';
-import { stateOf } from '../../support/hidden-state.js';
 import type { Device } from './device.js';
 
 /** Scores a device. The highest score wins, and a negative one never does. */
@@ -11,7 +9,7 @@ export type DeviceSelector = (device: Device) => number;
 const rejected = -1;
 
 function checkDevice(device: Device): Device {
-  if (stateOf(device, DeviceState)) return device;
+  if (isObject(device)) return device;
   throw new SyclError('invalid', 'A selector scores a Device. Pass it without calling it, as in new Queue(gpuSelector).');
 }
 

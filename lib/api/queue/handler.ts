@@ -115,7 +115,7 @@ export class Handler {
     // In SYCL a count of bytes comes before the advice.
     const [advice, ...events] = typeof rest[1] === 'number' ? rest.slice(1) : rest;
     this.#follow('memAdvise', events);
-    memAdvise(this.#group, pointer, advice as number);
+    memAdvise(this.#group, pointer, advice);
   }
 
   /** Brings an accessor's elements to the buffer's host array. */

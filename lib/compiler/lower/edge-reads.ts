@@ -1,7 +1,6 @@
 // Finds the reads whose result a kernel tests for being `undefined`, as in `x[i - 1] ?? 0`. A test may come long after
 // its read, so the kernel is lowered once to find them, and again to check them.
-import { type Expression, type Statement, literal } from '../ir/nodes.js';
-import { forEachStatement } from '../ir/walk.js';
+import { type Expression, literal } from '../ir/nodes.js';
 import type { Source } from '../source.js';
 import type { Value } from './values.js';
 
@@ -32,6 +31,8 @@ function tracerOf(value: Value): Expression | undefined {
 export class EdgeReads {
   readonly #checked = new Map<string, ReadSite>();
   #reads = new Map<Expression, ReadSite[]>();
+  /** What each variable is given. */
+  #sources = new Map<Expression, Expression[]>();
   #tested: Expression[] = [];
 
   isChecked(site: ReadSite): boolean {
@@ -57,17 +58,21 @@ export class EdgeReads {
     return isPresent ?? literal('bool', value.kind !== 'nothing');
   }
 
+  noteCopy(variable: Expression, value: Expression): void {
+    if (!this.#sources.get(variable)?.push(value)) this.#sources.set(variable, [value]);
+  }
+
   /** Follows each tested value back to its reads. True if there are new ones, so the kernel must be lowered again. */
-  findsMoreIn(body: readonly Statement[]): boolean {
-    const [reads, reached, known] = [this.#reads, new Set(this.#tested), this.#checked.size];
-    [this.#reads, this.#tested] = [new Map(), []];
-    if (reached.size === 0) return false;
-    const sources = new Map<Expression, Expression[]>();
-    forEachStatement(body, (statement) => {
-      if (statement.op !== 'assign') return;
-      if (!sources.get(statement.variable)?.push(statement.value))
-        sources.set(statement.variable, [statement.value]);
-    });
+  findsMore(): boolean {
+    const [reads, sources, reached, known] = [
+      this.#reads,
+      this.#sources,
+      new Set(this.#tested),
+      this.#checked.size,
+    ];
+    this.#reads = new Map();
+    this.#sources = new Map();
+    this.#tested = [];
     for (const node of reached) {
       for (const site of reads.get(node) ?? []) this.#checked.set(keyOf(site), site);
       const copied =

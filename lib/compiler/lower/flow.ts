@@ -99,6 +99,7 @@ export class Flow {
 
   emit(statement: Statement): void {
     statement.place = this.place;
+    if (statement.op === 'assign') this.edges.noteCopy(statement.variable, statement.value);
     this.block.push(statement);
   }
 
@@ -268,7 +269,7 @@ export class Flow {
         continue;
       }
       this.#enter(head, { environment: entry, moves: this.block }, samples.keys());
-      this.emit({ op: 'loop', body: [...body.block, ...statementsFor(moves)] });
+      this.emit({ op: 'loop', body: [...body.block, ...this.#statementsFor(moves)] });
       for (const slot of samples.keys()) {
         const value = head.environment.get(slot) as Value;
         if (slot.key && value.kind === 'scalar') reached.set(`${key} ${slot.key}`, value.type);
@@ -287,6 +288,11 @@ export class Flow {
 
   #saveOptional({ isPresent, present }: Optional): Optional {
     return { isPresent: this.save(isPresent, 'is_present'), present: present && this.save(present) };
+  }
+
+  #statementsFor(moves: readonly Move[]): Statement[] {
+    for (const move of moves) this.edges.noteCopy(move.variable, move.value);
+    return statementsFor(moves);
   }
 
   #join(edges: readonly Edge[]): void {
@@ -322,6 +328,6 @@ export class Flow {
         );
       }
     }
-    for (const move of statementsFor(moves)) block.push({ ...move, place: this.place });
+    for (const move of this.#statementsFor(moves)) block.push({ ...move, place: this.place });
   }
 }

@@ -108,11 +108,11 @@ function checkedRead(context: Context, array: ArrayValue, given: Value): Value {
 export function namedElement(context: Context, array: ArrayValue, index: Value, end: number): Place {
   const { flow, frame, boundsErrorRecord } = context;
   const site: ReadSite = { callKey: frame.key, source: frame.source, end };
-  const isKnown =
-    array.kind === 'tuple' &&
-    index.kind === 'scalar' &&
-    array.slots[index.type.constant as number] !== undefined;
-  if (isKnown) return elementAt(context, array, index);
+  const at = index.kind === 'scalar' ? index.type.constant : undefined;
+  const isInside =
+    Number.isInteger(at) && Number(at) >= 0 && Number(at) < Number(lengthOf(array).type.constant);
+  // The library's own functions have no subject, and stay within their arrays.
+  if (isInside || frame.source.subject === undefined) return elementAt(context, array, index);
   if (!flow.edges.isChecked(site)) {
     const place = elementAt(context, array, index);
     const read = (): Value => {

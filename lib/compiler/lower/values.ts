@@ -207,8 +207,11 @@ export function describeValue(value: Value): string {
 
 function remedyFor(value: Value): string {
   if (value.kind === 'view' && value.extents.length === 0) return 'Use one of its fields';
+  if (value.kind === 'tuple')
+    return 'Take its elements. In two dimensions, a kernel starts with ([y, x], …) =>';
   if (isArray(value)) return 'Index each of its dimensions, as in m[r][c]';
   if (value.kind === 'nothing') return 'Give it a value first';
+  if (value.kind === 'builtin' && value.name === 'a reduction') return 'Give it values with combine(value)';
   if (value.kind === 'builtin' && value.members) return `Use one of ${quoteAll(Object.keys(value.members))}`;
   return 'A kernel computes with numbers, bigints and booleans';
 }

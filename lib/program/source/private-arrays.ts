@@ -84,8 +84,11 @@ export function privateArrayBytes(
       elementBytes = typeBytes;
     } else if (isPrivate && elementBytes > 0 && (follows === ',' || isName(follows))) {
       let bytes = elementBytes;
-      for (let end = i; tokens[i + 1] === '[' && (end = tokens.indexOf(']', i)) > 0; i = end) {
+      while (tokens[i + 1] === '[') {
+        const end = tokens.indexOf(']', i + 1);
+        if (end < 0) break;
         bytes *= valueOf(expanded(tokens.slice(i + 2, end), macros));
+        i = end;
       }
       if (bytes > elementBytes || bytes > 128) total += bytes;
     } else if (macros.has(token)) {

@@ -18,7 +18,7 @@ function throwAll(errors: Error[]): void {
   if (errors.length > 1) {
     throw new AggregateError(errors, `${errors.length} commands failed. The first: ${messageOf(first)}`);
   }
-  if (errors.length > 0) throw first;
+  if (errors.length > 0) throw first as Error;
 }
 
 /** Whether a wait is the one to throw it: nobody has been told, and no handler will be. */
