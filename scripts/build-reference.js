@@ -22,11 +22,28 @@ function choicesOf(declaration) {
   return isChoice && types.map(({ value }) => `'${value}'`).join(' | ');
 }
 
+/** Of a function that is not exported, which only `typeof` can name. */
+function signatureOf(symbol) {
+  const isFunction = symbol.flags & ts.SymbolFlags.Function && !exported.includes(symbol);
+  return (
+    isFunction &&
+    checker.signatureToString(
+      checker.getTypeOfSymbol(symbol).getCallSignatures()[0],
+      undefined,
+      ts.TypeFormatFlags.WriteArrowStyleSignature,
+    )
+  );
+}
+
 function textOf(declaration) {
   const node = ts.isVariableDeclaration(declaration) ? declaration.parent.parent : declaration;
   const choices = choicesOf(declaration);
   const text = node.getFullText();
   return (choices ? text.replace(declaration.type.getText(), choices) : text)
+    .replace(
+      /typeof (\w+)/g,
+      (whole, name) => (distinct.has(name) && signatureOf(distinct.get(name))) || whole,
+    )
     .replace(/^(export )?declare |^export /gm, '')
     .replace(/^ *(#private;|(\/\*\*.*\n *)?(private|protected) .*)\n/gm, '')
     .trim();
@@ -62,7 +79,9 @@ const exportsOf = (file) =>
 const exported = Object.values(entries).flatMap(exportsOf);
 const reached = new Set(exported);
 for (const symbol of reached) for (const named of symbol.declarations.flatMap(namedBy)) reached.add(named);
-const supporting = [...reached].slice(exported.length).sort(byName);
+// Each entry point declares some types for itself, alike.
+const distinct = new Map([...reached].slice(exported.length).map((symbol) => [symbol.name, symbol]));
+const supporting = [...distinct.values()].filter((symbol) => !signatureOf(symbol)).sort(byName);
 
 const sections = [
   ...Object.entries(entries).flatMap(([name, file]) => [`## ${name}`, ...exportsOf(file).map(itemText)]),

@@ -169,7 +169,7 @@ function scanWithin(run: Run, input: Operand, output: Operand, fold: Fold, isExc
   if (kernels) return scanSums(run, kernels, { input, output, init, isExclusive });
   // A product of two 32-bit integers can be past what a double holds exactly.
   const operate = name === 'multiplies' && input.typeName.includes('nt32') ? wrappingProduct : fold.combine;
-  const widen = run.form === 'cpu' ? widenerFor(run.queue, input, name) : undefined;
+  const widen = run.form === 'gpu' ? undefined : widenerFor(run.queue, input, name);
   const combine = widen
     ? widened(operate, widen)
     : deviceFunction(

@@ -40,13 +40,16 @@ const foldText = `(into, from, first, end, step, combine) => {
 
 /** In blocks, and blocks of those, so that no float takes many additions in a row. */
 const foldInBlocksText = `(into, from, first, end, step, combine) => {
-  const fold = (start, span, stride, part) => {
-    let total = part(start);
-    for (let k = start + stride; k < Math.min(end, start + span); k += stride) total = combine(total, part(k));
+  const block = (start) => {
+    let total = from[start];
+    for (let k = start + step; k < Math.min(end, start + 64 * step); k += step) total = combine(total, from[k]);
     return total;
   };
-  const block = (start) => fold(start, 64 * step, step, (k) => from[k]);
-  for (let k = first; k < end; k += 4096 * step) into[0] = combine(into[0], fold(k, 4096 * step, 64 * step, block));
+  for (let start = first; start < end; start += 4096 * step) {
+    let total = block(start);
+    for (let k = start + 64 * step; k < Math.min(end, start + 4096 * step); k += 64 * step) total = combine(total, block(k));
+    into[0] = combine(into[0], total);
+  }
 }`;
 
 interface Reduction {

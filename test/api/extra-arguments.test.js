@@ -45,7 +45,9 @@ test('Event.wait and reduce wait for their later arguments', async (t) => {
   const later = () => queue.hostTask(() => new Promise((resolve) => setTimeout(() => resolve(x[0]++), 50)));
   await sycl.Event.wait([], later());
   t.is(x[0], 2);
-  t.is(await reduce(queue, x, 'plus', { init: 10 }, later()), 15);
+  await queue.submit(() => {}).wait(later());
+  t.is(x[0], 3);
+  t.is(await reduce(queue, x, 'plus', { init: 10 }, later()), 16);
 });
 
 test('the index and list that map passes are not dependencies', async (t) => {
@@ -87,9 +89,13 @@ test('an argument with no use gets one warning', async (t) => {
   const { code, stderr } = await runProgram(async (sycl) => {
     const queue = new sycl.Queue();
     for (let k = 0; k < 3; k++) await queue.submit(() => {}, Promise.resolve()).wait();
+    const arrays = [1, 2].map(() => sycl.mallocShared(Int32Array, 1, queue, { alignment: 64 }));
+    arrays.forEach(sycl.free);
+    queue.device.has('cpu', 'gpu');
   });
   t.is(code, 0);
-  t.is(stderr.match(/submit has no use for its extra argument, a Promise/g).length, 1);
+  t.deepEqual(stderr.match(/(?<=SyclWarning: )\w+/g), ['submit', 'mallocShared', 'has']);
+  t.regex(stderr, /submit has no use for its extra argument, a Promise/);
 });
 
 test("an atomic's methods take an order and a scope", (t) => {

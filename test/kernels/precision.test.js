@@ -29,6 +29,19 @@ test('a rounded single is a whole number, and exact from there on', (t) =>
     },
   ]));
 
+test('a rounded single may be too large for any integer', (t) =>
+  checkCases(
+    t,
+    { inputs: [Float32Array.of(2 ** 70, -(2 ** 100), Infinity, NaN, 5.5)], storeIn: [Float32Array] },
+    [
+      (x) => Math.floor(x) * 2 + 1,
+      (x) => Math.floor(x) % 7,
+      (x) => Math.floor(x) - Math.trunc(x),
+      (x) => (Math.floor(x) + 1 > 100 ? 1 : 2),
+      (x) => (Math.ceil(x) * 4) / 8,
+    ],
+  ));
+
 testWithDoubles('a whole number beyond 32 bits makes the operation a double’s', (t) =>
   checkCases(
     t,

@@ -1,6 +1,6 @@
 // How a process or a worker ends while a driver may be at work.
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { constants, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 import { checkout, runProgram, temporaryFolder, valueOf } from '../support/child.js';
@@ -44,6 +44,20 @@ testWithEndlessKernels("with an idle driver, other libraries' exit handlers run"
 
 testWithEndlessKernels('with a busy driver, files are flushed and the last exit code counts', async (t) => {
   t.is(await exitBesideWitness(t, true), 'its text');
+});
+
+testWithEndlessKernels('with a busy driver, a piped input is left blocking for its next reader', (t) => {
+  const program = `import * as sycl from 'sycl-node';
+    const queue = new sycl.Queue();
+    const bundle = await sycl.KernelBundle.fromSource(queue.context, ${JSON.stringify(endless)}).build();
+    queue.singleTask(bundle.getKernel('k'), [sycl.mallocShared(Int32Array, 2, queue).fill(0)]);
+    process.stdin.once('data', () => process.exit(0));`;
+  const script = 'echo | { "$0" --input-type=module --eval "$1" && grep flags /proc/self/fdinfo/0; }';
+  const output = execFileSync('sh', ['-c', script, process.execPath, program], {
+    cwd: checkout,
+    encoding: 'utf8',
+  });
+  t.is(parseInt(/\d+/.exec(output)[0], 8) & constants.O_NONBLOCK, 0);
 });
 
 testWithEndlessKernels('a worker can be terminated in a blocking wait', async (t) => {

@@ -1,6 +1,6 @@
 // Drivers that are missing, broken or that fail a command.
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -92,6 +92,20 @@ test('with no loader or no driver, importing works and the error says what to in
     (await runNode(['dist/cli.js', 'doctor'], noLoader)).stdout,
     /loader: not found[^]*ocl-icd-libopencl1/,
   );
+});
+
+test('a driver that does not load is named, and so is the host device that cpuSelector passes over', async (t) => {
+  const vendors = temporaryFolder(t);
+  writeFileSync(join(vendors, 'broken.icd'), 'libremoved-driver.so\n');
+  const options = { env: { ...noLevelZero, OCL_ICD_VENDORS: vendors, ONEAPI_DEVICE_SELECTOR: undefined } };
+  const cause = /broken\.icd does not load: libremoved-driver\.so/;
+  const { stderr } = await runSource(
+    `import * as sycl from 'sycl-node'; new sycl.Queue(sycl.cpuSelector);`,
+    options,
+  );
+  t.regex(stderr, cause);
+  t.regex(stderr, /cpuSelector passes over the host device/);
+  t.regex((await runNode(['dist/cli.js', 'doctor'], options)).stdout, cause);
 });
 
 test('require() works too', async (t) => {

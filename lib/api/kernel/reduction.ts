@@ -4,6 +4,7 @@ import { operatorNames } from '../../support/device-names.js';
 import { SyclError } from '../../support/errors.js';
 import { attachState } from '../../support/hidden-state.js';
 import type { TypedArray } from '../../support/typed-arrays.js';
+import { warnOfExtra } from '../../support/unused.js';
 import type { Accessor } from '../memory/accessor.js';
 import type { UsmPointer } from '../memory/device-pointer.js';
 import type { ElementOf, Operator } from './kernel-types.js';
@@ -34,6 +35,7 @@ export function reduction<T extends TypedArray>(
   operator: Operator<ElementOf<T>>,
   options?: ReductionOptions<ElementOf<T>>,
 ): Reduction<ElementOf<T>> {
+warnOfExtra('reduction', arguments.length, 3);
   const checked = checkOptions(options, ['identity', 'initializeToIdentity'], 'reduction');
   const keepsTarget = !checkFlag(checked.initializeToIdentity, 'initializeToIdentity');
   if (typeof operator !== 'function')

@@ -10,6 +10,7 @@ import { showAs } from '../../support/inspect.js';
 import { bytesIn } from '../../support/region.js';
 import { productOf, sizesOf } from '../../support/sizes.js';
 import { type HostArray, type TypedArray, type TypedArrayClass, checkArrayClass } from '../../support/typed-arrays.js';
+import { warnOfExtra } from '../../support/unused.js';
 import type { Shape } from '../kernel/kernel-types.js';
 import { Id, type IdLike, Range, type RangeLike } from '../kernel/range.js';
 import type { Handler } from '../queue/handler.js';
@@ -115,6 +116,7 @@ export class LocalAccessor<T extends HostArray = TypedArray, S extends Shape = n
   declare protected readonly elements?: T;
 
   constructor(type: TypedArrayClass<T>, range: S, handler: Handler) {
+warnOfExtra('LocalAccessor', arguments.length, 3);
     const element = checkArrayClass(type, 'The first argument of LocalAccessor');
     const sizes = sizesOf(range, "A local accessor's range");
     const group = openGroup(handler);

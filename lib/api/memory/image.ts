@@ -11,6 +11,7 @@ import { refuseIndexing } from '../../support/indexing.js';
 import { showAs } from '../../support/inspect.js';
 import { formatSizes, productOf, sizesOf } from '../../support/sizes.js';
 import { type ElementType, type TypedArray, allocateArrayBuffer, byteLengthOf, checkStableArray, elementTypeNamed, elementTypeOf, viewOf } from '../../support/typed-arrays.js';
+import { warnOfExtra } from '../../support/unused.js';
 import type { RangeLike } from '../kernel/range.js';
 import type { Handler } from '../queue/handler.js';
 import { Buffer } from './buffer.js';
@@ -105,6 +106,7 @@ export abstract class Image<T extends TypedArray, Modes extends AccessMode> {
     mode?: Mode,
     options?: ImageAccessOptions,
   ): ImageAccessor<T, Mode> {
+warnOfExtra('getAccess', arguments.length, 3);
     return new ImageAccessor(internal, this.#view, this.#sampler, handler, this.#checked(mode), options);
   }
 
@@ -113,6 +115,7 @@ export abstract class Image<T extends TypedArray, Modes extends AccessMode> {
     mode?: Mode,
     options?: ImageAccessOptions,
   ): Promise<HostAccessor<T, Mode>> {
+warnOfExtra('getHostAccess', arguments.length, 2);
     return this.#buffer.getHostAccess(this.#checked(mode), checkImageOptions(options));
   }
 
@@ -121,6 +124,7 @@ export abstract class Image<T extends TypedArray, Modes extends AccessMode> {
     mode?: Mode,
     options?: ImageAccessOptions,
   ): HostAccessor<T, Mode> {
+warnOfExtra('getHostAccessSync', arguments.length, 2);
     return this.#buffer.getHostAccessSync(this.#checked(mode), checkImageOptions(options));
   }
 

@@ -7,6 +7,7 @@ import { checkCount, internal } from '../../support/checks.js';
 import { SyclError } from '../../support/errors.js';
 import { stateOf } from '../../support/hidden-state.js';
 import { type HostArray, type TypedArrayClass, checkArrayClass, viewOf } from '../../support/typed-arrays.js';
+import { warnOfExtra, warnOfUnused } from '../../support/unused.js';
 import type { Context } from '../platform/context.js';
 import { type Device, deviceFor } from '../platform/device.js';
 import type { Queue } from '../queue/queue.js';
@@ -44,11 +45,13 @@ function mallocVisible(kind: 'host' | 'shared', type: unknown, count: number, qu
 
 /** A typed array of zeros that both the host and kernels use. */
 export function mallocShared<T extends HostArray>(type: TypedArrayClass<T>, count: number, queue: Queue): T {
+warnOfExtra('mallocShared', arguments.length, 3);
   return mallocVisible('shared', type, count, queue) as T;
 }
 
 /** The same as `mallocShared`, but it stays in the host's memory. */
 export function mallocHost<T extends HostArray>(type: TypedArrayClass<T>, count: number, queue: Queue): T {
+warnOfExtra('mallocHost', arguments.length, 3);
   return mallocVisible('host', type, count, queue) as T;
 }
 
@@ -58,6 +61,7 @@ export function mallocDevice<T extends HostArray>(
   count: number,
   queue: Queue,
 ): DevicePointer<T> {
+warnOfExtra('mallocDevice', arguments.length, 3);
   const { element, byteLength, target } = checkRequest(type, count, queue, 'mallocDevice');
   const memory = allocate(() => target.context.allocateDevice(target.backend, byteLength));
   const allocation = new Allocation('device', memory, byteLength, target);
@@ -67,7 +71,10 @@ export function mallocDevice<T extends HostArray>(
 }
 
 /** Detaches the array at once, and releases the memory after the commands that use it. */
-export function free(pointer: UsmPointer<HostArray>): void {
+export function free(pointer: UsmPointer<HostArray>): void;
+export function free(pointer: UsmPointer<HostArray>, second?: unknown): void {
+  // SYCL's second argument, a queue or a context, is not needed.
+  if (usmViewOf(second)) warnOfUnused('free', second);
   const { allocation, byteLength, anchor } = openUsm(pointer, 'The argument of free');
   if (byteLength !== allocation.byteLength) {
     throw new SyclError('invalid', 'free takes a whole allocation, not a subarray of one.');

@@ -8,6 +8,7 @@ import { checkChoice, checkFunction, checkInternal, internal } from '../../suppo
 import { SyclError, describe } from '../../support/errors.js';
 import { attachState, stateOf } from '../../support/hidden-state.js';
 import { showAs } from '../../support/inspect.js';
+import { warnOfExtra } from '../../support/unused.js';
 import { checkPartition } from './partition.js';
 import { type DeviceSelector, admitsUnlistedHost, bestAmong, cpuSelector, defaultSelector, noMatch } from './selectors.js';
 
@@ -112,12 +113,14 @@ export class Platform {
   }
 
   getDevices(type: DeviceType | 'all' = 'all'): Device[] {
+warnOfExtra('getDevices', arguments.length, 1);
     checkDeviceType(type);
     return this.#devices.filter((device) => type === 'all' || device.has(type));
   }
 
   /** Whether all of its devices have an aspect. */
   has(aspect: Aspect): boolean {
+warnOfExtra('has', arguments.length, 1);
     return this.#devices.every((device) => device.has(aspect));
   }
 
@@ -149,12 +152,14 @@ export class Device {
 
   /** The visible devices of every platform. */
   static getDevices(type: DeviceType | 'all' = 'all'): Device[] {
+warnOfExtra('getDevices', arguments.length, 1);
     checkDeviceType(type);
     return Platform.getPlatforms().flatMap((platform) => platform.getDevices(type));
   }
 
   /** The device with the highest score; of equals, the first. */
   static select(selector: DeviceSelector = defaultSelector): Device {
+warnOfExtra('select', arguments.length, 1);
     checkFunction(selector, 'A selector');
     const devices = Device.getDevices();
     const chosen =
@@ -194,6 +199,7 @@ export class Device {
   }
 
   has(aspect: Aspect): boolean {
+warnOfExtra('has', arguments.length, 1);
     return this.#state.backend.has(checkChoice(aspect, aspects, 'The aspect'));
   }
 
@@ -203,6 +209,7 @@ export class Device {
 
   /** Splits the device's compute units among new devices, which share a default context. */
   createSubDevices(how: Partition): Device[] {
+warnOfExtra('createSubDevices', arguments.length, 1);
     const parts = this.#state.backend.partition(checkPartition(how, this.#state));
     return [...makeFamily(parts, this.#platform, this)];
   }

@@ -117,21 +117,25 @@ export class Event {
   }
 
   /** Resolves when the command has ended. */
-  wait(): Promise<void> {
-    return wait(this, false);
+  wait(): Promise<void>;
+  wait(...more: unknown[]): Promise<void> {
+    return wait(allEvents('event.wait', this, more), false);
   }
 
-  waitSync(): void {
-    waitBlocking(this, false);
+  waitSync(): void;
+  waitSync(...more: unknown[]): void {
+    waitBlocking(allEvents('event.waitSync', this, more), false);
   }
 
   /** Waits, then hands its queue's errors to the handler. */
-  waitAndThrow(): Promise<void> {
-    return wait(this, true);
+  waitAndThrow(): Promise<void>;
+  waitAndThrow(...more: unknown[]): Promise<void> {
+    return wait(allEvents('event.waitAndThrow', this, more), true);
   }
 
-  waitAndThrowSync(): void {
-    waitBlocking(this, true);
+  waitAndThrowSync(): void;
+  waitAndThrowSync(...more: unknown[]): void {
+    waitBlocking(allEvents('event.waitAndThrowSync', this, more), true);
   }
 
   /** A time in nanoseconds. It blocks until the command has ended, and needs `enableProfiling`. */

@@ -16,6 +16,7 @@ import { SyclError, mismatch } from '../../support/errors.js';
 import { attachState } from '../../support/hidden-state.js';
 import { showAs } from '../../support/inspect.js';
 import type { HostArray, TypedArray } from '../../support/typed-arrays.js';
+import { warnOfUnused } from '../../support/unused.js';
 import type { Kernel, KernelArgument } from '../kernel/kernel.js';
 import type { CaptureList, Captured, FillValue, ItemOf, Shape } from '../kernel/kernel-types.js';
 import { launch } from '../kernel/launch.js';
@@ -101,6 +102,7 @@ export class Queue {
   /** @internal */
   constructor(key: typeof internal, state: QueueState, context: Context);
   constructor(first?: unknown, second?: unknown, third?: Context) {
+    if (first !== internal) warnOfUnused('new Queue', third);
     [this.#state, this.#context] =
       first === internal ? [second as QueueState, third as Context] : create(first, second);
     attachState(this, this.#state).resource.closeWhenCollected(this);
@@ -209,11 +211,15 @@ export class Queue {
   }
 
   /** Resolves when all that has been submitted has ended. Without a handler, it rejects with their errors. */
-  wait(): Promise<void> {
+  wait(): Promise<void>;
+  wait(extra?: unknown): Promise<void> {
+    warnOfUnused('queue.wait', extra);
     return this.#wait(false);
   }
 
-  waitSync(): void {
+  waitSync(): void;
+  waitSync(extra?: unknown): void {
+    warnOfUnused('queue.waitSync', extra);
     this.#waitSync(false);
   }
 

@@ -15,6 +15,7 @@ import {
   representationOf,
 } from './types.js';
 import { type Scalar, type Value, constant, scalar } from './values.js';
+import { areWholeFloats, onWholeFloats } from './whole-floats.js';
 
 /** The engine itself works out constants. The casts only quiet the types: bigints take the same operators. */
 const evaluators: Record<string, (a: number, b: number) => number> = {
@@ -106,12 +107,6 @@ function foldBigints(operator: string, a: Scalar, b: Scalar): Scalar | undefined
   return BigInt.asIntN(longestBigint, exact) === exact ? constant(exact) : undefined;
 }
 
-/** Without doubles, only an integer keeps all the digits of a whole number. */
-function asInteger(value: Scalar): Scalar {
-  if (value.type.kind !== 'plain' || value.type.constant !== undefined) return value;
-  return scalar(integer(-largestExact, largestExact, true), callHelper('to_sentinels', value.code));
-}
-
 /** Whether integer arithmetic would differ from a double's, by the sign of a zero or by not rounding. */
 function differsFromDoubles(operator: string, a: Scalar, b: Scalar): boolean {
   const [x, y] = [rangeOf(a), rangeOf(b)];
@@ -153,10 +148,8 @@ export function arithmetic(flow: Flow, operator: string, left: Value, right: Val
   if (known) return constant((evaluators[operator] as (...operands: number[]) => number)(...known));
   if (operator === '**') return power(flow, a, b);
   if (!'+-*/%'.includes(operator)) return bitOperation(flow, operator, a, b);
-  const isWhole = ({ type }: Scalar): boolean =>
-    type.kind === 'integer' || (type.kind === 'plain' && type.isIntegral && type.constant === undefined);
-  if (!flow.hasDouble && operator !== '/' && isWhole(a) && isWhole(b))
-    return onNumbers(flow, operator, asInteger(a), asInteger(b));
+  if (!flow.hasDouble && operator !== '/' && areWholeFloats(a, b))
+    return onWholeFloats(flow, [a, b], (x, y) => onNumbers(flow, operator, x, y));
   // A large divisor makes nothing large.
   return asLargeAs(operator === '/' || operator === '%' ? [a] : [a, b], onNumbers(flow, operator, a, b));
 }

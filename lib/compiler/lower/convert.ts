@@ -1,9 +1,9 @@
 // JavaScript's conversions between kinds of value. Each uses its operand's code once.
 import { callHelper, fromSentinels } from '../helpers/index.js';
-import { type Expression, binary, call, cast, literal } from '../ir/nodes.js';
+import { type Expression, binary, call, cast, literal, select } from '../ir/nodes.js';
 import { type ValueType, isFloating } from '../ir/types.js';
 import { refuse } from '../source.js';
-import { type ScalarType, integer, integerTypeFor, representationOf } from './types.js';
+import { type ScalarType, hugeWhole, integer, integerTypeFor, representationOf } from './types.js';
 import { type Scalar, type Value, constant, expected, scalar, scalarOf, sentinelFor } from './values.js';
 
 export const mayBeNonFinite = ({ type }: Scalar): boolean => type.kind === 'integer' && type.mayBeNonFinite;
@@ -29,8 +29,12 @@ export function toNumber(value: Value | undefined): Scalar {
   return numeric;
 }
 
+export const isHuge = (code: Expression): Expression =>
+  binary('>=', call(code.type, 'fabs', code), literal(code.type, hugeWhole));
+
 export function toFloating(value: Scalar, to: ValueType): Expression {
-  const { type, code } = value;
+  const { type, code, asFloat } = value;
+  if (asFloat) return select(isHuge(asFloat), cast(to, asFloat), toFloating(scalar(type, code), to));
   if (type.constant !== undefined) return literal(to, Number(type.constant));
   if (mayBeNonFinite(value)) return fromSentinels(to, code);
   // Vector units convert 32-bit integers sooner than 64-bit ones.

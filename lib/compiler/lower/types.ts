@@ -35,6 +35,9 @@ export const largestExact = 2 ** 53;
 /** The largest double that a long holds. */
 export const largestLong = 2 ** 63 - 1024;
 
+/** From here on, whole floats are not worked out as integers. */
+export const hugeWhole = 2 ** 62;
+
 export const booleanType: ScalarType = { kind: 'boolean' };
 
 export function integer(low: number, high: number, mayBeNonFinite = false): IntegerType {

@@ -19,6 +19,8 @@ export interface Scalar {
   readonly quotient?: readonly [Scalar, Scalar];
   /** Set if it is a work-item's id plus a constant. */
   readonly position?: Pick<IndexCheck, 'id' | 'dimension' | 'shift'> | undefined;
+  /** Set for an integer that stands for a whole float: that float, which is saved, and is right where it is huge. */
+  readonly asFloat?: Expression;
   /** Set if it may be `undefined`. Its type and code are then what arithmetic makes of that. */
   readonly optional?: Optional | undefined;
 }
