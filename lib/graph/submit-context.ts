@@ -1,7 +1,14 @@
 // The asynchronous context of a submit, which holds the stores of every AsyncLocalStorage.
 import { AsyncResource } from 'node:async_hooks';
 
-export type SubmitContext = AsyncResource;
+/** Spelled out, since the package's declarations must not need Node's. */
+export interface SubmitContext {
+  runInAsyncScope<Args extends unknown[]>(
+    work: (...args: Args) => void,
+    self: undefined,
+    ...args: Args
+  ): void;
+}
 
 export function currentContext(): SubmitContext {
   return new AsyncResource('SyclCommand');
