@@ -1,6 +1,8 @@
 // Which bin of a histogram a value is in.
 import { deviceFunction } from '../index.js';
+import { elementTypeNamed } from '../support/typed-arrays.js';
 import type { Operand } from './operands.js';
+import { asDouble } from './operators.js';
 import type { Run } from './run.js';
 
 /** The bin of a value, or the number of bins if it is in none. */
@@ -8,7 +10,6 @@ export type Binning = (value: number) => number;
 
 export type Bound = number | bigint;
 
-const asDouble = (value: number): number => Float64Array.of(Number(value))[0] as number;
 const asItIs = (value: number): number => Number(value);
 
 function byFloats(hasDouble: boolean, min: number, max: number, count: number): Binning {
@@ -41,11 +42,6 @@ function spanOf(min: Bound, max: Bound): Span {
   return { start, width: high * (scale / highScale) - start, scale };
 }
 
-function rangeOf({ typeName, type }: Operand): [low: bigint, high: bigint] {
-  const values = 1n << BigInt(8 * type.BYTES_PER_ELEMENT);
-  return typeName.includes('Uint') ? [0n, values - 1n] : [-values / 2n, values / 2n - 1n];
-}
-
 const roundedUp = (top: bigint, bottom: bigint): bigint => top / bottom + (top % bottom > 0n ? 1n : 0n);
 
 /** A float gives a guess, and a table of the bins' exact starts corrects it. */
@@ -53,9 +49,9 @@ function byEdges(run: Run, input: Operand, { start, width, scale }: Span, count:
   const bins = BigInt(count);
   const startOf = (bin: number): bigint => roundedUp(start * bins + BigInt(bin) * width, scale * bins);
   const binOf = (value: bigint): number => Number(((value * scale - start) * bins) / width);
-  const [low, high] = rangeOf(input);
+  const [low, end] = elementTypeNamed(input.typeName)?.scalar.limits?.map(BigInt) as [bigint, bigint];
   const first = startOf(0) > low ? startOf(0) : low;
-  const last = startOf(count) <= high ? startOf(count) - 1n : high;
+  const last = (startOf(count) < end ? startOf(count) : end) - 1n;
   if (first > last)
     return deviceFunction(
       { count },

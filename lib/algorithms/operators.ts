@@ -1,6 +1,6 @@
 // The operators of reductions and scans, as functions that kernels can capture.
 import { type Operator, type Queue, deviceFunction } from '../index.js';
-import { identityIn } from '../support/device-names.js';
+import { identityIn, mayRound } from '../support/device-names.js';
 import { withArticle } from '../support/errors.js';
 import { type ElementType, elementTypeNamed } from '../support/typed-arrays.js';
 import { type AlgorithmOptions, type Operand, invalid } from './operands.js';
@@ -90,7 +90,7 @@ export function foldFor(operator: unknown, init: unknown, { typeName, isBig, isF
   };
 }
 
-const asDouble: Convert = (x) => Float64Array.of(x)[0] as number;
+export const asDouble: Convert = (x) => Float64Array.of(Number(x))[0] as number;
 
 /** Takes a single to a double, so that a total does not drift however many a work-item combines. */
 export function widenerFor(
@@ -98,8 +98,7 @@ export function widenerFor(
   { typeName }: Operand,
   name: string | undefined,
 ): Convert | undefined {
-  const rounds = name === undefined || name === 'plus' || name === 'multiplies';
-  return typeName === 'Float32Array' && rounds && device.has('fp64') ? asDouble : undefined;
+  return typeName === 'Float32Array' && mayRound(name) && device.has('fp64') ? asDouble : undefined;
 }
 
 /** The operator, done in what `widen` gives. */

@@ -1,6 +1,6 @@
 // Kernels with reductions. Each work-item combines into accumulators of its own, each work-group leaves one
 // partial result, and a second kernel combines those. The order is fixed, so a float sum gives the same bits.
-import type { OperatorName } from '../support/device-names.js';
+import { type OperatorName, mayRound } from '../support/device-names.js';
 import { type GroupValue, assumeRange, coordinates, largestRange, workGroup } from './builtins/items.js';
 import { namedOperator } from './builtins/operators.js';
 import type { Captures } from './captures.js';
@@ -158,9 +158,8 @@ export class Reductions {
     const target = { ...array, id: constant(-1), extents: array.extents.slice(-1), strides: [] };
     // A CPU's work-item combines millions of values, and a single would drift.
     const { hasDouble, prefersContiguousChunks } = context.signature.device;
-    const rounds = operator === undefined || operator === 'plus' || operator === 'multiplies';
     const isWidened =
-      target.element.name === 'Float32Array' && rounds && hasDouble && prefersContiguousChunks;
+      target.element.name === 'Float32Array' && mayRound(operator) && hasDouble && prefersContiguousChunks;
     const element = isWidened ? arrayElement(context.flow, 'Float64Array') : target.element;
     const storage = isWidened ? 'double' : elementOf(target.pointer.type);
     const accumulators = (this.#lanes > 1 ? sharedArray : privateArray)(

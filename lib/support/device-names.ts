@@ -60,3 +60,8 @@ export function identityIn(name: OperatorName, { limits, bytes }: Scalar): numbe
   if (name === 'maximum') identity = least;
   return bytes === 8 ? identity : Number(identity);
 }
+
+/** Whether an operator's results may be rounded, so that errors add up. A user's function has no name. */
+export function mayRound(name: string | undefined): boolean {
+  return name === undefined || name === 'plus' || name === 'multiplies';
+}
