@@ -55,7 +55,7 @@ export { HostAccessor } from './api/memory/host-accessor.js';
 export { type ImageFormat, type ImageOptions, SampledImage, UnsampledImage } from './api/memory/image.js';
 export type { ImageAccessOptions, ImageAccessor } from './api/memory/image-accessor.js';
 export { Sampler } from './api/memory/sampler.js';
-export { type Struct, type StructValue, struct } from './api/memory/struct.js';
+export { type Struct, type StructValue, type Vec, struct, vec } from './api/memory/struct.js';
 export {
   free,
   getPointerDevice,
@@ -89,7 +89,15 @@ export {
   startTrace,
 } from './api/queue/trace.js';
 export type { EventStatus, Partition } from './backend/contract.js';
-export type { Aspect, BackendName, DeviceType, KernelInfo, PlatformInfo } from './backend/info.js';
+export type {
+  Aspect,
+  BackendName,
+  DeviceType,
+  KernelInfo,
+  MemoryOrder,
+  MemoryScope,
+  PlatformInfo,
+} from './backend/info.js';
 export type { AsyncHandler } from './graph/queue-timeline.js';
 export type { AccessMode } from './runtime/memory/requirement.js';
 export { type ErrorCode, SyclError } from './support/errors.js';

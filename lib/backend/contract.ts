@@ -74,6 +74,14 @@ export interface SharedMemory {
   readonly detach: (buffer: ArrayBuffer) => void;
 }
 
+/**
+ * The commands on memories that share one of these run in turn, because the copies around one would overwrite what
+ * another writes to other elements at the same time.
+ */
+export interface Turn {
+  lastUse?: BackendEvent;
+}
+
 export interface BackendSampler {
   /** What a kernel is given. */
   readonly argument: Uint8Array;
@@ -100,6 +108,8 @@ export interface BackendContext extends HasNative {
   /** Whether kernels and the host can both work on `share`d memory, with no copy between them. */
   sharesHostMemory(device: BackendDevice): boolean;
   share(host: HostMemory): Memory;
+  /** Device memory that is copied from `host` before each command, and back after it. The host device needs none. */
+  mirror?(device: BackendDevice, host: HostMemory, bytes: number, turn: Turn): Memory;
   /** For each feature that has fallbacks, the one in use, in words. */
   mechanisms(device: BackendDevice): Record<string, string>;
   build(request: BuildRequest): Task<BackendProgram>;

@@ -72,7 +72,7 @@ export class Parameters {
       variables: used.map((each) => each.variable),
       plans: used.map(({ plan }) => ({
         ...plan,
-        isConst: plan.source === 'memory' && !written.has(plan.capture),
+        isConst: plan.source === 'tables' || (plan.source === 'memory' && !written.has(plan.capture)),
       })),
     };
   }

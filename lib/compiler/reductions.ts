@@ -3,22 +3,14 @@
 import { type OperatorName, mayRound } from '../support/device-names.js';
 import { type GroupValue, assumeRange, coordinates, largestRange, workGroup } from './builtins/items.js';
 import { namedOperator } from './builtins/operators.js';
-import type { Captures } from './captures.js';
+import { fillArray } from './builtins/typed-arrays.js';
 import { elementOf } from './ir/types.js';
 import type { Context } from './lower/context.js';
+import { scalarOf } from './lower/convert.js';
 import { elementOf as arrayElement } from './lower/elements.js';
-import { fillArray } from './lower/members.js';
-import {
-  type Scalar,
-  type Value,
-  type View,
-  builtin,
-  constant,
-  nothing,
-  scalar,
-  scalarOf,
-} from './lower/values.js';
+import { type Scalar, type Value, type View, builtin, constant, nothing, scalar } from './lower/values.js';
 import { privateArray, sharedArray, viewOver } from './lower/views.js';
+import type { Captures } from './outside/captures.js';
 import type { Parameters } from './parameters.js';
 import { type CaptureType, type ParameterPlan, mostWorkers, partNames } from './signature.js';
 import type { WorkLoops } from './work-loops.js';
@@ -168,7 +160,7 @@ export class Reductions {
       storage,
       this.#lanes,
     );
-    fillArray(context, accumulators, [part(partNames.identity)]);
+    fillArray(context, accumulators, part(partNames.identity));
     const pointer = this.parameters.get(`${name}_partials`, 'partials', storage, {
       space: 'global',
       capture: index,

@@ -1,6 +1,8 @@
 // What a translation depends on, and what it gives. The API fills in the first and acts on the second.
 import type { Scalar } from '../support/scalars.js';
 import type { StructLayout } from '../support/struct-layout.js';
+import type { Place } from './source.js';
+import type { Step } from './surroundings.js';
 
 /** Each kind of number includes those before it. A kernel that is compiled for one serves them too. */
 export const numberWidths = { positive: 0, int32: 1, safeInteger: 2, float: 3 } as const;
@@ -13,7 +15,7 @@ export function isLargeWhole(value: number): boolean {
 /** One entry of a capture list, or a part of one. It holds no value. */
 export interface CaptureType {
   readonly name: string;
-  /** The index of the function or reduction that it is part of; -1 for the kernel's own. */
+  /** The index of the capture that it is part of, or is reached from; -1 for the kernel's own. */
   readonly parent: number;
   readonly kind:
     | 'number'
@@ -29,11 +31,36 @@ export interface CaptureType {
     | 'struct'
     | 'vector'
     | 'image'
-    | 'sampler';
-  /** An array's class, an image's kind of channel, a function's text, a built-in's name, a bigint's sign, a number's kind or how a reduction starts. */
+    | 'sampler'
+    | 'object'
+    /** An ordinary array, or a typed one that is part of a table. */
+    | 'table'
+    | 'text'
+    /** `undefined`, `null`, a hole in an array, or a name that is not declared. */
+    | 'absent'
+    /** A getter and a setter. */
+    | 'accessor'
+    /** The values of a table's column differ in kind. */
+    | 'mixed'
+    /** The same object as an earlier capture. */
+    | 'alias'
+    | 'fact'
+    | 'unusable';
+  /** Set unless it is in a capture list, or a part of something. */
+  readonly step: Step | undefined;
+  /** The capture is a column of a table: one value for each of some arrays' elements. */
+  readonly isColumn: boolean;
+  /** An array that is neither USM nor an accessor. */
+  readonly isOrdinary: boolean;
+  /**
+   * By its kind: an array's class, an image's kind of channel, a function's text, a built-in's path, a bigint's sign, a
+   * number's kind, how a reduction starts, a string, which absence, a count of variants, an alias's target, a fact as
+   * JSON, or why it is unusable.
+   */
   readonly detail: string;
   /** For a number, one of `numberWidths`. For an array, 1 if it does not start where its memory does. */
   readonly width: number;
+  /** An array's. For a text, 1 if it stands for a symbol. */
   readonly dimensions: number;
   readonly isReadOnly: boolean;
   /** Of an array's structs. `detail` stands for it in comparisons. */
@@ -56,6 +83,7 @@ export const ownArrayName = 'an array that the kernel made';
 
 export interface DeviceTraits {
   readonly name: string;
+  readonly isHost: boolean;
   readonly hasDouble: boolean;
   readonly hasAtomic64: boolean;
   readonly hasSubGroups: boolean;
@@ -95,11 +123,14 @@ export interface LaunchType {
   readonly rows: 'even' | 'ragged' | 'single';
   /** The frames of a `Schedule` do not fit in local memory. */
   readonly hasGlobalFrames: boolean;
+  /** The kernel takes a capture list as its last parameter. */
+  readonly hasCaptureList: boolean;
 }
 
 export interface Signature extends LaunchType {
   readonly name: string;
   readonly text: string;
+  /** They grow during the translation. */
   readonly captures: readonly CaptureType[];
   readonly device: DeviceTraits;
 }
@@ -127,6 +158,11 @@ export interface ParameterPlan {
     | 'groups'
     /** Local memory, of `axis` elements for each work-item, or with 0 of one element. */
     | 'scratch'
+    /** The memory with all tables, and the element at which a capture's column starts in it. */
+    | 'tables'
+    | 'column'
+    /** The two words from which all random numbers of the launch follow. */
+    | 'randomKey'
     /** Where the first fault that `checkBounds` finds is recorded. */
     | 'boundsErrorRecord';
   readonly capture: number;
@@ -165,6 +201,26 @@ export interface GroupCall {
   readonly excerpt: string;
 }
 
+/** A store to one element of an ordinary typed array by many work-items. */
+export interface Race {
+  readonly capture: number;
+  readonly place: Place;
+  readonly calls: readonly Place[];
+}
+
+/** The extent that a bounds error records where a property of `null` or `undefined` is used. */
+export const absentExtent = -1;
+
+/** How a number, bigint or boolean is held in a table. */
+export function cellTypeOf(
+  { kind, width, detail }: CaptureType,
+  hasDouble: boolean,
+): 'int' | 'long' | 'ulong' | 'float' | 'double' {
+  if (kind === 'bigint') return detail === 'unsigned' ? 'ulong' : 'long';
+  if (width <= numberWidths.int32) return 'int';
+  return width === numberWidths.safeInteger ? 'long' : hasDouble ? 'double' : 'float';
+}
+
 /** For those who work on the compiler. */
 export interface Inspection {
   /** Checks the IR after each step. */
@@ -187,6 +243,18 @@ export interface Translation {
   readonly groupCalls: readonly GroupCall[];
   /** By a function's text, where each of its reads ends that is tested for being `undefined`. */
   readonly testedReads: ReadonlyMap<string, ReadonlySet<number>>;
+  /** By a function's text, where the functions in it start that call a group function, themselves or by way of others. */
+  readonly pausingFunctions: ReadonlyMap<string, ReadonlySet<number>>;
+  /** The same for the calls by which esbuild keeps a function's name. */
+  readonly namingCalls: ReadonlyMap<string, ReadonlySet<number>>;
+  readonly writtenCaptures: ReadonlySet<number>;
+  /** Numbers that are at the start of the tables, 8 bytes apart, since a kernel's arguments are few. */
+  readonly spilledNumbers: readonly number[];
+  /** Stores that are races, unless the launch has only one work-item. */
+  readonly races: readonly Race[];
+  readonly usesRandom: boolean;
+  /** An array is indexed by a work-item's whole index. */
+  readonly usesWholeIndex: boolean;
   /** Whether its own work-items wait for each other. */
   readonly synchronizes: boolean;
   readonly usesSubGroups: boolean;

@@ -1,11 +1,9 @@
 // From a function's text and its captures' types to OpenCL C: lower, run the passes, emit.
-import { SyclError } from '../support/errors.js';
 import { scalars } from '../support/scalars.js';
 import { globalNamed } from './builtins/globals.js';
-import { coordinates, ndItem, tupleOfIds } from './builtins/items.js';
-import { Captures } from './captures.js';
 import { emit } from './emit/function.js';
 import { Names } from './emit/names.js';
+import { lowerMain, reduces } from './entry.js';
 import { type Form, driverForm, scalarLoopForm, vectorForm } from './form.js';
 import { hasBarrier } from './groups/phases.js';
 import type { IrFunction } from './ir/nodes.js';
@@ -13,49 +11,30 @@ import { hasLoop, hasPrivateArray, someStatement } from './ir/walk.js';
 import type { Context, Findings } from './lower/context.js';
 import { EdgeReads } from './lower/edge-reads.js';
 import { Lowering, closureOf } from './lower/lowering.js';
-import type { Closure, Scalar, Value } from './lower/values.js';
+import type { Closure } from './lower/values.js';
+import { Captures } from './outside/captures.js';
 import { Parameters } from './parameters.js';
 import { type Unit, runPasses } from './passes/index.js';
 import { narrowParameters } from './passes/narrow-parameters.js';
 import { neededVariables } from './passes/tidy.js';
+import { racesIn } from './races.js';
 import { Reductions } from './reductions.js';
-import type { EntryPoint, Inspection, Signature, Translation } from './signature.js';
-import { Refusal, excerptOf, parseFunction, refuse } from './source.js';
+import { refusalError } from './report.js';
+import { Restart, Revisions } from './revisions.js';
+import type { EntryPoint, Inspection, Race, Signature, Translation } from './signature.js';
+import { Refusal, excerptOf, parseFunction } from './source.js';
+import type { Surroundings } from './surroundings.js';
+import { notePosition } from './syntax.js';
 import { Obstacle } from './vector/obstacles.js';
-import { WorkLoops } from './work-loops.js';
 
 type Lower = (context: Context, parameters: Parameters, captures: Captures) => void;
 
-const reduces = ({ captures }: Signature): boolean => captures.some(({ kind }) => kind === 'reduction');
-
-function lowerMain(kernel: Closure): Lower {
-  return (context, parameters, captures) => {
-    const { signature, form } = context;
-    const mostParameters = signature.shape === 'single' ? 1 : 2;
-    const extra = kernel.node.params[mostParameters];
-    if (extra?.type === 'ObjectPattern') {
-      const shown =
-        mostParameters === 1
-          ? '({ x, y }) => …'
-          : '(i, { x, y }) => …, or in two dimensions ([r, c], { x, y }) => …';
-      refuse('The kernel has too many parameters', `Write ${shown}`);
-    }
-    const run = (item: Value | undefined): void =>
-      void context.call(kernel, [...(item ? [item] : []), captures.objectFor(-1)]);
-    const runAt = (ids: Scalar[]): void => run(ids.length === 1 ? ids[0] : tupleOfIds(context, ids));
-    const loops = new WorkLoops(context, parameters);
-    const reductions = (): Reductions => new Reductions(context, parameters, captures, false);
-    if (signature.shape === 'plain') {
-      if (reduces(signature)) reductions().lowerOverRange(loops, runAt);
-      else if (form.ownsLoops) loops.overRange(runAt);
-      else runAt(coordinates(context, 'get_global_id'));
-      return;
-    }
-    const runItem = (): void => run(signature.shape === 'groups' ? ndItem(context) : undefined);
-    const lowerItem = reduces(signature) ? () => reductions().lowerItem(runItem) : runItem;
-    if (form.ownsLoops) loops.overGroups(lowerItem);
-    else lowerItem();
-  };
+/** What all attempts at one kernel share. */
+interface Job {
+  readonly signature: Signature;
+  readonly surroundings: Surroundings;
+  readonly kernel: Closure;
+  readonly revisions: Revisions;
 }
 
 function noFindings(): Findings {
@@ -64,9 +43,22 @@ function noFindings(): Findings {
     arrayNames: [],
     groupCalls: [],
     writtenCaptures: new Set(),
+    pausingFunctions: new Map(),
+    accessesPastEdges: new Map(),
+    namingCalls: new Map(),
+    spilledNumbers: [],
+    ordinaryStores: new Map(),
     synchronizes: false,
     usesSubGroups: false,
+    usesWholeIndex: false,
   };
+}
+
+/** All that is wrong with a kernel. */
+class Refusals extends Error {
+  constructor(readonly all: readonly Refusal[]) {
+    super();
+  }
 }
 
 /** A translation into one form. */
@@ -75,16 +67,20 @@ class Attempt {
   #findings = noFindings();
   readonly #edges = new EdgeReads();
 
+  readonly #races: Race[];
+
   constructor(
-    private readonly signature: Signature,
-    kernel: Closure,
+    private readonly job: Job,
     private readonly form: Form,
   ) {
-    this.main = this.#lowerMain(kernel);
+    this.main = this.#lowerMain();
+    this.#races =
+      job.signature.shape === 'single' ? [] : racesIn(this.main.kernel.body, this.#findings.ordinaryStores);
   }
 
   finish(inspection: Inspection, whyScalar?: string): Translation {
-    const { signature, form, main } = this;
+    const { form, main } = this;
+    const { signature, revisions } = this.job;
     const hasLoops = someStatement(
       main.kernel.body,
       (statement) => statement.op === 'items' && hasLoop(statement.body),
@@ -95,7 +91,20 @@ class Attempt {
       ? [main, this.#lower(`${main.kernel.name}finish`, finishForm, lowerFinish, new EdgeReads())]
       : [main];
     const entries = units.map((unit) => this.#compile(unit, inspection));
-    const { indexChecks, arrayNames, groupCalls, synchronizes, usesSubGroups } = this.#findings;
+    const { indexChecks, accessesPastEdges, usesSubGroups } = this.#findings;
+    const {
+      arrayNames,
+      groupCalls,
+      pausingFunctions,
+      namingCalls,
+      writtenCaptures,
+      spilledNumbers,
+      synchronizes,
+      usesWholeIndex,
+    } = this.#findings;
+    const testedReads = this.#edges.positions;
+    for (const [text, ends] of accessesPastEdges)
+      for (const end of ends) notePosition(testedReads, text, end);
     return {
       source: emit(
         units.map(({ kernel }) => kernel),
@@ -106,36 +115,66 @@ class Attempt {
       schedule: form.ownsLoops ? { lanes: form.lanes, hasLoops, frameBytes: main.frameBytes } : undefined,
       whyScalar,
       indexChecks: [...new Map(indexChecks.map((check) => [JSON.stringify(check), check])).values()],
-      arrayNames,
-      groupCalls,
-      testedReads: this.#edges.positions,
-      synchronizes,
-      usesSubGroups,
+      ...{
+        arrayNames,
+        groupCalls,
+        testedReads,
+        pausingFunctions,
+        namingCalls,
+        writtenCaptures,
+        spilledNumbers,
+      },
+      ...{ synchronizes, usesSubGroups, usesWholeIndex },
+      races: this.#races,
+      usesRandom: revisions.has('random'),
       needsDriverSubGroups: usesSubGroups && form.subGroups === 'driver',
     };
   }
 
-  /** Until its tested reads are known, a kernel seems to find every element, and may be refused for that alone. */
-  #lowerMain(kernel: Closure): Unit {
+  /**
+   * Until its tested reads are known, a kernel seems to find every element, and may be refused for that alone. After a
+   * refusal that stands, it is lowered once more to gather all its problems.
+   */
+  #lowerMain(): Unit {
+    const { signature, kernel } = this.job;
+    const lower: Lower = (...parts) => lowerMain(kernel, ...parts);
+    let first: Refusal | undefined;
     for (;;) {
+      const problems: Refusal[] = [];
       this.#findings = noFindings();
       try {
-        const unit = this.#lower(new Names().of(this.signature), this.form, lowerMain(kernel), this.#edges);
-        if (!this.#edges.findsMore()) return unit;
+        const unit = this.#lower(new Names().of(signature), this.form, lower, this.#edges, first && problems);
+        if (this.#edges.findsMore()) first = undefined;
+        else if (first) throw new Refusals(problems.length > 0 ? problems : [first]);
+        else return unit;
       } catch (error) {
-        if (!(error instanceof Refusal) || !this.#edges.findsMore()) throw error;
+        if (!(error instanceof Refusal) && !(error instanceof Restart)) throw error;
+        if (this.#edges.findsMore() || error instanceof Restart) first = undefined;
+        else if (!first && !error.isFinal) first = error;
+        else throw new Refusals(error.isEcho && problems.length > 0 ? problems : [...problems, error]);
       }
     }
   }
 
-  #lower(name: string, form: Form, lower: Lower, edges: EdgeReads): Unit {
-    const { signature } = this;
+  #lower(name: string, form: Form, lower: Lower, edges: EdgeReads, problems?: Refusal[]): Unit {
+    const { signature, surroundings, revisions } = this.job;
     const parameters = new Parameters(form.ownsLoops && !signature.sharesMemory);
     const boundsErrorRecord = signature.checksBounds
       ? parameters.get('boundsErrorRecord', 'boundsErrorRecord', 'int', { space: 'global' })
       : undefined;
-    const context = new Lowering(signature, form, this.#findings, boundsErrorRecord, edges, globalNamed);
-    lower(context, parameters, new Captures(context, parameters));
+    const findings = this.#findings;
+    const context = new Lowering({
+      signature,
+      form,
+      findings,
+      boundsErrorRecord,
+      edges,
+      revisions,
+      problems,
+      makeGlobal: globalNamed,
+    });
+    const captures = (context.outside = new Captures(context, parameters, surroundings));
+    lower(context, parameters, captures);
     const isSized = form.subGroups === 'driver' && form.subGroupSize > 0;
     const attribute = isSized ? `intel_reqd_sub_group_size(${form.subGroupSize})` : undefined;
     const kernel: IrFunction = { name, parameters: [], body: context.flow.block, attribute };
@@ -162,11 +201,9 @@ function needsOwnLoops({ kernel: { body }, signature }: Unit): boolean {
   return reduces(signature) || hasBarrier(body) || hasPrivateArray(body);
 }
 
-function translateOrRefuse(signature: Signature, inspection: Inspection): Translation {
-  const { device, shape, rows } = signature;
-  const kernel = closureOf(parseFunction(signature.text, 'the kernel'));
-  const inForm = (form: (signature: Signature) => Form): Attempt =>
-    new Attempt(signature, kernel, form(signature));
+function translateOrRefuse(job: Job, inspection: Inspection): Translation {
+  const { device, shape, rows } = job.signature;
+  const inForm = (form: (signature: Signature) => Form): Attempt => new Attempt(job, form(job.signature));
   if (!device.prefersContiguousChunks)
     return inForm(driverForm).finish(inspection, 'this device runs work-items side by side itself.');
   if (shape === 'single') return inForm(driverForm).finish(inspection, 'it is a single task.');
@@ -187,18 +224,37 @@ function translateOrRefuse(signature: Signature, inspection: Inspection): Transl
   }
 }
 
-export function translate(signature: Signature, inspection: Inspection = {}): Translation {
+function translateAll(signature: Signature, surroundings: Surroundings, inspection: Inspection): Translation {
+  const kernel = closureOf(parseFunction(signature.text, 'the kernel'), {
+    kind: 'outside',
+    capture: -1,
+    row: undefined,
+    isArray: false,
+  });
+  const job = { signature, surroundings, kernel, revisions: new Revisions() };
+  for (;;) {
+    try {
+      return translateOrRefuse(job, inspection);
+    } catch (error) {
+      // The second kernel of a reduction has learnt something that the first must know too.
+      if (!(error instanceof Restart)) throw error;
+    }
+  }
+}
+
+export function translate(
+  signature: Signature,
+  surroundings: Surroundings,
+  inspection: Inspection = {},
+): Translation {
   try {
-    return translateOrRefuse(signature, inspection);
+    return translateAll(signature, surroundings, inspection);
   } catch (error) {
     const isTooDeep = error instanceof RangeError && /call stack/.test(error.message);
     const refusal = isTooDeep
       ? new Refusal('The code is nested too deeply. Break it up with variables.')
       : error;
-    if (!(refusal instanceof Refusal)) throw error;
-    throw new SyclError(
-      refusal.code,
-      `Kernel '${signature.name}' cannot be translated. ${refusal.message}${excerptOf(refusal.place)}`,
-    );
+    if (!(refusal instanceof Refusal) && !(refusal instanceof Refusals)) throw error;
+    throw refusalError(signature.name, refusal instanceof Refusals ? refusal.all : [refusal], surroundings);
   }
 }

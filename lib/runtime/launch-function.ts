@@ -1,5 +1,8 @@
 // The action that runs a TypeScript kernel. This file and all that it leads to load on first use.
 import type { LocalMemory } from '../backend/operations.js';
+import { raceRefusal } from '../compiler/races.js';
+import { launchKey } from '../compiler/random.js';
+import { refusalError } from '../compiler/report.js';
 import type { DeviceTraits, LaunchType } from '../compiler/signature.js';
 import { checkFunction } from '../support/checks.js';
 import { SyclError } from '../support/errors.js';
@@ -8,9 +11,12 @@ import { checkGroup, checkLocalMemory, checkRange, noRange } from './actions/lau
 import { functionOperation } from './host-device/on-host.js';
 import type { Capture, CapturedArray } from './jit/capture.js';
 import { CaptureReader } from './jit/capture-reader.js';
-import { KernelCache } from './jit/kernel-cache.js';
+import { KernelCache, type Launch } from './jit/kernel-cache.js';
 import { deviceOperation, framesFit } from './jit/on-device.js';
+import { bindOrdinaryArrays } from './jit/ordinary-arrays.js';
+import { OutsideReader } from './jit/outside-reader.js';
 import type { Request } from './jit/request.js';
+import { surroundingsOf } from './jit/surroundings.js';
 import type { CommandGroup } from './submit/command-group.js';
 
 const one = [1];
@@ -34,35 +40,52 @@ function rowsOf(local: readonly number[], subGroupSize: number, { lanes }: Devic
   return productOf(local) > columns && columns % (subGroupSize || lanes) !== 0 ? 'ragged' : 'even';
 }
 
-function requestFor(group: CommandGroup, range: unknown, given: unknown, kernel: unknown): Request {
-  checkFunction(kernel, 'The kernel');
+/** What a kernel that closes over its variables has in place of a capture list. */
+const noList = {};
+
+function requestFor(group: CommandGroup, range: unknown, first: unknown, second: unknown): Request {
+  const hasCaptureList = typeof second === 'function' || typeof first !== 'function';
+  const kernel = checkFunction(hasCaptureList ? second : first, 'The kernel') as object;
   const groups = ndShapeOf(range);
   const global = range === noRange ? one : (groups?.global ?? sizesOf(range, 'The range', 'nd_range'));
   const cache = kernelCacheOf(group);
-  const reader = new CaptureReader(group, cache.traits.hasDouble).readAll(given);
+  const reader = new OutsideReader(
+    new CaptureReader(group, cache.traits.hasDouble).readAll(hasCaptureList ? first : noList),
+    kernel,
+  );
   const subGroupSize = groups?.subGroupSize ?? 0;
   if (subGroupSize > 0) checkSubGroupSize(subGroupSize, cache.traits);
-  const launch: LaunchType = {
+  const launch: Launch = {
     shape: range === noRange ? 'single' : groups ? 'groups' : 'plain',
     dimensions: global.length,
-    isLarge: reader.isLarge || productOf(global) >= 2 ** 31,
+    isLarge: productOf(global) >= 2 ** 31,
     // Only a kernel with its own loops makes use of arrays' being apart.
-    sharesMemory: reader.sharesMemory || !cache.traits.prefersContiguousChunks,
-    mixesTypes: reader.mixesTypes,
+    sharesMemory: !cache.traits.prefersContiguousChunks,
     checksBounds: group.queue.checksBounds,
     hasExactNumbers: group.queue.hasExactNumbers,
     subGroupSize,
     rows: groups ? rowsOf(groups.local, subGroupSize, cache.traits) : 'even',
     hasGlobalFrames: false,
+    hasCaptureList,
   };
-  group.alignment = reader.alignment;
-  const variant = cache.variantFor(kernel as () => void, launch, reader.list);
-  const request = { variant, captures: reader.list, global, local: groups?.local };
+  const variant = cache.variantFor(reader, launch);
+  const { races } = variant.translation;
+  if (races.length > 0 && productOf(global) > 1)
+    throw refusalError(
+      variant.signature.name,
+      races.map((race) => raceRefusal(race, reader.list)),
+      surroundingsOf(reader, hasCaptureList),
+    );
+  const request = {
+    variant,
+    reader,
+    captures: reader.list,
+    global,
+    local: groups?.local,
+    randomKey: undefined,
+  };
   if (!groups || framesFit(request)) return request;
-  return {
-    ...request,
-    variant: cache.variantFor(kernel as () => void, { ...launch, hasGlobalFrames: true }, reader.list),
-  };
+  return { ...request, variant: cache.variantFor(reader, { ...launch, hasGlobalFrames: true }) };
 }
 
 function checkIndices({ variant, captures, global, local }: Request): void {
@@ -82,26 +105,25 @@ function checkIndices({ variant, captures, global, local }: Request): void {
   }
 }
 
-export function launchFunction(
-  group: CommandGroup,
-  range: unknown,
-  captures: unknown,
-  kernel: unknown,
-): void {
+/** Takes a capture list and a function, or a function alone. */
+export function launchFunction(group: CommandGroup, range: unknown, first: unknown, second: unknown): void {
   group.requireNoAction();
-  const request = requestFor(group, range, captures, kernel);
+  const request = requestFor(group, range, first, second);
   const { variant, global, local } = request;
   const { name } = variant.signature;
   const cache = kernelCacheOf(group);
   if (checkRange(name, global, variant.limits) > 0) checkIndices(request);
   if (local) checkGroup(name, local, variant.limits);
+  if (variant.hasOrdinaryArrays) bindOrdinaryArrays(group, request);
+  if (variant.translation.usesRandom)
+    request.randomKey = launchKey(group.queue.seed, group.queue.randomLaunches++);
 
   if (group.queue.target.device.isHost) {
     const memories = request.captures.flatMap(({ kind, array }) =>
       kind === 'local' ? [array?.memory as LocalMemory] : [],
     );
     checkLocalMemory(name, memories, local !== undefined, variant.limits);
-    return group.runOnDevice('kernel', name, functionOperation(request, kernel));
+    return group.runOnDevice('kernel', name, functionOperation(request));
   }
   const operation = deviceOperation(group, request, cache);
   group.runOnDevice('kernel', name, operation);
@@ -110,6 +132,6 @@ export function launchFunction(
   if (!variant.build.isDone) group.prerequisite = variant.build;
 }
 
-export function sourceOf(group: CommandGroup, range: unknown, captures: unknown, kernel: unknown): string {
-  return requestFor(group, range ?? noRange, captures, kernel).variant.translation.source;
+export function sourceOf(group: CommandGroup, range: unknown, first: unknown, second: unknown): string {
+  return requestFor(group, range ?? noRange, first, second).variant.translation.source;
 }

@@ -56,6 +56,21 @@ function popcount(x: number): number {
   return count;
 }
 
+type Vector = ArrayLike<number>;
+
+function dot(a: Vector, b: Vector): number {
+  return Array.from(a, (x, k) => x * (b[k] as number)).reduce((sum, product) => sum + product);
+}
+
+const length = (a: Vector): number => Math.sqrt(dot(a, a));
+
+function cross(a: Vector, b: Vector): number[] {
+  const minor = (j: number, k: number): number =>
+    (a[j] as number) * (b[k] as number) - (a[k] as number) * (b[j] as number);
+  const product = [minor(1, 2), minor(2, 0), minor(0, 1)];
+  return a.length === 4 ? [...product, 0] : product;
+}
+
 const sharedNames = [
   'abs',
   'acos',
@@ -104,6 +119,12 @@ export const math = Object.freeze({
   lgamma,
   tgamma,
   popcount,
+  dot,
+  cross,
+  length,
+  distance: (a: Vector, b: Vector): number => length(Array.from(a, (x, k) => x - (b[k] as number))),
+  /** A vector of zeros stays as it is. */
+  normalize: (a: Vector): number[] => Array.from(a, (x) => (length(a) === 0 ? x : x / length(a))),
   erf: (x: number): number => (Math.abs(x) > 1.5 ? 1 - erfc(x) : erfNear(x)),
   tanpi: (x: number): number => sinpi(x) / cospi(x),
   fabs: (x: number): number => Math.abs(x),

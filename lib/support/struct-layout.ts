@@ -21,6 +21,8 @@ export interface StructLayout extends Placed {
   /** The number of scalars and vectors, with those of inner structs. */
   readonly leafCount: number;
   readonly depth: number;
+  /** Set for an element type from `vec`, which is laid out as a struct with this one field. */
+  readonly vector?: NumberLayout;
 }
 
 export type Layout = NumberLayout | StructLayout;
@@ -30,6 +32,8 @@ export interface Field {
   readonly offset: number;
   readonly type: Layout;
 }
+
+export const laneNames = ['x', 'y', 'z', 'w'];
 
 const limits = { leaves: 4096, depth: 32, nameLength: 256 };
 
@@ -87,7 +91,18 @@ export function structLayout(members: readonly (readonly [string, Layout])[]): S
   return { name, fields, leafCount, depth, alignment, byteSize };
 }
 
+/** The names are not enumerable, so the array still equals a plain one. */
+export function withLaneNames<T extends { length: number; [lane: number]: unknown }>(lanes: T): T {
+  laneNames
+    .slice(0, lanes.length)
+    .forEach((name, i) =>
+      Object.defineProperty(lanes, name, { get: () => lanes[i], set: (value) => (lanes[i] = value) }),
+    );
+  return lanes;
+}
+
 export function readValue(type: Layout, view: DataView, at: number): unknown {
+  if ('fields' in type && type.vector) return withLaneNames(readValue(type.vector, view, at) as unknown[]);
   if ('fields' in type) {
     return Object.fromEntries(
       type.fields.map((field) => [field.name, readValue(field.type, view, at + field.offset)]),
@@ -120,6 +135,12 @@ function writeNumbers(
 export function writeValue(type: Layout, view: DataView, at: number, value: unknown, path = ''): void {
   const subject = path ? `The field '${path}'` : "A struct's value";
   if (!('fields' in type)) return writeNumbers(type, view, at, value, subject);
+  if (type.vector) {
+    const lanes = isPlainObject(value)
+      ? laneNames.slice(0, type.vector.lanes).map((name) => value[name])
+      : value;
+    return writeNumbers(type.vector, view, at, lanes, "A vector's value");
+  }
   if (!isPlainObject(value)) throw mismatch('invalid', subject, 'an object', value);
   const given = type.fields.filter(({ name }) => Object.hasOwn(value, name));
   if (given.length < Object.keys(value).length) {

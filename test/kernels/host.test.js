@@ -104,8 +104,8 @@ test('the host device says what it is, and takes no OpenCL C', async (t) => {
 
 test('the host device refuses what a driver could not run, though JavaScript could', (t) => {
   const x = sycl.mallocShared(Int32Array, 1, hostQueue);
-  const outside = 3;
-  t.throws(() => hostQueue.singleTask({ x }, ({ x }) => (x[0] = outside)), refusal('build', /outside/));
+  const outside = new Map([[0, 3]]);
+  t.throws(() => hostQueue.singleTask(() => (x[0] = outside.get(0))), refusal('build', /outside/));
 });
 
 test('a buffer moves between the host device and the default one', async (t) => {

@@ -150,7 +150,7 @@ test('a reduction that cannot work is refused', (t) => {
     refused(/identity/),
   );
   t.throws(launch(fraction, 'bit_and'), refused(/bit_and/));
-  t.throws(launch(new Int32Array(1), 'plus'), refused(/USM|mallocShared/));
+  t.throws(launch([0], 'plus'), refused(/typed array, USM or an accessor/));
   t.throws(launch(whole.subarray(1), 'plus'), refused(/./));
   t.throws(
     launch((h) => new sycl.Buffer(Int32Array, 1).getAccess(h, 'read'), 'plus'),

@@ -1,4 +1,7 @@
 // What cannot be translated is refused at submit, and never becomes something else.
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+
 import test from 'ava';
 import * as sycl from 'sycl-node';
 
@@ -22,40 +25,37 @@ function markedText(message) {
 
 // Each row is a line of a kernel, and what the message must say apart from quoting it.
 const refused = {
-  'an outside name': ['x[i] = scale * 2;', /scale[^]*captur/i],
-  'an outside function': ['x[i] = parseInt(i);', /parseInt/],
-  'an assignment to an outside name': ['total = i;', /total/],
+  'a name that is not defined': ['x[i] = scale * 2;', /'scale' is not defined/],
+  'a built-in function': ['x[i] = parseInt(i);', /parseInt/],
+  'an assignment to a name that is not defined': ['total = i;', /total/],
   recursion: ['const f = (n) => (n < 2 ? 1 : n * f(n - 1)); x[i] = f(i);', /recurs|itself/i],
   'mutual recursion': [
     'function f(n) { return g(n); } function g(n) { return f(n); } f(i);',
     /recurs|itself/i,
   ],
-  'a string': ["const name = 'four'; x[i] = name.length;", /string/i],
   'a template literal': ['x[i] = `${i}`;', /string|template/i],
-  'an object': ['const point = { a: i }; x[i] = point.a;', /object/i],
-  'a class': ['class Point {}', /class/i],
+  'a string in arithmetic': ["const name = i ? 'a' : 'b'; x[i] = name * 2;", /string/],
+  'a key that is a number at run time': ['const point = { 0: 1 }; x[i] = point[i];', /Use an array/],
+  'an array that grows without bound': ['const list = []; while (x[i]-- > 0) list.push(i);', /Test the length/],
+  'a default sort of numbers': ['x[i] = [i, 2].sort()[0];', /a - b/],
+  'a method that arrays lack in kernels': ['x[i] = [[i]].flat()[0];', /flat/],
+  'a map over holes': ['x[i] = new Array(3).map(() => 1)[0];', /holes/],
+  'a catch that would be needed': ['const p = i ? { a: 1 } : null; try { x[i] = p.a; } catch { x[i] = 2; }', /cannot catch/],
+  'a write to a frozen object': ['const p = Object.freeze({ a: 1 }); p.a = i;', /frozen/],
   'a Map': ['const seen = new Map();', /Map|new/],
   'a regular expression': ['x[i] = /a/;'],
   'an async helper': ['const f = async () => 1; x[i] = f();', /async/i],
   'a generator': ['function* f() { yield 1; } f();', /generator/i],
   'for…in': ['for (const key in x) x[i] = 1;', /for/],
   throw: ['throw 1;', /throw|exception/i],
-  try: ['try { x[i] = 1; } catch { x[i] = 2; }', /try|exception/i],
   this: ['x[i] = this.size;', /this/],
   delete: ['delete x[i];'],
-  null: ['x[i] = null;'],
-  'Math.random': ['x[i] = Math.random();', /random/],
   'a member that Math lacks': ['x[i] = Math.square(i);', /square/],
-  'a method of arrays': ['x[i] = x.indexOf(2);', /indexOf/],
-  'an array that grows': ['const list = [1]; list.push(i);', /push/],
   'an array of a size that is not constant': [
     'const list = new Float32Array(i); x[i] = list[0];',
     /constant/i,
   ],
   'a function of the host': ['sycl.mallocShared(i);', /mallocShared/],
-  'a variable that is a boolean or a number': ['let v = 1; if (i > 1) v = true; x[i] = v;', /boolean/i],
-  'a variable that may be undefined': ['let v; if (i > 1) v = 1; x[i] = v;', /undefined|assigned|value/i],
-  'a helper that may return nothing': ['const f = (n) => { if (n > 1) return 1; }; x[i] = f(i);'],
   'an assignment to a constant': ['const v = 1; v = 2;', /const/i],
   'a variable that is read before its declaration': ['x[i] = v; let v = 1;'],
   'a sum of a bigint and a number': ['x[i] = Number(1n + i);', /bigint/i],
@@ -87,7 +87,8 @@ test('the caret is under the culprit, also in a helper', (t) => {
 });
 
 test('a refusal submits nothing, and is the same the second time', async (t) => {
-  const attempt = launch(kernelWith('x[i] = scale;'));
+  const x = shared(Int32Array, [1, 2, 3, 4]);
+  const attempt = launch(kernelWith('x[i] = scale;'), { x, sycl });
   t.is(t.throws(attempt).message, t.throws(attempt).message);
   await queue.wait();
   t.deepEqual([...x], [1, 2, 3, 4]);
@@ -133,10 +134,10 @@ test('atomics need elements of 32 or 64 bits, and integers for their bit operati
 test('a value that cannot be captured is refused by name', (t) => {
   const kernel = (i, { x, culprit }) => (x[i] = culprit[0]);
   const buffer = new sycl.Buffer(Int32Array, 4);
-  for (const culprit of ['text', { 0: 1 }, new Int32Array(4), buffer, undefined, null, Symbol('s')]) {
+  for (const culprit of [buffer, Symbol('s'), 2n ** 64n]) {
     t.throws(launch(kernel, { x, culprit }), refusal('kernel_argument', /culprit/));
   }
-  t.throws(launch(kernel, { x, culprit: new Int32Array(4) }), { message: /malloc/ });
+  t.throws(launch(kernel, { x, culprit: undefined }), refusal('build', /undefined, from 'culprit'/));
   t.throws(launch(kernel, { x, culprit: buffer }), { message: /getAccess/ });
 });
 
@@ -169,19 +170,25 @@ test('text, nesting and calls have limits, and none overflows the stack', (t) =>
   t.throws(() => translate(`/* ${'long '.repeat(220_000)} */`), refusal('build', /MiB|1,?048,?576/));
 });
 
-test('a value that differs in kind between branches is named in its error', (t) => {
-  const [x, n] = [sycl.mallocShared(Float32Array, 2, queue), sycl.mallocShared(Int32Array, 2, queue)];
-  const refused = (kernel, message) =>
-    t.throws(() => queue.parallelFor(2, { x, n }, kernel), refusal('build', message));
-  refused((i, { x, n }) => {
-    let from = x;
-    for (let k = 0; k < i; k++) if (k & 1) from = n;
-    x[i] = from[0];
-  }, /'from' can be one of several arrays here.* Choose between their elements/);
-  refused((i, { x }) => {
-    let value;
-    if (i > 0) value = 1;
-    x[i] = value;
-  }, /'value' can be a number or undefined here\. Give it a value in every case/);
-  refused((i, { x }) => (x[i] = (i ? Math.sin : Math.cos)(1)), /A conditional expression can be sin or cos/);
+test('all problems are listed at once, each with its file, line and calls', (t) => {
+  const seen = new Map();
+  let count = 0;
+  const lookUp = (key) => seen.get(key);
+  const outer = (key) => lookUp(key) + 1;
+  const kernel = (i) => {
+    x[i] = outer(i);
+    count++;
+    x[i] = count + /a/.lastIndex;
+  };
+  const { message } = t.throws(() => queue.parallelFor(4, kernel), refusal('build', /for 3 reasons/));
+  const file = fileURLToPath(import.meta.url);
+  const lines = readFileSync(file, 'utf8').split('\n');
+  const places = [...message.matchAll(/[Aa]t (\/.*?):(\d+):(\d+)/g)];
+  t.deepEqual([...new Set(places.map(([, path]) => path))], [file]);
+  t.deepEqual(
+    places.map(([, , line, column]) => lines[line - 1].slice(column - 1)),
+    ['seen.get(key);', 'lookUp(key) + 1;', 'outer(i);', 'count++;', '/a/.lastIndex;'],
+  );
+  t.regex(message, /in helper 'lookUp'[^]*called by helper 'outer'[^]*called by the kernel/);
+  t.regex(message, /'count' is a variable outside the kernel.*sycl\.reduction.*sycl\.atomicRef/);
 });

@@ -33,16 +33,18 @@ function captureType([name, type]) {
   };
 }
 
+const noSurroundings = { canReadScopes: false, shadows: () => false, locate: () => undefined };
+
 /** The translation, with `after` for the code after each step and `body` for the kernel function alone. */
 export function translated(captures, kernel, { device = devices.cpu, ...launch } = {}) {
   const signature = {
     ...{ shape: 'plain', dimensions: 1, isLarge: false, sharesMemory: false, checksBounds: false },
-    ...{ subGroupSize: 0, rows: 'even', hasGlobalFrames: false, ...launch },
+    ...{ subGroupSize: 0, rows: 'even', hasGlobalFrames: false, hasCaptureList: true, ...launch },
     ...{ name: 'example', text: `${kernel}`, captures: Object.entries(captures).map(captureType), device },
   };
   const kernelIn = (text) => text.slice(text.indexOf('kernel void'));
   const after = {};
-  const translation = translate(signature, {
+  const translation = translate(signature, noSurroundings, {
     verifies: true,
     dump: (step, text) => (after[step] = kernelIn(text)),
   });

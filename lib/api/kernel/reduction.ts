@@ -9,6 +9,9 @@ import type { Accessor } from '../memory/accessor.js';
 import type { UsmPointer } from '../memory/device-pointer.js';
 import type { ElementOf, Operator } from './kernel-types.js';
 
+
+
+
 /** For `reduction`. */
 export interface ReductionOptions<T = number> {
   /** The value that changes nothing when it is combined. A function as the operator needs it. */
@@ -17,7 +20,7 @@ export interface ReductionOptions<T = number> {
   initializeToIdentity?: boolean;
 }
 
-/** An entry of a capture list that many work-items combine values into. */
+/** What many work-items combine values into. */
 export class Reduction<T = number> {
   /** Only tells the compiler the type of the values. */
   declare protected readonly values?: T;
@@ -26,6 +29,12 @@ export class Reduction<T = number> {
   constructor(key: typeof internal, state: ReductionState) {
     checkInternal(key, 'Reduction', 'Use reduction().');
     attachState(this, state);
+  }
+
+  /** Adds a value to the result. Only a kernel can call it. */
+  combine(value: T): void;
+  combine(): void {
+    throw new SyclError('invalid', "Only a kernel can call a reduction's combine.");
   }
 }
 

@@ -5,8 +5,11 @@ import { SyclError, mismatch } from '../../support/errors.js';
 import { attachState } from '../../support/hidden-state.js';
 import { showAs } from '../../support/inspect.js';
 import { StructArray, type StructInput } from '../../support/struct-array.js';
-import { type Layout, type StructLayout, checkIdentifier, numberLayout, readValue, structBytes, structLayout } from '../../support/struct-layout.js';
+import { type Layout, type NumberLayout, type StructLayout, checkIdentifier, laneNames, numberLayout, readValue, structBytes, structLayout } from '../../support/struct-layout.js';
 import { type TypedArrayClass, allocateArrayBuffer, registerStruct, structLayoutOf } from '../../support/typed-arrays.js';
+
+
+
 
 type NumberName = 'char' | 'uchar' | 'short' | 'ushort' | 'int' | 'uint' | 'half' | 'float' | 'double';
 type BigintName = 'long' | 'ulong';
@@ -59,7 +62,7 @@ function checkDeclarable(name: string): string {
 }
 
 function textOf(type: Layout, indent: string): string {
-  if (!('fields' in type)) return type.name;
+  if (!('fields' in type) || type.vector) return type.name;
   const inner = `${indent}  `;
   const lines = type.fields.map(
     (field) => `${inner}${textOf(field.type, inner)} ${checkDeclarable(field.name)};\n`,
@@ -70,7 +73,7 @@ function textOf(type: Layout, indent: string): string {
 function declarationOf(layout: StructLayout, name: unknown): string {
   const checked = checkDeclarable(checkIdentifier(name, "The struct's name"));
   const pragmas = Object.entries({ half: 'fp16', double: 'fp64' })
-    .filter(([type]) => new RegExp(`[{;] ${type}\\d* `).test(layout.name))
+    .filter(([type]) => new RegExp(`(^|[{;] )${type}\\d*( |$)`).test(layout.name))
     .map(([, extension]) => `#pragma OPENCL EXTENSION cl_khr_${extension} : enable\n`);
   return `${pragmas.join('')}typedef ${textOf(layout, '')} ${checked};\n`;
 }
@@ -92,7 +95,7 @@ function layoutFrom(fields: unknown): StructLayout {
     throw mismatch('invalid', 'The fields of a struct', "an object, such as { mass: 'float' }", fields);
   }
   const members = Object.entries(fields).map(([name, type]) => {
-    const layout = numberLayout(type) ?? structLayoutOf(type);
+    const layout = numberLayout(type) ?? structLayoutOf(type)?.vector ?? structLayoutOf(type);
     if (layout) return [name, layout] as const;
     throw mismatch(
       'invalid',
@@ -109,14 +112,30 @@ export function struct<const F extends Record<string, FieldType>>(
   fields: F,
 ): Struct<{ -readonly [Name in keyof F]: FieldValue<F[Name]> }>;
 export function struct(fields: unknown): object {
-  const layout = layoutFrom(fields);
+  return elementClassFor(layoutFrom(fields));
+}
+
+/** A vector's lanes by index. The first four have names too. */
+export type Vec<T = number, N extends Lanes = 4> = Vector<T, `${N}`> & Record<N extends 2 ? 'x' | 'y' : N extends 3 ? 'x' | 'y' | 'z' : 'x' | 'y' | 'z' | 'w', T>;
+
+/** Makes a vector type, such as OpenCL C's `float4`. It serves wherever a struct type does. */
+export function vec<const F extends NumberName | BigintName, const N extends Lanes>(type: F, lanes: N): Struct<Vec<Lane<F>, N>>;
+export function vec(type: unknown, lanes: unknown): object {
+  const vector = typeof type === 'string' && !/\d/.test(type) && typeof lanes === 'number' ? numberLayout(`${type}${lanes}`) : undefined;
+  if (!vector) throw new SyclError('invalid', "vec takes a scalar's name and 2, 3, 4, 8 or 16 lanes, as in vec('float', 4).");
+  return elementClassFor({ ...structLayout([['lanes', vector]]), name: vector.name, vector });
+}
+
+const laneOffsetsOf = ({ lanes, scalar }: NumberLayout): [string, number][] => laneNames.slice(0, lanes).map((name, i) => [name, i * scalar.bytes]);
+
+function elementClassFor(layout: StructLayout): object {
   const { byteSize } = layout;
 
   class Structs extends StructArray {
     static readonly BYTES_PER_ELEMENT = byteSize;
     static readonly byteSize = byteSize;
     static readonly offsets = Object.freeze(
-      Object.fromEntries(layout.fields.map(({ name, offset }) => [name, offset])),
+      Object.fromEntries(layout.vector ? laneOffsetsOf(layout.vector) : layout.fields.map(({ name, offset }) => [name, offset])),
     );
     static readonly declaration = (name: unknown): string => declarationOf(layout, name);
     static readonly value = (given: unknown): object => valueOf(layout, given);

@@ -6,12 +6,15 @@ import { SyclError } from '../../support/errors.js';
 import { type HostArray, type TypedArray, byteLengthOf, isHostArray } from '../../support/typed-arrays.js';
 import type { Kernel, KernelArgument } from '../kernel/kernel.js';
 import type { CaptureList, Captured, FillValue, ItemOf, Shape } from '../kernel/kernel-types.js';
-import { launch } from '../kernel/launch.js';
+import { isClosure, launch } from '../kernel/launch.js';
 import type { NdRange, RangeLike } from '../kernel/range.js';
 import { type Accessor, BufferAccessor } from '../memory/accessor.js';
 import { DevicePointer, type UsmPointer } from '../memory/device-pointer.js';
 import { Event, type Events, allEvents, commandsOf, eventsAmong } from './event.js';
 import { type HostTask, type HostTaskOptions, hostTask } from './host-task.js';
+
+
+
 
 /** USM, an ordinary typed array or an accessor. */
 export type MemoryOperand<T extends HostArray = TypedArray> = UsmPointer<T> | Accessor<T>;
@@ -49,23 +52,26 @@ export class Handler {
 
   /** Runs a kernel once for each point of a range. */
   parallelFor(range: RangeLike | NdRange, kernel: Kernel, args?: readonly KernelArgument[]): void;
-  /** Runs a function on the device, once for each point of a range. It sees nothing but what it captures. */
+  /** Runs a function on the device, once for each point of a range. It sees the variables around it, as they are now. */
+  parallelFor<R extends Shape | NdRange>(range: R, kernel: (item: ItemOf<R>) => unknown): void;
+  /** The same with a capture list, which is quicker to submit and needs no inspector. */
   parallelFor<R extends Shape | NdRange, C extends CaptureList<C>>(
     range: R,
     captures: C,
     kernel: (item: ItemOf<R>, captures: Captured<C>) => unknown,
   ): void;
   parallelFor(range: unknown, first: unknown, second?: unknown, ...rest: unknown[]): void {
-    this.#follow('parallelFor', rest);
+    this.#follow('parallelFor', isClosure(first, second) && second !== undefined ? [second, ...rest] : rest);
     launch(this.#group, range, first, second);
   }
 
   /** Runs a kernel once. */
   singleTask(kernel: Kernel, args?: readonly KernelArgument[]): void;
   /** Runs a function on the device, once. */
+  singleTask(kernel: () => unknown): void;
   singleTask<C extends CaptureList<C>>(captures: C, kernel: (captures: Captured<C>) => unknown): void;
   singleTask(first: unknown, second?: unknown, ...rest: unknown[]): void {
-    this.#follow('singleTask', rest);
+    this.#follow('singleTask', isClosure(first, second) && second !== undefined ? [second, ...rest] : rest);
     launch(this.#group, noRange, first, second);
   }
 

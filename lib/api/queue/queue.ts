@@ -19,7 +19,7 @@ import type { HostArray, TypedArray } from '../../support/typed-arrays.js';
 import { warnOfUnused } from '../../support/unused.js';
 import type { Kernel, KernelArgument } from '../kernel/kernel.js';
 import type { CaptureList, Captured, FillValue, ItemOf, Shape } from '../kernel/kernel-types.js';
-import { launch } from '../kernel/launch.js';
+import { isClosure, launch } from '../kernel/launch.js';
 import type { NdRange, RangeLike } from '../kernel/range.js';
 import type { UsmPointer } from '../memory/device-pointer.js';
 import { Context, checkAsyncHandler, defaultContext } from '../platform/context.js';
@@ -28,6 +28,9 @@ import { type DeviceSelector, defaultSelector, selectAmong } from '../platform/s
 import { Event, type Events, allEvents, commandsOf, eventsAmong } from './event.js';
 import { Handler } from './handler.js';
 import { type HostTask, hostTask } from './host-task.js';
+
+
+
 
 /** For `new Queue`. */
 export interface QueueOptions {
@@ -43,9 +46,17 @@ export interface QueueOptions {
   checkBounds?: boolean;
   /** TypeScript kernels do all their arithmetic in doubles, as JavaScript does. It needs the aspect `'fp64'`. */
   exactNumbers?: boolean;
+  /** Makes `Math.random` in its kernels give the same numbers in every run, and on every device. */
+  seed?: number | bigint;
 }
 
-const optionNames = ['context', 'inOrder', 'enableProfiling', 'asyncHandler', 'checkBounds', 'exactNumbers'] as const;
+const optionNames = ['context', 'inOrder', 'enableProfiling', 'asyncHandler', 'checkBounds', 'exactNumbers', 'seed'] as const;
+
+function seedFrom(seed: unknown): bigint | undefined {
+  if (seed === undefined || typeof seed === 'bigint') return seed;
+  if (Number.isInteger(seed)) return BigInt(seed as number);
+  throw mismatch('invalid', 'The seed', 'a whole number or a bigint', seed);
+}
 
 function chooseDevice(choice: unknown, context: Context | undefined): Device {
   if (isDevice(choice)) return choice;
@@ -66,6 +77,7 @@ function create(first: unknown, second: unknown): [QueueState, Context] {
   const profiling = checkFlag(options.enableProfiling, 'enableProfiling');
   const checksBounds = checkFlag(options.checkBounds, 'checkBounds');
   const hasExactNumbers = checkFlag(options.exactNumbers, 'exactNumbers');
+  const seed = seedFrom(options.seed);
   const ownHandler = checkAsyncHandler(options.asyncHandler);
   const device = chooseDevice(choice, options.context);
   if (profiling && !device.has('queue_profiling')) {
@@ -81,7 +93,7 @@ function create(first: unknown, second: unknown): [QueueState, Context] {
   const state = openContext(context);
   const target = state.targetFor(deviceState(device));
   const natives = new NativeQueues(target.context, target.device, inOrder, profiling);
-  return [new QueueState(target, natives, ownHandler ?? state.asyncHandler, checksBounds, hasExactNumbers), context];
+  return [new QueueState(target, natives, ownHandler ?? state.asyncHandler, checksBounds, hasExactNumbers, seed), context];
 }
 
 function callWithHandler(describe: (handler: Handler) => void, group: CommandGroup): void {
@@ -149,7 +161,9 @@ export class Queue {
     args?: readonly KernelArgument[],
     dependsOn?: Events,
   ): Event;
-  /** Runs a function on the device, once for each point of a range. It sees nothing but what it captures. */
+  /** Runs a function on the device, once for each point of a range. It sees the variables around it, as they are now. */
+  parallelFor<R extends Shape | NdRange>(range: R, kernel: (item: ItemOf<R>) => unknown, dependsOn?: Events): Event;
+  /** The same with a capture list, which is quicker to submit and needs no inspector. */
   parallelFor<R extends Shape | NdRange, C extends CaptureList<C>>(
     range: R,
     captures: C,
@@ -157,18 +171,21 @@ export class Queue {
     dependsOn?: Events,
   ): Event;
   parallelFor(range: unknown, first: unknown, second?: unknown, dependsOn?: Events, ...more: Events[]): Event {
+    if (isClosure(first, second)) return this.#launchClosure('parallelFor', range, first, [second, dependsOn, ...more]);
     return this.#submit(allEvents('parallelFor', dependsOn, more), (group) => launch(group, range, first, second));
   }
 
   /** Runs a kernel once. */
   singleTask(kernel: Kernel, args?: readonly KernelArgument[], dependsOn?: Events): Event;
   /** Runs a function on the device, once. */
+  singleTask(kernel: () => unknown, dependsOn?: Events): Event;
   singleTask<C extends CaptureList<C>>(
     captures: C,
     kernel: (captures: Captured<C>) => unknown,
     dependsOn?: Events,
   ): Event;
   singleTask(first: unknown, second?: unknown, dependsOn?: Events, ...more: Events[]): Event {
+    if (isClosure(first, second)) return this.#launchClosure('singleTask', noRange, first, [second, dependsOn, ...more]);
     return this.#submit(allEvents('singleTask', dependsOn, more), (group) => launch(group, noRange, first, second));
   }
 
@@ -256,6 +273,11 @@ export class Queue {
 
   [Symbol.dispose](): void {
     this.disposeSync();
+  }
+
+  #launchClosure(call: string, range: unknown, kernel: unknown, [dependsOn, ...more]: unknown[]): Event {
+    const events = allEvents(call, dependsOn as Events | undefined, more.filter((each) => each !== undefined));
+    return this.#submit(events, (group) => launch(group, range, kernel, undefined));
   }
 
   #submit(dependsOn: Events | undefined, describe: (group: CommandGroup) => void): Event {

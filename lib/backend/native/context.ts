@@ -1,11 +1,11 @@
 // What the contexts of native backends share.
 import { contiguous } from '../../support/region.js';
-import type { BackendDevice, SharedMemory } from '../contract.js';
-import { type Memory, spanOver } from '../operations.js';
+import type { BackendDevice, SharedMemory, Turn } from '../contract.js';
+import { type HostMemory, type Memory, spanOver } from '../operations.js';
 import { type Handle, addon, callDriver } from './addon.js';
 import { runOnHost } from './host-copy.js';
-import { NativeMemory, preferHugePages } from './memory.js';
-import { expose, mirror } from './shared-memory.js';
+import { NativeMemory, type PinnedMemory, preferHugePages } from './memory.js';
+import { EmulatedMemory, expose, mirror } from './shared-memory.js';
 
 /** The values of `Storage` in native/contract.h. */
 const storages = {
@@ -70,6 +70,16 @@ export abstract class NativeContext {
     return new NativeMemory(
       callDriver('memory_allocation', (native) => native.share(this.handle, handle)),
       false,
+    );
+  }
+
+  mirror(device: NativeDevice, host: HostMemory, bytes: number, turn: Turn): Memory {
+    return new EmulatedMemory(
+      this.allocate(device, 'buffer', bytes),
+      this.buffersHaveAddresses,
+      bytes,
+      host as PinnedMemory,
+      turn,
     );
   }
 

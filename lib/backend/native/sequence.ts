@@ -2,14 +2,14 @@
 import { SyclError } from '../../support/errors.js';
 import { type Region, contiguous, endOf, overlap, pairRuns, pairUp, rowsOf } from '../../support/region.js';
 import type { BackendEvent } from '../contract.js';
+import { type KernelOperation, type Operation, type Parameter, Span } from '../operations.js';
 import { type Handle, addon } from './addon.js';
 import { block } from './command-block.js';
 import { NativeEvent, releaseLeftovers } from './event.js';
 import { NativeMemory, type PinnedMemory, pin } from './memory.js';
-import { type KernelOperation, type Operation, type Parameter, Span } from '../operations.js';
-import { CoarseMemory, EmulatedMemory } from './shared-memory.js';
 import type { NativeKernel } from './program.js';
 import type { NativeQueue } from './queue.js';
+import { CoarseMemory, EmulatedMemory } from './shared-memory.js';
 
 /** A kernel's pointer arguments that start at one place in one memory. */
 interface Pointer {
@@ -92,7 +92,7 @@ export class Sequence {
     const emulated = spansOf(operation)
       .map((span) => span.memory)
       .filter((memory) => memory instanceof EmulatedMemory);
-    for (const { lastUse } of emulated) if (lastUse) this.#waits.push(lastUse);
+    for (const { turn } of emulated) if (turn.lastUse) this.#waits.push(turn.lastUse);
     try {
       this.#expand(operation);
       if (this.#last === undefined) this.#step(() => block.marker());
@@ -102,7 +102,7 @@ export class Sequence {
     }
     const leftovers = { first: this.#first, temporaries: this.#temporaries };
     const event = new NativeEvent(this.#last as Handle, this.queue, leftovers);
-    for (const memory of emulated) memory.lastUse = event;
+    for (const { turn } of emulated) turn.lastUse = event;
     return event;
   }
 

@@ -1,18 +1,12 @@
 // The fallbacks for USM that are more than a plain driver allocation.
 import { allocateArrayBuffer, arrayOver, isDetached } from '../../support/typed-arrays.js';
-import type { SharedMemory } from '../contract.js';
+import type { SharedMemory, Turn } from '../contract.js';
 import { type Handle, addon } from './addon.js';
-import type { NativeEvent } from './event.js';
 import { NativeMemory, PinnedMemory, pinsOutliveBuffers } from './memory.js';
 
 /** A driver's buffer that stands in for USM. */
 export class EmulatedMemory extends NativeMemory {
   override readonly isStandIn = true;
-  /**
-   * The latest command that used it. Its commands run in turn, because the copies around one would
-   * overwrite what another writes to other elements at the same time.
-   */
-  lastUse: NativeEvent | undefined = undefined;
 
   constructor(
     handle: Handle,
@@ -20,10 +14,14 @@ export class EmulatedMemory extends NativeMemory {
     bytes: number,
     /** For host and shared USM: the JavaScript memory that holds the data between commands. */
     readonly host?: PinnedMemory,
+    readonly turn: Turn = {},
   ) {
     super(handle, hasAddress, bytes);
   }
+}
 
+/** Host and shared USM, which owns the JavaScript memory. */
+class MirroredUsm extends EmulatedMemory {
   override release(): void {
     super.release();
     this.host?.release();
@@ -67,7 +65,7 @@ export function mirror(allocate: () => Handle, hasAddress: boolean, bytes: numbe
   const handle = allocate();
   const host = new PinnedMemory(arrayOver(buffer));
   return {
-    memory: new EmulatedMemory(handle, hasAddress, bytes, host),
+    memory: new MirroredUsm(handle, hasAddress, bytes, host),
     buffer,
     needsBuffer: !pinsOutliveBuffers(),
     detach: detacherFor(host),

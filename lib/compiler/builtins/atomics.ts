@@ -5,12 +5,13 @@ import { callFloatAtomic } from '../helpers/index.js';
 import type { AtomicOperation } from '../ir/intrinsics.js';
 import { type Expression, binary, call, cast, evaluate, literal, reinterpret, word } from '../ir/nodes.js';
 import { type PointerType, type ValueType, isFloating, pointerTo } from '../ir/types.js';
-import { decode } from '../lower/arrays.js';
 import { choice, unconditional } from '../lower/choice.js';
 import type { Context } from '../lower/context.js';
+import { scalarOf } from '../lower/convert.js';
+import { decode } from '../lower/elements.js';
 import { addressOf, noteWrite } from '../lower/indices.js';
 import { booleanType } from '../lower/types.js';
-import { type Value, type View, builtin, expected, nothing, scalar, scalarOf } from '../lower/values.js';
+import { type Value, type View, builtin, expected, nothing, scalar } from '../lower/values.js';
 import { refuse } from '../source.js';
 import { choiceFrom, optionsFrom } from './options.js';
 
@@ -71,7 +72,7 @@ export function atomicRef(context: Context, [view, index = nothing, options]: re
   const { flow } = context;
   if (view?.kind !== 'view' || view.strides.length > 0)
     return expected('an array of one dimension, or a row', view);
-  const { order: givenOrder, scope } = optionsFrom(options, ['order', 'scope']);
+  const { order: givenOrder, scope } = optionsFrom(context, options, ['order', 'scope']);
   const defaultOrder = orderFrom(givenOrder, scope);
   let order = defaultOrder;
   const [{ element: type, space }, bits] = [view.pointer.type as PointerType, bitsTypeOf(context, view)];

@@ -2,10 +2,10 @@
 // or through the lanes of the library's own loops.
 import { type Expression, call, evaluate, literal, unary } from '../ir/nodes.js';
 import type { ValueType } from '../ir/types.js';
-import { decode, elementAt } from '../lower/arrays.js';
+import { elementAt } from '../lower/arrays.js';
 import type { Context } from '../lower/context.js';
-import { truthOf } from '../lower/convert.js';
-import { exactElement } from '../lower/elements.js';
+import { scalarOf, truthOf } from '../lower/convert.js';
+import { decode, exactElement } from '../lower/elements.js';
 import { reportFault } from '../lower/faults.js';
 import { booleanType } from '../lower/types.js';
 import {
@@ -17,7 +17,6 @@ import {
   builtin,
   constant,
   nothing,
-  scalarOf,
 } from '../lower/values.js';
 import { sharedArray, viewOver } from '../lower/views.js';
 import { excerptOf } from '../source.js';

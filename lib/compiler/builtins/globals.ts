@@ -1,13 +1,14 @@
 // The names that a kernel sees without capturing them.
 import { math } from '../../support/math.js';
 import { cast } from '../ir/nodes.js';
-import { limits } from '../limits.js';
-import { elementAt, elementsOf } from '../lower/arrays.js';
+import { testedTruthOf } from '../lower/absence.js';
+import { classOfArray } from '../lower/array-facts.js';
 import { bigint, isUnsigned, wrapBigint } from '../lower/bigints.js';
+import { booleanOf, dispatch, unconditional } from '../lower/choice.js';
 import type { Context } from '../lower/context.js';
 import { toFloating, toNumeric } from '../lower/convert.js';
-import { elementOf, storageTypes } from '../lower/elements.js';
-import { fillArray } from '../lower/members.js';
+import { storageTypes } from '../lower/elements.js';
+import { joinTexts, knownValueOf } from '../lower/strings.js';
 import { integer, isNumber, largestLong } from '../lower/types.js';
 import {
   type Builtin,
@@ -17,13 +18,21 @@ import {
   constant,
   countOf,
   expected,
+  isArray,
+  isConflict,
   nothing,
   scalar,
+  text,
+  withinEdges,
 } from '../lower/values.js';
-import { privateArray } from '../lower/views.js';
-import { ownArrayName } from '../signature.js';
+import { refuse } from '../source.js';
+import { keyPrefixes } from '../surroundings.js';
+import { arrayPrototype } from './array-methods.js';
+import { functionPrototype } from './functions.js';
 import { log } from './log.js';
-import { mathFunction, mathObject } from './math.js';
+import { mathFunction, mathObject, syclMath } from './math.js';
+import { objectClass, objectPrototype } from './objects.js';
+import { arrayClass, kindTest, typedArrayClass } from './typed-arrays.js';
 
 function numberFrom({ flow }: Context, value: Scalar): Scalar {
   if (value.type.kind !== 'bigint') return value;
@@ -42,14 +51,22 @@ function numberObject(context: Context): Builtin {
   };
   const members: Record<string, () => Value> = {};
   for (const [name, test] of Object.entries(tests)) {
+    const askOf = (option: Value): Value =>
+      option.kind === 'scalar' && isNumber(option.type)
+        ? context.call(test, [option])
+        : constant(isConflict(option) && expected('a value', option));
     const ask = ([value = nothing]: readonly Value[]): Value =>
-      value.kind === 'scalar' && isNumber(value.type) ? context.call(test, [value]) : constant(false);
+      dispatch(context.flow, withinEdges(value), askOf);
     members[name] = () => builtin(name, ask);
   }
   for (const name of Object.getOwnPropertyNames(Number).filter((each) => /^[A-Z]/.test(each))) {
     members[name] = () => constant(Reflect.get(Number, name) as number);
   }
-  return { ...builtin('Number', ([value]) => numberFrom(context, toNumeric(value))), members };
+  const convert = (value: Value): Value => {
+    const found = value.kind === 'scalar' ? undefined : knownValueOf(value);
+    return found ? constant(Number(found.known)) : numberFrom(context, toNumeric(value));
+  };
+  return { ...builtin('Number', ([value = constant(0)]) => convert(value)), members };
 }
 
 function bigintFrom([given]: readonly Value[]): Scalar {
@@ -67,30 +84,14 @@ function wrapper(name: string, isSigned: boolean): Builtin {
   });
 }
 
-function typedArrayClass(context: Context, name: string): Builtin {
-  const make = (length: number): ReturnType<typeof privateArray> =>
-    privateArray(context, elementOf(context.flow, name), storageTypes[name] ?? 'int', length, ownArrayName);
-  const holding = (given: readonly Value[]): Value => {
-    const [values, array] = [given.map((value) => context.flow.save(value)), make(given.length)];
-    values.forEach((value, i) => elementAt(context, array, constant(i)).write(value));
-    return array;
-  };
-  const construct = ([source = constant(0)]: readonly Value[]): Value => {
-    if (source.kind !== 'scalar') return holding(elementsOf(context, source));
-    const array = make(countOf(source, limits.localArrayLength, "A local array's length"));
-    return fillArray(context, array, [constant(name.startsWith('Big') ? 0n : 0)]);
-  };
-  return { kind: 'builtin', name, construct, members: { of: () => builtin('of', holding) } };
-}
-
-function arrayClass({ flow }: Context): Builtin {
-  const construct = (args: readonly Value[]): Value => {
-    if (args.length !== 1) return flow.tupleOf(args);
-    return flow.tupleOf(
-      Array.from({ length: countOf(args[0], limits.tupleLength, "An array's length") }, () => nothing),
-    );
-  };
-  return { kind: 'builtin', name: 'Array', construct, call: construct };
+function symbolObject(): Builtin {
+  const names = Object.getOwnPropertyNames(Symbol).filter(
+    (name) => typeof Reflect.get(Symbol, name) === 'symbol',
+  );
+  const members = Object.fromEntries(
+    names.map((name) => [name, () => ({ ...text(keyPrefixes.symbol + name), isSymbol: true })]),
+  );
+  return { ...builtin('Symbol', () => refuse('A kernel cannot make symbols', 'Use a string')), members };
 }
 
 const globals: Record<string, (context: Context) => Value> = {
@@ -103,17 +104,45 @@ const globals: Record<string, (context: Context) => Value> = {
     ...builtin('BigInt', bigintFrom),
     members: { asIntN: () => wrapper('asIntN', true), asUintN: () => wrapper('asUintN', false) },
   }),
-  isNaN: (context) => mathFunction(context, 'isnan', math.isnan),
-  isFinite: (context) => mathFunction(context, 'isfinite', math.isfinite),
+  Boolean: (context) =>
+    builtin('Boolean', ([value = nothing]) => booleanOf(unconditional(testedTruthOf(context, value)))),
+  String: () => builtin('String', ([value = text('')]) => joinTexts([value])),
+  Symbol: symbolObject,
+  isNaN: (context) => context.prelude('(x) => Number.isNaN(+x)'),
+  isFinite: (context) => context.prelude('(x) => Number.isFinite(+x)'),
   Array: arrayClass,
+  Object: objectClass,
+  ArrayBuffer: (context) => ({
+    ...builtin('ArrayBuffer', () => refuse('A kernel cannot make an ArrayBuffer', 'Make a typed array')),
+    members: {
+      isView: () =>
+        kindTest('isView', (option) => isArray(option) && classOfArray(context, option) !== 'Array'),
+    },
+  }),
   console: (context) => ({
     kind: 'builtin',
     name: 'console',
     members: { log: () => builtin('log', (args) => log(context, args)) },
   }),
+  // No name of the user's can be one of these paths.
+  'Array.prototype': (context) => arrayPrototype(context, false),
+  'TypedArray.prototype': (context) => arrayPrototype(context, true),
+  'Function.prototype': functionPrototype,
+  'Object.prototype': objectPrototype,
+  'sycl.math': syclMath,
 };
 
-export function globalNamed(context: Context, name: string): Value | undefined {
-  if (Object.hasOwn(storageTypes, name)) return typedArrayClass(context, name);
-  return Object.hasOwn(globals, name) ? globals[name]?.(context) : undefined;
+function unkeyedGlobal(context: Context, path: string): Value | undefined {
+  if (Object.hasOwn(storageTypes, path)) return typedArrayClass(context, path);
+  if (Object.hasOwn(globals, path)) return globals[path]?.(context);
+  const dot = path.lastIndexOf('.');
+  const owner = dot < 0 ? undefined : context.global(path.slice(0, dot));
+  const [members, name] = [(owner?.kind === 'builtin' && owner.members) || {}, path.slice(dot + 1)];
+  return Object.hasOwn(members, name) ? members[name]?.() : undefined;
+}
+
+/** One of JavaScript's own objects or functions, by a path such as `'Math.sin'`. */
+export function globalNamed(context: Context, path: string): Value | undefined {
+  const value = unkeyedGlobal(context, path);
+  return value?.kind === 'builtin' ? { ...value, key: value.key ?? path } : value;
 }

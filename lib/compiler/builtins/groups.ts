@@ -1,10 +1,9 @@
 // Barriers and group functions, as users call them.
 import { variable } from '../ir/nodes.js';
 import { arithmetic } from '../lower/arithmetic.js';
-import { unconditional } from '../lower/choice.js';
-import { booleanOf } from '../lower/conditions.js';
-import type { Context } from '../lower/context.js';
-import { truthOf } from '../lower/convert.js';
+import { booleanOf, unconditional } from '../lower/choice.js';
+import type { Context, Frame } from '../lower/context.js';
+import { scalarOf, truthOf } from '../lower/convert.js';
 import { exactElement } from '../lower/elements.js';
 import {
   type ScalarType,
@@ -17,6 +16,7 @@ import {
   widen,
 } from '../lower/types.js';
 import {
+  type Builtin,
   type Scalar,
   type Value,
   builtin,
@@ -25,9 +25,10 @@ import {
   isAbsent,
   nothing,
   scalar,
-  scalarOf,
+  withinEdges,
 } from '../lower/values.js';
 import { refuse } from '../source.js';
+import { notePosition } from '../syntax.js';
 import type { Exchange, ScanKind } from './exchange.js';
 import { type GroupValue, largestGroup } from './items.js';
 import { type Operator, namedOperator, operatorFrom } from './operators.js';
@@ -56,17 +57,33 @@ export class GroupFunctions {
     exclusiveScanOverGroup: (group, args) => this.#combine(group, 'exclusive', args),
   };
 
-  named(name: string): Value {
+  named(name: string): Builtin {
     return builtin(name, ([group, ...args]) => {
       if (group?.kind !== 'builtin' || !('scope' in group))
         return expected('item.group or item.subGroup', group);
       const { findings, flow, boundsErrorRecord } = this.context;
       findings.synchronizes = true;
+      this.#notePausing(name);
       // An operand may read memory that another work-item changes once it is past a barrier.
       const operands = args.map((operand) => flow.save(operand));
       if (boundsErrorRecord) this.exchange.checkAllArrive(group as GroupValue, name);
       return this.functions[name]?.(group as GroupValue, operands) as Value;
     });
+  }
+
+  /** The host device makes generators of the functions that are under way, which only a plain call can resume. */
+  #notePausing(name: string): void {
+    const { findings, signature } = this.context;
+    for (let frame: Frame | undefined = this.context.frame; frame; frame = frame.caller) {
+      if (frame.source.subject)
+        notePosition(findings.pausingFunctions, frame.source.text, frame.closure.node.start);
+      const isCalledByLibrary = frame.source.subject === undefined && frame.site !== undefined;
+      if (signature.device.isHost && (!frame.isPlainCall || isCalledByLibrary))
+        refuse(
+          `On the host device, ${name} cannot be within a constructor, a getter or an array method's callback`,
+          'Use a loop, or a plain function',
+        );
+    }
   }
 
   #from(group: GroupValue, operator: string, by: Value): Value {
@@ -130,8 +147,8 @@ export class GroupFunctions {
   #combine(group: GroupValue, kind: ScanKind, [given, ...rest]: readonly Value[]): Value {
     const { context } = this;
     const value = scalarOf(given);
-    const { identity } = optionsFrom(rest.find(isOptions), ['identity']);
-    const others = rest.filter((each) => !isOptions(each) && !isAbsent(each));
+    const { identity } = optionsFrom(context, rest.find(isOptions), ['identity']);
+    const others = rest.map(withinEdges).filter((each) => !isOptions(each) && !isAbsent(each));
     // SYCL puts the initial value before the operator in some of these functions, and after it in others.
     const init = others.find((each) => each.kind === 'scalar');
     const operator = operatorFrom(

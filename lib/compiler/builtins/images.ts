@@ -4,6 +4,7 @@ import { type VectorType, vectorOf as vectorType } from '../ir/types.js';
 import { elementsOf } from '../lower/arrays.js';
 import { unconditional } from '../lower/choice.js';
 import type { Context } from '../lower/context.js';
+import { scalarOf } from '../lower/convert.js';
 import { elementOf } from '../lower/elements.js';
 import { addressOf } from '../lower/indices.js';
 import {
@@ -16,7 +17,6 @@ import {
   isArray,
   nothing,
   scalar,
-  scalarOf,
 } from '../lower/values.js';
 import { arrayId, viewOver } from '../lower/views.js';
 import { refuse } from '../source.js';

@@ -5,6 +5,7 @@ import { arithmetic } from '../lower/arithmetic.js';
 import { elementAt } from '../lower/arrays.js';
 import { compare } from '../lower/compare.js';
 import type { Context } from '../lower/context.js';
+import { scalarOf } from '../lower/convert.js';
 import { int32, integer, largestExact } from '../lower/types.js';
 import {
   type Builtin,
@@ -15,7 +16,6 @@ import {
   constant,
   countOf,
   scalar,
-  scalarOf,
 } from '../lower/values.js';
 import { fromLane, laneId } from './lanes.js';
 
@@ -64,7 +64,12 @@ export function assumeRange(value: Value, low: number, high: number): Scalar {
   return scalar(integer(low, high), code.type === 'int' ? code : cast('long', code));
 }
 
-function linearId({ flow }: Context, ids: readonly Scalar[], sizes: readonly Scalar[], most: number): Scalar {
+export function linearId(
+  { flow }: Context,
+  ids: readonly Scalar[],
+  sizes: readonly Scalar[],
+  most: number,
+): Scalar {
   return ids.reduce((sum, id, i) =>
     assumeRange(arithmetic(flow, '+', arithmetic(flow, '*', sum, sizes[i] as Scalar), id), 0, most - 1),
   );

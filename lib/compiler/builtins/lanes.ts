@@ -2,9 +2,9 @@
 import { call } from '../ir/nodes.js';
 import { compare } from '../lower/compare.js';
 import type { Context } from '../lower/context.js';
-import { heldAs } from '../lower/convert.js';
+import { heldAs, scalarOf } from '../lower/convert.js';
 import { integer, largestUint32 } from '../lower/types.js';
-import { type Scalar, type Value, builtin, constant, scalar, scalarOf } from '../lower/values.js';
+import { type Scalar, type Value, builtin, constant, scalar } from '../lower/values.js';
 
 export function laneId({ form: { lanes } }: Context): Scalar {
   return lanes === 1 ? constant(0) : scalar(integer(0, lanes - 1), call('int', 'lane_id'));

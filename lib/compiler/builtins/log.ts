@@ -2,11 +2,12 @@
 import { type Expression, call, cast, word } from '../ir/nodes.js';
 import { isFloating } from '../ir/types.js';
 import { elementsOf } from '../lower/arrays.js';
-import { unconditional } from '../lower/choice.js';
+import { dispatch, unconditional } from '../lower/choice.js';
 import type { Context } from '../lower/context.js';
 import { mayBeNonFinite, toFloating } from '../lower/convert.js';
+import { ownField, ownKeys } from '../lower/objects.js';
 import { representationOf } from '../lower/types.js';
-import { type Scalar, type Value, expected, nothing } from '../lower/values.js';
+import { type Scalar, type Value, expected, isNullish, nothing, withinEdges } from '../lower/values.js';
 import { refuse } from '../source.js';
 
 type Piece = string | Scalar;
@@ -27,15 +28,24 @@ function escape(text: string): string {
   }).join('');
 }
 
-function piecesOf(context: Context, value: Value, isInText: boolean): Piece[] {
-  if (value === nothing) return ['undefined'];
+function piecesOf(context: Context, given: Value, isInText: boolean): Piece[] {
+  const value = withinEdges(given);
+  if (isNullish(value)) return [value.kind === 'nothing' && value.isNull ? 'null' : 'undefined'];
   if (value.kind === 'text')
     return value.parts.flatMap((part) => (typeof part === 'string' ? part : piecesOf(context, part, true)));
   if (value.kind === 'scalar') {
     const shown = value.type.constant === undefined ? context.flow.save(value) : `${value.type.constant}`;
     return value.type.kind === 'bigint' && !isInText ? [shown, 'n'] : [shown];
   }
-  if (value.kind !== 'tuple') return expected('a number, a string or an array literal', value);
+  if (value.kind === 'object' && !isInText) {
+    const fields = ownKeys(context, value).flatMap((key, i) => [
+      `${i === 0 ? '' : ', '}${key}: `,
+      ...piecesOf(context, ownField(context, value, key), false),
+    ]);
+    return ['{ ', ...fields, ' }'];
+  }
+  if (value.kind !== 'tuple')
+    return expected('a number, a string, or an array or object that the kernel has made', value);
   const items = elementsOf(context, value).flatMap((item, i) => [
     i === 0 ? '' : isInText ? ',' : ', ',
     ...piecesOf(context, item, isInText),
@@ -82,6 +92,11 @@ function print(context: Context, pieces: readonly Piece[]): void {
 }
 
 export function log(context: Context, args: readonly Value[]): Value {
+  const at = args.findIndex((each) => withinEdges(each).kind === 'union');
+  if (at >= 0)
+    return dispatch(context.flow, withinEdges(args[at] as Value), (option) =>
+      log(context, args.with(at, option)),
+    );
   const [first] = args;
   if (
     args.length > 1 &&

@@ -25,6 +25,7 @@ import {
 } from '../lower/types.js';
 import { type Builtin, type Scalar, type Value, builtin, constant, scalar } from '../lower/values.js';
 import { refuse } from '../source.js';
+import { geometricFunction, isGeometric } from './geometry.js';
 
 type Operands = readonly [Scalar, Scalar, ...Scalar[]];
 type Definition = (flow: Flow, operands: Operands) => Scalar;
@@ -176,12 +177,21 @@ export function mathFunction({ flow }: Context, name: string, onHost: HostFuncti
   });
 }
 
+function drawRandom(context: Context): Value {
+  context.flow.revisions.require('random');
+  return context.call(
+    context.drawRandom ??
+      refuse("A reduction's operator cannot use Math.random", 'Draw the numbers in the kernel'),
+    [],
+  );
+}
+
 /** An object of numbers and of functions on numbers. */
 function namespace(context: Context, name: string, object: object): Builtin {
   const members = Object.getOwnPropertyNames(object).map((key): [string, () => Value] => {
     const member = Reflect.get(object, key) as number | HostFunction;
-    if (key === 'random')
-      return [key, () => refuse('A kernel has no Math.random', 'Hash its index, or capture random numbers')];
+    if (key === 'random') return [key, () => builtin(key, () => drawRandom(context))];
+    if (isGeometric(key)) return [key, () => geometricFunction(context, key)];
     return [key, () => (typeof member === 'number' ? constant(member) : mathFunction(context, key, member))];
   });
   return { kind: 'builtin', name, members: Object.fromEntries(members) };

@@ -1,7 +1,8 @@
 // The operators of reductions and group functions.
 import { type OperatorName, identityOf, operatorNames } from '../../support/device-names.js';
 import type { Context } from '../lower/context.js';
-import { type Scalar, type Value, builtin, constant, scalarOf } from '../lower/values.js';
+import { scalarOf } from '../lower/convert.js';
+import { type Scalar, type Value, builtin, constant } from '../lower/values.js';
 import { choiceFrom } from './options.js';
 
 /** For numbers, and where it differs for bigints and for booleans. */

@@ -1,5 +1,8 @@
 // The strings and options that device functions take.
 import { quoteAll } from '../../support/errors.js';
+import type { Context } from '../lower/context.js';
+import { ownKeys } from '../lower/objects.js';
+import { readProperty } from '../lower/properties.js';
 import { type Value, isAbsent } from '../lower/values.js';
 import { refuse } from '../source.js';
 
@@ -14,16 +17,18 @@ export function choiceFrom<T extends string>(
 }
 
 export const isOptions = (value: Value | undefined): boolean =>
-  value?.kind === 'builtin' && value.name === 'the options';
+  value?.kind === 'object' || (value?.kind === 'outside' && !value.isArray);
 
 export function optionsFrom<Name extends string>(
+  context: Context,
   value: Value | undefined,
   names: readonly Name[],
 ): Partial<Record<Name, Value>> {
-  if (isAbsent(value)) return {};
-  const entries = Object.entries((value?.kind === 'builtin' && value.members) || {});
-  if (!isOptions(value) || entries.some(([name]) => !names.includes(name as Name))) {
+  if (!value || isAbsent(value)) return {};
+  const keys = isOptions(value) ? ownKeys(context, value) : undefined;
+  if (!keys?.every((name) => names.includes(name as Name)))
     refuse(`The options are ${quoteAll(names)}`, 'Write them in the call, as an object');
-  }
-  return Object.fromEntries(entries.map(([name, get]) => [name, get()])) as Partial<Record<Name, Value>>;
+  return Object.fromEntries(keys.map((name) => [name, readProperty(context, value, name)])) as Partial<
+    Record<Name, Value>
+  >;
 }

@@ -1,33 +1,38 @@
-// Indexing: arrays in memory, their rows, and tuples.
-import { type Expression, binary, cast, literal, load, select } from '../ir/nodes.js';
-import { ownArrayName } from '../signature.js';
+// Indexing: arrays in memory and their rows, and what all kinds of array share.
+import { laneNames } from '../../support/struct-layout.js';
+import { binary, cast, literal, load, select, store } from '../ir/nodes.js';
+import { limits } from '../limits.js';
 import { refuse } from '../source.js';
-import { choice, unconditional } from './choice.js';
+import { withoutAbsent } from './absence.js';
+import { lengthOf } from './array-facts.js';
+import { choice, dispatch, mapOptions, unconditional } from './choice.js';
 import type { Context } from './context.js';
-import { toNumeric, truthOf } from './convert.js';
-import type { Condition } from './flow.js';
-import { addressOf, both, indexFrom, noteIndex, noteWrite, offsetBy } from './indices.js';
+import { scalarOf, toNumeric, truthOf } from './convert.js';
+import { decode } from './elements.js';
+import { addressOf, both, indexFrom, noteIndex, noteStore, noteWrite, offsetBy } from './indices.js';
+import { boundedLength } from './lengths.js';
 import { fieldNamed, isStruct, isVector, offsetOf, pointingAt, viewOfField } from './structs.js';
-import { booleanType, isIntegralType, representationOf } from './types.js';
+import { elementOfTuple } from './tuples.js';
+import { type IntegerType, booleanType, isIntegralType } from './types.js';
+import { refuseOutsideWrite } from './unchangeable.js';
 import {
-  type ArrayValue,
-  type Element,
+  type Outside,
   type Scalar,
-  type Slot,
-  type Tuple,
+  type Union,
   type Value,
   type View,
   constant,
   expected,
+  isAbsent,
   isArray,
   nothing,
+  optionsOf,
   scalar,
-  scalarOf,
 } from './values.js';
 import { arrayId } from './views.js';
 
 /** Something that can be read and assigned to. */
-export interface Place {
+export interface Reference {
   read(): Value;
   write(value: Value): void;
 }
@@ -50,12 +55,8 @@ function rowOf(context: Context, view: View, given: Value): View {
     extents,
     strides,
     axis: view.axis + 1,
+    identity: undefined,
   };
-}
-
-/** What is in memory, as the kernel computes with it. */
-export function decode({ flow }: Context, { type }: Element, stored: Expression): Scalar {
-  return scalar(type, cast(representationOf(type, flow.hasDouble), stored));
 }
 
 function structAt(context: Context, view: View, given: Value): View {
@@ -70,27 +71,32 @@ function structAt(context: Context, view: View, given: Value): View {
     offset: offsetOf(bytes),
     isValid,
     extents: [],
+    identity: undefined,
   };
 }
 
+/** What is stored in a vector: an array's elements, or an object's `x`, `y`, `z` and `w`. */
+function lanesOf(context: Context, source: Value, vector: View): Value[] {
+  if (isArray(source)) return elementsOf(context, source, lengthOf(context, vector).type.constant as number);
+  const names = laneNames.slice(0, lengthOf(context, vector).type.constant as number);
+  return names.map((name) => context.property(source, name));
+}
+
 /** A struct or a vector, to which an assignment copies every part. */
-function placeOfAggregate(context: Context, aggregate: View): Place {
+function referenceToAggregate(context: Context, aggregate: View): Reference {
   const write = (given: Value): void => {
     const [target, source] = [context.flow.save(aggregate), context.flow.save(given)];
     if (isStruct(target)) {
       for (const { name } of target.element.layout?.fields ?? []) {
-        const part =
-          source.kind === 'builtin'
-            ? source.members?.[name]?.()
-            : isStruct(source)
-              ? fieldOf(context, source as View, name).read()
-              : undefined;
-        fieldOf(context, target, name).write(part ?? expected(`a struct with the field '${name}'`, source));
+        const part = context.property(source, name, true);
+        fieldOf(context, target, name).write(
+          isAbsent(part) ? expected(`a struct with the field '${name}'`, source) : part,
+        );
       }
       return;
     }
-    const lanes = elementsOf(context, source).map((lane) => context.flow.save(lane));
-    const count = lengthOf(target).type.constant;
+    const lanes = lanesOf(context, source, target).map((lane) => context.flow.save(lane));
+    const count = lengthOf(context, target).type.constant;
     if (lanes.length !== count)
       refuse(`This field has ${count} lanes, not ${lanes.length}`, 'Assign each by itself');
     lanes.forEach((lane, i) => elementAt(context, target, constant(i)).write(lane));
@@ -98,23 +104,31 @@ function placeOfAggregate(context: Context, aggregate: View): Place {
   return { read: () => aggregate, write };
 }
 
-export function fieldOf(context: Context, struct: View, name: string): Place {
+export function fieldOf(context: Context, struct: View, name: string): Reference {
   const field = fieldNamed(struct, name);
   context.flow.spend(1);
   const id = isVector(field.type) ? arrayId(context, `the field '${name}'`) : constant(-1);
   const view = viewOfField(context, struct, field, id);
   return isStruct(view) || isVector(field.type)
-    ? placeOfAggregate(context, view)
+    ? referenceToAggregate(context, view)
     : elementOfView(context, view, constant(0));
 }
 
-function elementOfView(context: Context, view: View, given: Value): Place {
+function elementOfView(context: Context, view: View, given: Value): Reference {
   const { flow } = context;
   if (view.strides.length > 0) {
     const row = rowOf(context, view, given);
     return { read: () => row, write: () => refuse('A whole row cannot be assigned', 'Assign each m[r][c]') };
   }
-  if (view.element.layout) return placeOfAggregate(context, structAt(context, view, given));
+  if (view.element.layout) {
+    const struct = structAt(context, view, given);
+    const { vector } = view.element.layout;
+    const id = vector && arrayId(context, 'a vector');
+    return referenceToAggregate(
+      context,
+      id ? viewOfField(context, struct, { name: '', offset: 0, type: vector }, id) : struct,
+    );
+  }
   const { index, exists, isIntegral } = addressOf(context, view, given);
   const place = load(view.pointer, index);
   return {
@@ -137,94 +151,69 @@ function elementOfView(context: Context, view: View, given: Value): Place {
     write(value) {
       noteWrite(context, view);
       const code = view.element.encode(scalarOf(value));
-      flow.branch(unconditional(exists), () => flow.emit({ op: 'store', target: place, value: code }));
+      const statement = store(place, code);
+      noteStore(context, view, statement);
+      flow.branch(unconditional(exists), () => flow.emit(statement));
     },
   };
 }
 
-/** One of some places, by an index that is known only when the kernel runs. */
-function pickedPlace({ flow }: Context, index: Expression, places: readonly Place[]): Place {
-  const against = (operator: string, i: number): Condition =>
-    unconditional(binary(operator, cast('long', index), literal('long', i)));
-  const search = (values: readonly Value[], first: number, end: number): Value => {
-    if (end - first <= 1) return values[first] ?? nothing;
-    const middle = (first + end) >> 1;
-    return choice(
-      flow,
-      against('<', middle),
-      () => search(values, first, middle),
-      () => search(values, middle, end),
-    );
-  };
+function elementOfUnion(
+  context: Context,
+  union: Union,
+  given: Value,
+  at: (option: Value, index: Value) => Reference,
+): Reference {
+  const { flow } = context;
+  const index = flow.save(given);
+  // Reading from the kernel's own ordinary arrays needs no branch, unless it is checked.
+  const isHarmless = !context.boundsErrorRecord && optionsOf(union).every(({ kind }) => kind === 'tuple');
   return {
-    read() {
-      const values = places.map((place) => place.read());
-      const rows = values.filter((value) => value.kind === 'tuple' || value.kind === 'row');
-      const areRows =
-        rows.length === values.length && new Set(rows.map((row) => lengthOf(row).type.constant)).size === 1;
-      return areRows
-        ? { kind: 'row', index: flow.saveCode(index, 'row'), rows }
-        : search(values, 0, values.length);
-    },
+    read: () => (isHarmless ? mapOptions : dispatch)(flow, union, (option) => at(option, index).read()),
     write(value) {
-      const saved = flow.save(value);
-      places.forEach((place, i) => flow.branch(against('==', i), () => place.write(saved)));
+      const saved = flow.hold(flow.save(value));
+      dispatch(flow, union, (option) => {
+        at(option, index).write(saved);
+        return nothing;
+      });
     },
   };
 }
 
-function slotPlace({ flow }: Context, tuple: Tuple, slot: Slot): Place {
-  return {
-    read: () => flow.environment.get(slot) as Value,
-    write(value) {
-      if (tuple.field)
-        refuse('A struct that is captured by value cannot be changed', 'Change a copy: [...vector]');
-      if (tuple.isFrozen)
-        refuse(
-          'This array is one of several that a variable may hold, so it cannot be changed',
-          'Change a copy: [...array]',
-        );
-      flow.assign(slot, value);
-    },
-  };
-}
-
-function elementOfTuple(context: Context, tuple: Tuple, given: Value): Place {
-  const known = scalarOf(given).type.constant;
-  const slot = typeof known === 'number' ? tuple.slots[known] : undefined;
-  if (slot) return slotPlace(context, tuple, slot);
-  const index = context.flow.save(toNumeric(given));
-  if (!isIntegralType(index.type))
-    refuse("An array literal's index may be a fraction here", 'Round it with Math.floor');
-  const id = arrayId(context, tuple.field ? `the field '${tuple.field}'` : ownArrayName);
-  const { code } = indexFrom(context, index, id, lengthOf(tuple));
-  return pickedPlace(
-    context,
-    code,
-    tuple.slots.map((each) => slotPlace(context, tuple, each)),
-  );
-}
-
-export function elementAt(context: Context, array: ArrayValue, index: Value): Place {
+/** The index must be within the array. `isLiteral`: it is written as a number. */
+export function elementAt(
+  context: Context,
+  given: Value,
+  index: Value,
+  isLiteral = false,
+  isChecked = true,
+): Reference {
+  const array = withoutAbsent(context, given, 'an array');
+  if (!isArray(array)) return expected('an array', array);
   if (array.kind === 'view') return elementOfView(context, array, index);
-  if (array.kind === 'tuple') return elementOfTuple(context, array, index);
-  const saved = context.flow.save(index);
-  return pickedPlace(
+  if (array.kind === 'tuple') return elementOfTuple(context, array, toNumeric(index), isLiteral, isChecked);
+  if (array.kind === 'union')
+    return elementOfUnion(context, array, index, (option, at) =>
+      elementAt(context, option, at, isLiteral, isChecked),
+    );
+  const table = array as Outside;
+  return {
+    read: () => context.outside.elementOf(table, indexFrom(context, index, constant(-1), constant(0)).code),
+    write: () => refuseOutsideWrite(context, table),
+  };
+}
+
+/** All elements of an array whose length is a constant. `assumed` is the length that a subarray is taken to have. */
+export function elementsOf(context: Context, array: Value, assumed?: number): Value[] {
+  const { flow } = context;
+  const { type } = boundedLength(
     context,
-    array.index,
-    array.rows.map((row) => elementAt(context, row, saved)),
+    lengthOf(context, array),
+    limits.localArrayLength,
+    'The length of this array',
   );
-}
-
-export function lengthOf(array: ArrayValue): Scalar {
-  if (array.kind === 'row') return lengthOf(array.rows[0] as ArrayValue);
-  return array.kind === 'view' ? (array.extents[0] as Scalar) : constant(array.slots.length);
-}
-
-/** All elements of an array whose length is a constant. */
-export function elementsOf(context: Context, array: Value): Value[] {
-  const length = isArray(array) ? lengthOf(array).type.constant : undefined;
-  if (!isArray(array) || typeof length !== 'number')
-    refuse('Only an array of a fixed length can be spread', 'Use a loop');
-  return Array.from({ length }, (_, i) => elementAt(context, array, constant(i)).read());
+  const length = type.constant ?? (assumed === (type as IntegerType).high ? assumed : undefined);
+  if (typeof length !== 'number')
+    refuse('The length of this array is known only when the kernel runs', 'Use a loop');
+  return Array.from({ length }, (_, i) => flow.hold(elementAt(context, array, constant(i)).read()));
 }

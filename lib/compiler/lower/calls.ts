@@ -1,134 +1,189 @@
-// Calls. Every function is inlined, so that it is typed for its own arguments.
-import type { AnyNode, CallExpression, Expression as ExpressionNode, NewExpression } from 'acorn';
+// Call expressions: their callee, their `this` and their arguments.
+import type {
+  AnyNode,
+  CallExpression,
+  Expression as ExpressionNode,
+  FunctionExpression,
+  MemberExpression,
+  NewExpression,
+} from 'acorn';
 
 import { limits } from '../limits.js';
-import { refuse } from '../source.js';
-import { factsOf, hasEffects, namedFunctionIn, namesIn } from '../syntax.js';
+import { factsOf, isClass, notePosition, possibleNamerIn } from '../syntax.js';
+import { ifPresent, withoutAbsent } from './absence.js';
+import { lengthOf } from './array-facts.js';
 import { elementsOf } from './arrays.js';
+import { dispatch, narrowed } from './choice.js';
+import { callSuper, construct, constructorIn, superMember } from './classes.js';
 import { operandsOf } from './conditions.js';
-import type { Context, Frame } from './context.js';
-import { keyName } from './members.js';
-import { declare, slotNamed } from './scopes.js';
-import { type Builtin, type Closure, Slot, type Value, describeValue, expected, nothing } from './values.js';
+import type { Context } from './context.js';
+import { rangeOf } from './integer-arithmetic.js';
+import { arrayFrom } from './iteration.js';
+import { keyOf } from './keys.js';
+import { boundedLength } from './lengths.js';
+import { isAlike } from './likeness.js';
+import { referenceTo } from './members.js';
+import { checkedRead } from './past-edges.js';
+import { propertyOf } from './properties.js';
+import { readThis, slotNamed } from './scopes.js';
+import { type Closure, type Value, constant, nothing, optionsOf, stringOf } from './values.js';
 
-/** Strings and objects, which only a built-in can take. */
-function literalArgument(context: Context, node: AnyNode): Value | undefined {
-  if (node.type === 'Literal' && typeof node.value === 'string') return { kind: 'text', parts: [node.value] };
-  if (node.type === 'TemplateLiteral') {
-    const values = operandsOf(context, node.expressions);
-    return {
-      kind: 'text',
-      parts: node.quasis.flatMap(({ value }, i) => [value.cooked ?? '', ...values.slice(i, i + 1)]),
-    };
-  }
-  if (node.type !== 'ObjectExpression') return undefined;
-  const members = node.properties.map((property): [string, () => Value] => {
-    const name = property.type === 'Property' ? keyName(property.key, property.computed) : undefined;
-    if (name === undefined || property.type !== 'Property')
-      refuse('Options must be written out', 'Name each property');
-    const value = context.flow.save(
-      literalArgument(context, property.value) ?? context.value(property.value),
-    );
-    return [name, () => value];
-  });
-  return { kind: 'builtin', name: 'the options', members: Object.fromEntries(members) };
+/** A function, and the object that it was read from. */
+export interface Method {
+  readonly callee: Value;
+  readonly self: Value;
+  /** The key that it was read by. */
+  readonly key?: Value;
 }
 
-export function listOf(context: Context, nodes: readonly AnyNode[], takesLiterals = false): Value[] {
-  return operandsOf(context, nodes, (node) => {
-    if (node.type === 'SpreadElement')
-      return context.at(node, () => elementsOf(context, context.value(node.argument)));
-    return [
-      (takesLiterals ? literalArgument(context, node) : undefined) ?? context.value(node as ExpressionNode),
-    ];
-  });
+/** These give the same for an array's elements as for one number that they have been folded into. */
+const foldingFunctions: Record<string, string> = {
+  'Math.max': '-Infinity',
+  'Math.min': 'Infinity',
+  'Math.hypot': '0',
+};
+
+/** The arguments that an array gives whose length is known only when the kernel runs. */
+function spreadOfAnyLength(context: Context, callee: Value, array: Value, isLast: boolean): Value[] {
+  const start = callee.kind === 'builtin' && callee.key ? foldingFunctions[callee.key] : undefined;
+  if (start) {
+    const fold = `(a, f) => { let all = ${start}; for (let k = 0; k < a.length; k++) all = f(all, a[k]); return all; }`;
+    return [context.call(context.prelude(fold), [array, callee])];
+  }
+  const length = boundedLength(
+    context,
+    lengthOf(context, array),
+    limits.tupleLength,
+    'The length of an array that is spread',
+  );
+  if (length.type.constant !== undefined) return elementsOf(context, array);
+  const countsArguments = ({ node }: Closure): boolean =>
+    isClass(node)
+      ? constructorIn(node) === undefined ||
+        countsArguments({ ...(callee as Closure), node: constructorIn(node) as FunctionExpression })
+      : factsOf(node).implicit.has('arguments') || node.params.some(({ type }) => type === 'RestElement');
+  if (!isLast || callee.kind !== 'closure' || countsArguments(callee)) return elementsOf(context, array);
+  return Array.from({ length: rangeOf(length).high }, (_, i) =>
+    context.flow.hold(context.flow.save(checkedRead(context, array, constant(i)))),
+  );
+}
+
+export function spreadArguments(context: Context, callee: Value, iterable: Value, isLast = true): Value[] {
+  const array = arrayFrom(context, iterable);
+  const isFixed = lengthOf(context, array).type.constant !== undefined;
+  return isFixed ? elementsOf(context, array) : spreadOfAnyLength(context, callee, array, isLast);
+}
+
+function argumentsOf(context: Context, callee: Value, nodes: readonly AnyNode[]): Value[] {
+  return operandsOf(context, nodes, (node) =>
+    node.type === 'SpreadElement'
+      ? context.at(node, () =>
+          spreadArguments(context, callee, context.value(node.argument), node === nodes.at(-1)),
+        )
+      : [context.value(node as ExpressionNode)],
+  );
+}
+
+export function methodOf(context: Context, object: Value, node: MemberExpression): Method {
+  const self = withoutAbsent(
+    context,
+    context.flow.hold(context.flow.save(object)),
+    'something with properties',
+  );
+  const key = keyOf(context, node.property, node.computed);
+  return { callee: context.flow.hold(referenceTo(context, self, key, node).read()), self, key };
+}
+
+export function callMethod(
+  context: Context,
+  { callee, self, key }: Method,
+  nodes: readonly AnyNode[],
+  heldCount?: number,
+): Value {
+  const { flow } = context;
+  const saved = flow.hold(flow.save(callee));
+  const args = argumentsOf(context, saved, nodes);
+  if (saved.kind !== 'union') return context.call(saved, args, self, heldCount);
+  const operands = args.map((each) => flow.hold(flow.save(each)));
+  const name = stringOf(key);
+  // Each method sees only the objects that have it.
+  const selfFor = (method: Value): Value =>
+    narrowed(
+      self,
+      (option) =>
+        name === undefined ||
+        optionsOf(propertyOf(context, option, name)).some(
+          (each) => each.kind === 'accessor' || isAlike(each, method),
+        ),
+    );
+  return dispatch(flow, withoutAbsent(context, saved, 'a function'), (method) =>
+    context.call(method, operands, selfFor(method)),
+  );
+}
+
+function isNamingCall(context: Context, node: CallExpression): boolean {
+  const [name, { outside }] = [possibleNamerIn(node), context.frame.closure];
+  return (
+    name !== undefined &&
+    outside !== undefined &&
+    !slotNamed(context, name) &&
+    context.outside.isNamer(outside, name)
+  );
 }
 
 export function callExpression(context: Context, node: CallExpression): Value {
-  const named = namedFunctionIn(node, (name) => slotNamed(context, name) !== undefined);
-  if (named) return context.value(named as ExpressionNode);
-  const callee = context.value(node.callee as ExpressionNode);
-  return context.call(callee, listOf(context, node.arguments, callee.kind === 'builtin'));
+  const { callee, arguments: nodes } = node;
+  const heldCount = context.flow.held.length;
+  if (isNamingCall(context, node)) {
+    notePosition(context.findings.namingCalls, context.frame.source.text, node.end);
+    return context.value(nodes[0] as ExpressionNode);
+  }
+  if (callee.type === 'Super') return callSuper(context, argumentsOf(context, nothing, nodes));
+  if (callee.type !== 'MemberExpression')
+    return callMethod(context, { callee: context.value(callee), self: nothing }, nodes, heldCount);
+  const { object } = callee;
+  const method = context.at(callee, () =>
+    object.type === 'Super'
+      ? {
+          callee: superMember(context, keyOf(context, callee.property, callee.computed)),
+          self: readThis(context),
+        }
+      : methodOf(context, context.value(object), callee),
+  );
+  return callMethod(context, method, nodes, heldCount);
 }
 
 export function newExpression(context: Context, node: NewExpression): Value {
-  const { construct } = context.value(node.callee) as Builtin;
-  if (!construct)
-    refuse(
-      'A kernel cannot make objects',
-      'Use variables, an array literal or a typed array of a constant length',
-    );
-  return construct(listOf(context, node.arguments));
-}
-
-function bindParameters(context: Context, closure: Closure, given: readonly Value[]): void {
-  const { flow, frame } = context;
-  const { node } = closure;
-  if (node.id && node.type === 'FunctionExpression') flow.assign(declare(context, node.id), closure);
-  const args = node.params.some(hasEffects) ? given.map((value) => flow.save(value)) : given;
-  const parameters = node.params.flatMap(namesIn).map((name) => declare(context, name));
-  node.params.forEach((pattern, i) => {
-    if (pattern.type === 'RestElement') context.bind(pattern.argument, flow.tupleOf(args.slice(i)), true);
-    else context.bind(pattern, args[i] ?? nothing, true);
-  });
-  for (const name of factsOf(node).vars) {
-    if (!parameters.includes(frame.scope.slots.get(name.name) as Slot))
-      flow.assign(declare(context, name), nothing);
-  }
-}
-
-function refuseRecursion(closure: Closure, caller: Frame | undefined): void {
-  for (let frame = caller; frame; frame = frame.caller) {
-    if (frame.closure === closure)
-      refuse('This call is recursive, and a kernel cannot recurse', 'Use a loop');
-  }
-  if (caller && caller.depth >= limits.callDepth) {
-    refuse(`Calls are nested more than ${limits.callDepth} deep, or recurse`, 'Use a loop');
-  }
-}
-
-/** `key` stands for the chain of calls that leads here. */
-export function inline(context: Context, closure: Closure, args: readonly Value[], key: number): Value {
   const { flow } = context;
-  const { node, source } = closure;
-  const caller = context.frame as Frame | undefined;
-  refuseRecursion(closure, caller);
-  const scope = { slots: new Map<string, Slot>(), parent: closure.scope };
-  const [result, end] = [new Slot('result', false), flow.open('done')];
-  context.frame = {
-    closure,
-    source,
-    caller,
-    depth: (caller?.depth ?? 0) + 1,
-    key,
-    result,
-    end,
-    scope,
-    exits: [],
-  };
-  try {
-    return context.at(node as AnyNode, () => {
-      if (node.async || node.generator) {
-        refuse(
-          `A kernel cannot use ${node.async ? 'async functions' : 'generators'}`,
-          'Write a plain function, and await its event on the host',
-        );
-      }
-      bindParameters(context, closure, args);
-      if (node.body.type !== 'BlockStatement') return context.value(node.body);
-      context.statement(node.body);
-      if (flow.isReachable) flow.assign(result, nothing);
-      flow.land(end);
-      return flow.environment.get(result) ?? nothing;
-    });
-  } finally {
-    context.frame = caller as Frame;
-  }
+  const maker = context.value(node.callee);
+  const args = argumentsOf(context, maker, node.arguments).map((each) => flow.hold(flow.save(each)));
+  return dispatch(flow, withoutAbsent(context, maker, 'a class'), (option) =>
+    construct(context, option, args),
+  );
 }
 
-export function callBuiltin(callee: Value, args: readonly Value[]): Value {
-  if (callee.kind !== 'builtin') return expected('a function', callee);
-  return callee.call
-    ? callee.call(args)
-    : refuse(`${describeValue(callee)} cannot be called`, 'Use one of its properties');
+/** An optional chain. `rest` lowers what follows a link, and runs only where no `?.` before it has met an absent value. */
+export function chainValue(
+  context: Context,
+  node: ExpressionNode,
+  rest = ({ callee }: Method): Value => callee,
+): Value {
+  const unlessAbsent = (isOptional: boolean, value: Value, lower: (present: Value) => Value): Value =>
+    isOptional ? ifPresent(context, value, lower, () => nothing) : lower(value);
+  if (node.type === 'MemberExpression' && node.object.type !== 'Super') {
+    return chainValue(context, node.object, ({ callee: object }) =>
+      unlessAbsent(node.optional, object, (present) => rest(methodOf(context, present, node))),
+    );
+  }
+  if (
+    node.type !== 'CallExpression' ||
+    node.callee.type === 'Super' ||
+    (node.callee as MemberExpression).object?.type === 'Super'
+  )
+    return rest({ callee: context.value(node), self: nothing });
+  return chainValue(context, node.callee, (method) =>
+    unlessAbsent(node.optional, method.callee, (callee) =>
+      rest({ callee: callMethod(context, { ...method, callee }, node.arguments), self: nothing }),
+    ),
+  );
 }

@@ -1,11 +1,18 @@
 // Comparisons, and what their outcome tells of the operands.
-import { type Expression, binary, cast, literal, select, unary } from '../ir/nodes.js';
+import { type Expression, binary, cast, literal, select } from '../ir/nodes.js';
 import { isOversized, isUnsigned } from './bigints.js';
-import { heldAs, mayBeNonFinite, toFloating, toNumeric } from './convert.js';
+import { heldAs, mayBeNonFinite, scalarOf, toFloating, toNumeric } from './convert.js';
 import type { Flow } from './flow.js';
 import { hullOf, lifted, rangeOf, typeCovering } from './integer-arithmetic.js';
-import { type IntegerType, type ScalarType, booleanType, integer, magnitudeOf } from './types.js';
-import { type Scalar, type Value, constant, expected, scalar } from './values.js';
+import {
+  type IntegerType,
+  type ScalarType,
+  booleanType,
+  integer,
+  largestExact,
+  magnitudeOf,
+} from './types.js';
+import { type Scalar, type Value, constant, scalar } from './values.js';
 
 type Known = number | bigint;
 
@@ -24,7 +31,7 @@ const comparisonFor = (operator: string): (typeof comparisons)[string] =>
 
 export const isComparison = (operator: string): boolean => /^([<>]=?|[=!]==?)$/.test(operator);
 
-function typeofOf({ kind }: ScalarType): string {
+export function typeofOf({ kind }: ScalarType): string {
   return kind === 'boolean' || kind === 'bigint' ? kind : 'number';
 }
 
@@ -54,21 +61,28 @@ function compareIntegers(flow: Flow, operator: string, a: Scalar, b: Scalar): Ex
   );
 }
 
+/** Undefined unless all values in the ranges of two integers compare alike. */
+function outcomeByRanges(operator: string, a: ScalarType, b: ScalarType): boolean | undefined {
+  if (a.kind !== 'integer' || b.kind !== 'integer' || a.mayBeNonFinite || b.mayBeNonFinite) return undefined;
+  if (Math.max(magnitudeOf(a), magnitudeOf(b)) >= largestExact) return undefined;
+  const comparison = comparisonFor(operator);
+  const [one, other] = [comparison.test(a.low, b.high), comparison.test(a.high, b.low)];
+  const arePoints = a.low === a.high && b.low === b.high;
+  const mayBeEqual = /^[=!]/.test(operator) && !arePoints && a.low <= b.high && b.low <= a.high;
+  return one === other && !mayBeEqual ? one : undefined;
+}
+
+/** For numbers, bigints and booleans. */
 export function compare(flow: Flow, given: string, left: Value, right: Value): Scalar {
   const operator = given.slice(0, 2);
-  if (/^[=!]/.test(operator) && (left.kind === 'nothing' || right.kind === 'nothing')) {
-    for (const value of [left, right])
-      if (value.kind === 'nothing' && value.conflict) expected('a value', value);
-    const isPresent = flow.edges.presenceOf(left.kind === 'nothing' ? right : left);
-    if (isPresent.op === 'literal') return constant(Boolean(isPresent.value) === (operator === '!='));
-    return scalar(booleanType, operator === '!=' ? isPresent : unary('!', isPresent));
-  }
   const [a, b] = [toNumeric(left), toNumeric(right)];
-  if (given.length === 3 && typeofOf((left as Scalar).type) !== typeofOf((right as Scalar).type))
+  if (given.length === 3 && typeofOf(scalarOf(left).type) !== typeofOf(scalarOf(right).type))
     return constant(operator === '!=');
   if (a.type.constant !== undefined && b.type.constant !== undefined) {
     return constant(comparisonFor(operator).test(a.type.constant as Known, b.type.constant as Known));
   }
+  const outcome = outcomeByRanges(operator, a.type, b.type);
+  if (outcome !== undefined) return constant(outcome);
   if ([a, b].every(({ type }) => type.kind === 'integer' || type.kind === 'bigint')) {
     // Beside a constant that is beyond 64 bits, all other integers are alike.
     if ((isOversized(a) || isOversized(b)) && !mayBeNonFinite(a) && !mayBeNonFinite(b))

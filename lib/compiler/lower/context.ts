@@ -3,11 +3,12 @@ import type { AnyNode, Expression as ExpressionNode, Pattern, Statement as State
 
 import type { Geometry } from '../builtins/items.js';
 import type { Form } from '../form.js';
-import type { Expression, Variable } from '../ir/nodes.js';
-import type { GroupCall, IndexCheck, Signature } from '../signature.js';
-import type { Source } from '../source.js';
+import type { Expression, Statement, Variable } from '../ir/nodes.js';
+import type { GroupCall, IndexCheck, Race, Signature } from '../signature.js';
+import type { Place, Source } from '../source.js';
+import type { Step } from '../surroundings.js';
 import type { Condition, Flow, JumpLabel } from './flow.js';
-import type { Closure, Scope, Slot, Value } from './values.js';
+import type { Closure, Outside, Scope, Slot, Value } from './values.js';
 
 /** Where a `break` or a `continue` may lead. */
 export interface Exit {
@@ -18,18 +19,35 @@ export interface Exit {
   readonly onContinue?: JumpLabel;
 }
 
+/** The `finally` block of a `try` that is under way. */
+export interface Finalizer {
+  /** Those around the `try`. A jump to one of these passes the block. */
+  readonly exits: readonly Exit[];
+  lower(): void;
+}
+
 /** One call of a function, which is inlined. */
 export interface Frame {
   readonly closure: Closure;
   readonly source: Source;
   readonly caller: Frame | undefined;
+  /** Where the user's code makes the call, or makes the library do so. */
+  readonly site: Place | undefined;
+  /** The call is written as one, and is not a constructor's, a getter's or a setter's. */
+  readonly isPlainCall: boolean;
   readonly depth: number;
   /** The same whenever this chain of calls is lowered again. */
   readonly key: number;
   readonly result: Slot;
   readonly end: JumpLabel;
+  /** The tests of its branches so far. */
+  readonly tests: Expression[];
   scope: Scope;
   exits: readonly Exit[];
+  /** From the innermost. */
+  finalizers: readonly Finalizer[];
+  /** A `catch` is around this point, here or in a caller. */
+  isGuarded: boolean;
 }
 
 /** What the runtime must know of a kernel. */
@@ -38,8 +56,39 @@ export interface Findings {
   readonly arrayNames: string[];
   readonly groupCalls: GroupCall[];
   readonly writtenCaptures: Set<number>;
+  readonly pausingFunctions: Map<string, Set<number>>;
+  /** By a function's text, where the reads end that are certain to give `undefined`, and the stores that grow an array. */
+  readonly accessesPastEdges: Map<string, Set<number>>;
+  readonly namingCalls: Map<string, Set<number>>;
+  readonly spilledNumbers: number[];
+  /** The stores to ordinary typed arrays, each of which may be a race. */
+  readonly ordinaryStores: Map<Statement, Race>;
   synchronizes: boolean;
   usesSubGroups: boolean;
+  usesWholeIndex: boolean;
+}
+
+/** The values around the kernel. */
+export interface OutsideAccess {
+  /** A variable that a function closes over. Undefined if it has none of that name. */
+  variable(owner: Outside, name: string): Value | undefined;
+  shadows(owner: Outside, name: string): boolean;
+  isNamer(owner: Outside, name: string): boolean;
+  follow(from: Outside, step: Step, key?: string): Value;
+  keysOf(object: Outside, withInherited?: boolean): string[];
+  /** The index must be within the array. */
+  elementOf(array: Outside, index: Expression): Value;
+  /** Whether two captured arrays have bytes in common. */
+  overlap(capture: number, other: number): boolean;
+  hasHoles(array: Outside): boolean;
+  /** `'Array'`, or a typed array's class. */
+  classOf(array: Outside): string;
+  /** As the user's code reaches it, such as `scene.camera`. */
+  nameOf(capture: number): string;
+  /** Whether some code is a captured number or an array's length. */
+  isCaptured(code: Expression): boolean;
+  /** Restarts, to build the kernel for the values of the captures that each of these follows from, if it follows from no more. */
+  fix(codes: readonly Expression[]): void;
 }
 
 export interface Context {
@@ -49,11 +98,17 @@ export interface Context {
   readonly findings: Findings;
   /** Where a failed bounds check is recorded, if there are checks. */
   readonly boundsErrorRecord: Variable | undefined;
+  /** Set before any function is called. */
+  outside: OutsideAccess;
   frame: Frame;
-  /** For each `?.` of the chain that is being lowered, whether its object is there. */
-  chainTests: Expression[];
   /** Set within the library's own loop over a work-group, where the driver's ids are not the kernel's. */
   geometry: Geometry | undefined;
+  /** Gives the work-item's next random number. Set within a kernel that is known to draw some. */
+  drawRandom: Value | undefined;
+  /** Names the expression that is being lowered, in this chain of calls. */
+  readonly site: string;
+  /** The calls that lead here, from the innermost. */
+  readonly calls: Place[];
 
   value(node: ExpressionNode): Value;
   /** For an expression whose value is not used. */
@@ -62,10 +117,16 @@ export interface Context {
   statement(node: StatementNode, labels?: readonly string[]): void;
   /** `isDeclaration`: a constant may be given its value. */
   bind(pattern: Pattern, value: Value, isDeclaration: boolean): void;
-  call(callee: Value, args: readonly Value[]): Value;
+  /** `heldCount`: the callee alone needs what has been held beyond so many values. */
+  call(callee: Value, args: readonly Value[], self?: Value, heldCount?: number): Value;
+  /** Calls a getter. `mayLack`: one of the library's own objects need not have it. */
+  property(object: Value, key: string, mayLack?: boolean): Value;
+  /** Whether evaluating it might change a variable or memory. */
+  mayAct(node: AnyNode): boolean;
   /** Makes a node the place of any refusal during some work. */
   at<T>(node: AnyNode, work: () => T): T;
   /** A function of the library's own, from its text. */
   prelude(text: string): Closure;
-  global(name: string): Value | undefined;
+  /** One of JavaScript's own objects or functions, by a path such as `'Math.sin'`. */
+  global(path: string): Value | undefined;
 }

@@ -1,29 +1,14 @@
 // Finds the reads whose result a kernel tests for being `undefined`, as in `x[i - 1] ?? 0`. A test may come long after
 // its read, so the kernel is lowered once to find them, and again to check them.
-import { type Expression, literal } from '../ir/nodes.js';
-import type { Source } from '../source.js';
-import type { Value } from './values.js';
-
-/** A read in one call of its function. */
-export interface ReadSite {
-  readonly callKey: number;
-  readonly source: Source;
-  /** Where its text ends. */
-  readonly end: number;
-}
+import type { Expression } from '../ir/nodes.js';
+import { notePosition } from '../syntax.js';
+import { type Nothing, type ReadSite, type Value, optionsOf } from './values.js';
 
 const keyOf = ({ callKey, end }: ReadSite): string => `${callKey} ${end}`;
 
 /** The code that stays with a value wherever it is copied. */
 function tracerOf(value: Value): Expression | undefined {
-  let code =
-    value.kind === 'scalar'
-      ? value.code
-      : value.kind === 'view'
-        ? value.offset.code
-        : value.kind === 'row'
-          ? value.index
-          : undefined;
+  let code = value.kind === 'scalar' ? value.code : value.kind === 'view' ? value.offset.code : undefined;
   while (code?.op === 'cast') code = code.args[0];
   return code?.op === 'literal' ? undefined : code;
 }
@@ -34,9 +19,19 @@ export class EdgeReads {
   /** What each variable is given. */
   #sources = new Map<Expression, Expression[]>();
   #tested: Expression[] = [];
+  readonly #markers = new Map<string, Nothing>();
+  readonly #testedMarkers = new Set<ReadSite>();
+  #isTrusting = false;
 
   isChecked(site: ReadSite): boolean {
     return this.#checked.size > 0 && this.#checked.has(keyOf(site));
+  }
+
+  /** For a read whose result has no code to follow: an option to go with that result, and to show where it goes. */
+  markerFor(site: ReadSite): Nothing {
+    let marker = this.#markers.get(keyOf(site));
+    if (!marker) this.#markers.set(keyOf(site), (marker = { kind: 'nothing', untestedRead: site }));
+    return marker;
   }
 
   noteRead(site: ReadSite, value: Value): void {
@@ -44,22 +39,40 @@ export class EdgeReads {
     if (tracer) this.#reads.set(tracer, [...(this.#reads.get(tracer) ?? []), site]);
   }
 
-  /** Whether a value is other than `undefined`. Asking is what makes its reads checked. */
-  presenceOf(value: Value): Expression {
-    const tracer = tracerOf(value);
-    if (tracer) this.#tested.push(tracer);
-    if (value.kind === 'view') return value.isValid.code;
-    const isPresent =
-      value.kind === 'scalar'
-        ? value.optional?.isPresent.code
-        : value.kind === 'row'
-          ? value.isPresent
-          : undefined;
-    return isPresent ?? literal('bool', value.kind !== 'nothing');
+  /** The kernel asks whether a value is `undefined`, which is what makes its reads checked. */
+  noteTest(value: Value): void {
+    for (const option of this.#isTrusting ? [] : optionsOf(value)) {
+      const tracer = tracerOf(option);
+      if (tracer) this.#tested.push(tracer);
+      if (option.kind === 'nothing' && option.untestedRead) this.#testedMarkers.add(option.untestedRead);
+    }
+  }
+
+  /** For the test before a `throw`: the kernel does not expect to pass an edge there. */
+  trusting<T>(lower: () => T): T {
+    const before = this.#isTrusting;
+    this.#isTrusting = true;
+    try {
+      return lower();
+    } finally {
+      this.#isTrusting = before;
+    }
+  }
+
+  /** What a variable that is assigned once holds. */
+  definitionOf(node: Expression): Expression | undefined {
+    return node.op === 'variable' && node.isFixed ? this.#sources.get(node)?.[0] : undefined;
   }
 
   noteCopy(variable: Expression, value: Expression): void {
     if (!this.#sources.get(variable)?.push(value)) this.#sources.set(variable, [value]);
+  }
+
+  /** For a lowering that is given up. */
+  forget(): void {
+    this.#reads = new Map();
+    this.#sources = new Map();
+    this.#tested = [];
   }
 
   /** Follows each tested value back to its reads. True if there are new ones, so the kernel must be lowered again. */
@@ -70,9 +83,8 @@ export class EdgeReads {
       new Set(this.#tested),
       this.#checked.size,
     ];
-    this.#reads = new Map();
-    this.#sources = new Map();
-    this.#tested = [];
+    this.forget();
+    for (const site of this.#testedMarkers) this.#checked.set(keyOf(site), site);
     for (const node of reached) {
       for (const site of reads.get(node) ?? []) this.#checked.set(keyOf(site), site);
       const copied =
@@ -89,8 +101,7 @@ export class EdgeReads {
   /** By a function's text, where its checked reads end. */
   get positions(): Map<string, Set<number>> {
     const positions = new Map<string, Set<number>>();
-    for (const { source, end } of this.#checked.values())
-      positions.set(source.text, (positions.get(source.text) ?? new Set<number>()).add(end));
+    for (const { source, end } of this.#checked.values()) notePosition(positions, source.text, end);
     return positions;
   }
 }

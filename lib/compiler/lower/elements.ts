@@ -3,11 +3,12 @@ import { arrayScalars } from '../../support/typed-arrays.js';
 import { type Expression, call, cast, literal } from '../ir/nodes.js';
 import type { ValueType } from '../ir/types.js';
 import { refuse } from '../source.js';
+import type { Context } from './context.js';
 import { convert, toFloating, toNumber } from './convert.js';
 import type { Flow } from './flow.js';
 import { toInt32 } from './integer-arithmetic.js';
 import { type ScalarType, integer, representationOf } from './types.js';
-import type { Element, Scalar } from './values.js';
+import { type Element, type Scalar, scalar } from './values.js';
 
 /** A kernel has no halves. */
 export const storageTypes = Object.fromEntries(
@@ -83,4 +84,9 @@ export function exactElement(flow: Flow, type: ScalarType): Element & { storage:
     type,
     encode: (value) => cast(storage, convert(value, type, flow.hasDouble)),
   };
+}
+
+/** What is in memory, as the kernel computes with it. */
+export function decode({ flow }: Context, { type }: Element, stored: Expression): Scalar {
+  return scalar(type, cast(representationOf(type, flow.hasDouble), stored));
 }

@@ -1,83 +1,149 @@
 import type {
+  ArrayExpression,
   AssignmentExpression,
+  BinaryExpression,
+  LogicalExpression,
   Expression as ExpressionNode,
   Literal,
   UnaryExpression,
   UpdateExpression,
 } from 'acorn';
 
-import { type Expression, literal } from '../ir/nodes.js';
+import { limits } from '../limits.js';
 import { refuse } from '../source.js';
-import { hasEffects, isCoverageCounter } from '../syntax.js';
+import { isCoverageCounter } from '../syntax.js';
+import { ifPresent, testedTruthOf } from './absence.js';
 import { arithmetic, isArithmetic, negate } from './arithmetic.js';
-import { callExpression, listOf, newExpression } from './calls.js';
-import { choice, unconditional } from './choice.js';
+import { callExpression, chainValue, newExpression } from './calls.js';
+import { booleanOf, choice, dispatch, narrowed, unconditional } from './choice.js';
+import { classValue } from './classes.js';
 import { isComparison } from './compare.js';
-import { booleanOf, operandsOf, opposite } from './conditions.js';
+import { operandsOf, opposite } from './conditions.js';
 import type { Context } from './context.js';
-import { toNumber, toNumeric } from './convert.js';
-import { both } from './indices.js';
-import { memberPlace, placeOf } from './members.js';
-import { onlyIf, orElse, presentIf, testedTruthOf, whenPresent } from './optional.js';
-import { readName } from './scopes.js';
-import { type Value, constant, nothing } from './values.js';
-
-const stringRemedy = 'Use numbers; only console.log and the like take a string, written in the call';
+import { toNumber, toNumeric, truthOf } from './convert.js';
+import { hasProperty, typeOf } from './equality.js';
+import { refuseLongArray } from './flow.js';
+import { append } from './iteration.js';
+import { forName, keyOf } from './keys.js';
+import { memberReference, referenceOf } from './members.js';
+import { defineField, objectLiteral } from './objects.js';
+import { closureHere, outerValue, readName, readThis, slotNamed } from './scopes.js';
+import { joinTexts } from './strings.js';
+import { push } from './tuples.js';
+import { type Value, constant, missing, nothing, nullValue, optionsOf, text, withinEdges } from './values.js';
 
 const refusals: Partial<Record<ExpressionNode['type'], [string, string]>> = {
-  ObjectExpression: ['make objects', 'Use variables or an array literal'],
-  ClassExpression: ['make classes', 'Use functions'],
-  TemplateLiteral: ['make strings', stringRemedy],
-  TaggedTemplateExpression: ['make strings', stringRemedy],
-  ThisExpression: ["use 'this'", 'Capture the values that it needs'],
+  TaggedTemplateExpression: ['use tagged templates', 'Do it on the host'],
   AwaitExpression: ['await', 'Await its event on the host'],
 };
 
 function literalValue({ value, regex }: Literal): Value {
-  if (typeof value === 'bigint') return constant(value);
-  if (typeof value === 'number' || typeof value === 'boolean') return constant(value);
-  if (value === null && !regex) refuse('A kernel has no null', 'Use a number that stands for it, such as -1');
-  refuse(`A kernel cannot make ${regex ? 'regular expressions' : 'strings'}`, stringRemedy);
+  if (regex) refuse('A kernel cannot use regular expressions', 'Do it on the host, and capture the result');
+  return value === null ? nullValue : typeof value === 'string' ? text(value) : constant(value as number);
+}
+
+function deletion(context: Context, node: ExpressionNode): Value {
+  const object =
+    node.type === 'MemberExpression' && node.object.type !== 'Super' ? context.value(node.object) : nothing;
+  if (node.type !== 'MemberExpression' || object.kind !== 'object')
+    refuse(
+      'A kernel can delete only a field of an object that it has made',
+      'Assign a value that stands for none',
+    );
+  return forName(context, keyOf(context, node.property, node.computed), (name) => {
+    defineField(context, object, name, missing);
+    return constant(true);
+  });
 }
 
 function unaryValue(context: Context, node: UnaryExpression): Value {
   const { flow } = context;
+  const { argument } = node;
   switch (node.operator) {
     case '!':
       return booleanOf(context.condition(node));
     case '-':
-      return negate(flow, context.value(node.argument));
-    case '+':
-      return toNumber(context.value(node.argument));
+      return negate(flow, context.value(argument));
+    case '+': {
+      // Libraries coerce arguments that may have been left out.
+      const value = context.value(argument);
+      return value === nothing ? constant(NaN) : toNumber(value);
+    }
     case '~': {
-      const value = toNumeric(context.value(node.argument));
+      const value = toNumeric(context.value(argument));
       return arithmetic(flow, '^', value, constant(value.type.kind === 'bigint' ? -1n : -1));
     }
     case 'void':
-      context.effect(node.argument);
+      context.effect(argument);
       return nothing;
+    case 'typeof': {
+      const isOuter = argument.type === 'Identifier' && !slotNamed(context, argument.name);
+      return typeOf(
+        context,
+        isOuter ? (outerValue(context, argument.name) ?? nothing) : context.value(argument),
+      );
+    }
     default:
-      refuse(`A kernel cannot use '${node.operator}'`, 'Its types are fixed when it is compiled');
+      return deletion(context, argument);
   }
 }
 
 /** `&&`, `||` or `??`, which gives one of its operands. */
 function shortCircuit(context: Context, operator: string, left: Value, right: () => Value): Value {
-  if (operator === '??') return orElse(context, left, right);
-  const first = context.flow.save(left);
+  if (operator === '??') return ifPresent(context, left, (present) => present, right);
+  const { flow } = context;
+  const first = flow.hold(flow.save(left));
   const truth = unconditional(testedTruthOf(context, first));
-  if (operator === '||') return choice(context.flow, opposite(truth), right, () => whenPresent(first));
-  // An array is false only where it is `undefined`.
-  if (first.kind !== 'view' && first.kind !== 'row') return choice(context.flow, truth, right, () => first);
-  return presentIf(context, truth.test, onlyIf(context, truth.test, right));
+  const decides = operator === '||';
+  const mayDecide = (option: Value): boolean => {
+    const outcome = truthOf(option);
+    return outcome.op !== 'literal' || outcome.value === decides;
+  };
+  return choice(flow, decides ? opposite(truth) : truth, right, () =>
+    narrowed(withinEdges(first), mayDecide),
+  );
 }
 
-function chainValue(context: Context, node: ExpressionNode): Value {
-  const outer = context.chainTests;
-  const tests: Expression[] = (context.chainTests = []);
-  const result = context.value(node);
-  context.chainTests = outer;
-  return presentIf(context, tests.reduce(both, literal('bool', true)), result);
+/** Where one operand of `&&` or `||` is a test, the other sees what that has shown. */
+function logicalValue(context: Context, { operator, left, right }: LogicalExpression): Value {
+  const isTest =
+    (left.type === 'BinaryExpression' && (isComparison(left.operator) || left.operator === 'instanceof')) ||
+    (left.type === 'UnaryExpression' && left.operator === '!');
+  if (operator === '??' || !isTest)
+    return shortCircuit(context, operator, context.value(left), () => context.value(right));
+  const test = context.condition(left);
+  return choice(
+    context.flow,
+    operator === '&&' ? test : opposite(test),
+    () => context.value(right),
+    () => constant(operator === '||'),
+  );
+}
+
+/** Arithmetic, or with `+` the joining of strings. */
+function operation(context: Context, operator: string, a: Value, b: Value): Value {
+  const { flow } = context;
+  if (operator === '+' && [a, b].some((each) => optionsOf(each).some(({ kind }) => kind === 'text'))) {
+    const second = flow.save(b);
+    const add = (x: Value, y: Value): Value =>
+      x.kind === 'text' || y.kind === 'text' ? joinTexts([x, y]) : arithmetic(flow, '+', x, y);
+    return dispatch(flow, withinEdges(a), (x) => dispatch(flow, withinEdges(second), (y) => add(x, y)));
+  }
+  // `x | 0` is how libraries say that a missing argument counts as 0.
+  const asOperand = (value: Value): Value =>
+    value === nothing && /^[|&^<>]/.test(operator) ? constant(0) : value;
+  return arithmetic(flow, operator, asOperand(a), asOperand(b));
+}
+
+function arrayLiteral(context: Context, { elements }: ArrayExpression): Value {
+  const tuple = context.flow.tupleOf([]);
+  if (elements.length > limits.tupleLength) refuseLongArray();
+  for (const element of elements) {
+    if (element?.type === 'SpreadElement')
+      context.at(element, () => append(context, tuple, context.value(element.argument)));
+    else push(context, tuple, element ? context.value(element) : missing);
+  }
+  return tuple;
 }
 
 function assignment(
@@ -92,8 +158,8 @@ function assignment(
     context.bind(left, value, false);
     return value;
   }
-  const acts = hasEffects(right);
-  const place = placeOf(context, left, acts || operator !== '=');
+  const acts = context.mayAct(right);
+  const place = referenceOf(context, left, acts || operator !== '=');
   const store = (value: Value): Value => {
     const stored = kept(value);
     place.write(stored);
@@ -104,13 +170,13 @@ function assignment(
   if (!isArithmetic(combine))
     return shortCircuit(context, combine, place.read(), () => store(flow.save(context.value(right))));
   const old = acts ? flow.save(place.read()) : place.read();
-  return store(arithmetic(flow, combine, old, context.value(right)));
+  return store(operation(context, combine, old, context.value(right)));
 }
 
 function update(context: Context, node: UpdateExpression, isUsed: boolean): Value {
   const { flow } = context;
   if (isCoverageCounter(node)) return nothing;
-  const place = placeOf(context, node.argument, true);
+  const place = referenceOf(context, node.argument, true);
   const old = toNumeric(isUsed ? flow.save(place.read()) : place.read());
   const changed = arithmetic(
     flow,
@@ -122,28 +188,42 @@ function update(context: Context, node: UpdateExpression, isUsed: boolean): Valu
   return node.prefix ? changed : old;
 }
 
+function binaryValue(context: Context, node: BinaryExpression): Value {
+  const { operator, left, right } = node;
+  if (isComparison(operator) || operator === 'instanceof') return booleanOf(context.condition(node));
+  if (operator !== 'in')
+    return operation(context, operator, ...(operandsOf(context, [left, right]) as [Value, Value]));
+  const key = context.flow.save(keyOf(context, left, true));
+  return hasProperty(context, context.value(right), key, false);
+}
+
 export function value(context: Context, node: ExpressionNode): Value {
-  const { flow, frame } = context;
+  const { flow } = context;
   switch (node.type) {
+    case 'ThisExpression':
+      return readThis(context);
+    case 'ObjectExpression':
+      return objectLiteral(context, node);
+    case 'ClassExpression':
+      return classValue(context, node);
+    case 'TemplateLiteral': {
+      const values = operandsOf(context, node.expressions);
+      return joinTexts(
+        node.quasis.flatMap(({ value }, i) => [value.cooked ?? '', ...values.slice(i, i + 1)]),
+      );
+    }
     case 'Identifier':
       return readName(context, node.name);
     case 'Literal':
       return literalValue(node);
     case 'MemberExpression':
-      return memberPlace(context, node, false).read();
+      return memberReference(context, node, false).read();
     case 'ChainExpression':
       return chainValue(context, node.expression);
     case 'BinaryExpression':
-      if (isComparison(node.operator)) return booleanOf(context.condition(node));
-      if (!isArithmetic(node.operator))
-        refuse(`A kernel cannot use '${node.operator}'`, 'It has no objects to ask');
-      return arithmetic(
-        flow,
-        node.operator,
-        ...(operandsOf(context, [node.left, node.right]) as [Value, Value]),
-      );
+      return binaryValue(context, node);
     case 'LogicalExpression':
-      return shortCircuit(context, node.operator, context.value(node.left), () => context.value(node.right));
+      return logicalValue(context, node);
     case 'ConditionalExpression':
       return choice(
         flow,
@@ -161,19 +241,14 @@ export function value(context: Context, node: ExpressionNode): Value {
       for (const each of node.expressions.slice(0, -1)) context.effect(each);
       return context.value(node.expressions.at(-1) as ExpressionNode);
     case 'ArrayExpression':
-      return flow.tupleOf(
-        listOf(
-          context,
-          node.elements.map((each) => each ?? refuse('An array cannot have holes', 'Fill it in')),
-        ),
-      );
+      return arrayLiteral(context, node);
     case 'CallExpression':
       return callExpression(context, node);
     case 'NewExpression':
       return newExpression(context, node);
     case 'ArrowFunctionExpression':
     case 'FunctionExpression':
-      return { kind: 'closure', node, source: frame.source, scope: frame.scope };
+      return closureHere(context, node);
     default: {
       const [what, remedy] = refusals[node.type] ?? ['use this kind of expression', 'Do it on the host'];
       refuse(`A kernel cannot ${what}`, remedy);

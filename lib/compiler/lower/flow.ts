@@ -2,20 +2,27 @@
 import { type Expression, type Label, type Statement, type Variable, unary, variable } from '../ir/nodes.js';
 import { isPointer } from '../ir/types.js';
 import { limits } from '../limits.js';
-import { type Place, refuse } from '../source.js';
+import type { Revisions } from '../revisions.js';
+import { type Place, Refusal, refuse, refuseWith } from '../source.js';
+import { Arrival, type Move, statementsFor } from './arrival.js';
 import { toFloating } from './convert.js';
 import type { EdgeReads } from './edge-reads.js';
-import { ControlFlowJoin, type Move, type Sample, statementsFor } from './merge.js';
-import { type ScalarType, representationOf } from './types.js';
+import { ControlFlowJoin } from './merge.js';
+import { type ScalarType, integer, representationOf } from './types.js';
 import {
+  type Closure,
   type Environment,
-  type Optional,
+  type Instance,
   type Scalar,
   Slot,
   type Tuple,
   type Value,
+  constant,
+  emptyTuple,
+  nextSerial,
   partsOf,
   scalar,
+  simplest,
   withParts,
 } from './values.js';
 
@@ -36,8 +43,8 @@ export class JumpLabel implements Label {
   ) {}
 }
 
-/** Narrower types that hold on one side of a condition. */
-export type Facts = readonly (readonly [Slot, ScalarType])[];
+/** What holds on one side of a condition: a narrower type, or the options that a union has left. */
+export type Facts = readonly (readonly [Slot, ScalarType | readonly number[]])[];
 
 export interface Condition {
   readonly test: Expression;
@@ -54,6 +61,14 @@ export interface Path<T> {
   readonly isPure: boolean;
 }
 
+export interface OpenLoop {
+  readonly key: string;
+  readonly serial: number;
+}
+
+/** Where objects keep growing in a loop's head for this many passes, they would for ever. */
+const mostGrowingPasses = 8;
+
 export class Flow {
   block: Statement[] = [];
   environment: Environment = new Map();
@@ -62,6 +77,14 @@ export class Flow {
   conditionDepth = 0;
   /** The innermost of the user's nodes that is being lowered. */
   place: Place | undefined;
+  /** The values that unfinished expressions still need. A join keeps these, and what variables lead to. */
+  readonly held: Value[] = [];
+  /** The loops around this point, from the outermost, but for those that are written out. */
+  loops: readonly OpenLoop[] = [];
+  /** How often this point is lowered, because of the loops around it that are written out. */
+  copies = 1;
+  /** A provisional refusal in this round of a loop. It stands if the round turns out to be the last. */
+  #deferred: Refusal | undefined;
   /** The target of each edge that has not landed, in order. */
   #pending: JumpLabel[] = [];
   #assignments = 0;
@@ -74,6 +97,7 @@ export class Flow {
     /** No arithmetic is done in singles, nor in integers where a double's would differ. */
     readonly isExact: boolean,
     readonly edges: EdgeReads,
+    readonly revisions: Revisions,
   ) {}
 
   /** Whether every work-item comes here. */
@@ -91,7 +115,8 @@ export class Flow {
 
   spend(steps: number): void {
     if ((this.#steps += steps) <= limits.steps) return;
-    refuse(
+    refuseWith(
+      { isFinal: true },
       'The kernel is too large once its helpers are inlined',
       'Split it, or call its helpers from loops',
     );
@@ -132,9 +157,15 @@ export class Flow {
         ...value,
         parts: value.parts.map((part) => (typeof part === 'string' ? part : this.save(part))),
       };
+    if (value.kind === 'outside') return value.row ? { ...value, row: this.save(value.row, name) } : value;
+    if (value.kind === 'union') {
+      const options = value.options.map((option, index) =>
+        value.possible.includes(index) ? this.save(option, name) : option,
+      );
+      return simplest({ ...value, tag: this.save(value.tag, name && `${name}_is`), options });
+    }
     if (value.kind !== 'scalar') return value;
     const code = this.saveCode(value.code, name);
-    if (value.optional) return { ...value, code, optional: this.#saveOptional(value.optional) };
     if (!value.quotient) return code === value.code ? value : { ...value, code };
     return { ...value, code, quotient: [this.save(value.quotient[0]), this.save(value.quotient[1])] };
   }
@@ -147,36 +178,48 @@ export class Flow {
   assign(slot: Slot, value: Value): Value {
     this.#assignments++;
     let held = value;
-    if (slot.isFixed || value.kind !== 'scalar') {
+    if (slot.isFixed || value.kind !== 'scalar' || slot.role === 'field' || slot.role === 'element') {
       held = this.save(value, slot.name);
+      if (held.kind === 'scalar' && held.position && !slot.isFixed) held = { ...held, position: undefined };
     } else if (value.code.op !== 'literal' || value.type.constant === undefined) {
       const { type } = value;
-      const optional = value.optional && this.#saveOptional(value.optional);
       const code =
         type.kind === 'plain' ? toFloating(value, representationOf(type, this.hasDouble)) : value.code;
       const target = slot.variableFor(code.type);
       if (target !== code) this.emit({ op: 'assign', variable: target, value: code });
-      held = optional ? { ...scalar(type, target), optional } : scalar(type, target);
+      held = scalar(type, target);
     }
     this.environment.set(slot, held);
     return held;
   }
 
-  tupleOf(values: readonly Value[], name = 'element'): Tuple {
-    if (values.length > limits.tupleLength) {
-      refuse(
-        `An array literal can have at most ${limits.tupleLength} elements`,
-        'Capture a longer one as USM',
-      );
+  tupleOf(values: readonly Value[], name = 'element', traits: Partial<Tuple> = {}): Tuple {
+    if (values.length > limits.tupleLength) refuseLongArray();
+    const tuple = this.hold(emptyTuple(traits));
+    for (const value of values) {
+      const slot = Slot.within('element', name);
+      tuple.slots.push(slot);
+      this.assign(slot, value);
     }
-    const slots = values.map(() => new Slot(name, false));
-    values.forEach((value, i) => this.assign(slots[i] as Slot, value));
-    return { kind: 'tuple', slots, isFrozen: false };
+    this.assign(tuple.length, constant(values.length));
+    return tuple;
+  }
+
+  objectOf(maker?: Closure): Instance {
+    this.#assignments++;
+    return this.hold({ kind: 'object', fields: new Map(), maker });
   }
 
   learn(facts: Facts): void {
-    for (const [slot, type] of facts)
-      this.environment.set(slot, { ...(this.environment.get(slot) as Scalar), type });
+    for (const [slot, fact] of facts) {
+      const value = this.environment.get(slot);
+      if (value?.kind === 'union' && !('kind' in fact)) {
+        const possible = value.possible.filter((index) => fact.includes(index));
+        if (possible.length > 0) this.environment.set(slot, { ...value, possible });
+      } else if (value?.kind === 'scalar' && 'kind' in fact) {
+        this.environment.set(slot, { ...value, type: fact });
+      }
+    }
   }
 
   /** Lowers something on the side, in a block and an environment of its own. */
@@ -188,7 +231,9 @@ export class Flow {
     this.environment = new Map(environment);
     this.conditionDepth++;
     this.learn(facts);
+    const held = this.held.length;
     const result = lower();
+    this.release(held);
     const isPure = this.block.length === 0 && assignments === this.#assignments;
     const path = {
       result,
@@ -202,6 +247,48 @@ export class Flow {
     return path;
   }
 
+  /** One side of a branch. In a loop, a refusal that later rounds may end only makes it a dead end for now. */
+  side<T>(facts: Facts, lower: () => T): Path<T | undefined> {
+    if (this.loops.length === 0) return this.path(facts, lower);
+    const restore = this.checkpoint();
+    try {
+      return this.path(facts, lower);
+    } catch (error) {
+      if (!(error instanceof Refusal) || !error.isProvisional) throw error;
+      restore();
+      this.#deferred ??= error;
+      return {
+        result: undefined,
+        block: [],
+        environment: this.environment,
+        isReachable: false,
+        isPure: false,
+      };
+    }
+  }
+
+  /** Gives a function that comes back to this point, after a refusal has cut some lowering short. */
+  checkpoint(): () => void {
+    const { block, environment, isReachable, conditionDepth, loops, copies } = this;
+    const [loopTypes, pending, held] = [this.#loopTypes, this.#pending.length, this.held.length];
+    return () => {
+      Object.assign(this, { block, environment, isReachable, conditionDepth, loops, copies });
+      this.#loopTypes = loopTypes;
+      for (const target of this.#pending.splice(pending)) target.edges.pop();
+      this.release(held);
+    };
+  }
+
+  hold<T extends Value>(value: T): T {
+    if (value.kind !== 'scalar') this.held.push(value);
+    return value;
+  }
+
+  /** Lets go of all but the first so many values that are held. */
+  release(count: number): void {
+    if (this.held.length > count) this.held.length = count;
+  }
+
   /** Runs one of two paths, and goes on from whichever ends. */
   choose(test: Expression, then: Path<unknown>, otherwise: Path<unknown>): void {
     this.emit({ op: 'if', value: test, then: then.block, otherwise: otherwise.block });
@@ -211,7 +298,7 @@ export class Flow {
 
   branch({ test, ifTrue, ifFalse }: Condition, then: () => void, otherwise: () => void = () => {}): void {
     if (test.op === 'literal') (test.value ? then : otherwise)();
-    else this.choose(test, this.path(ifTrue, then), this.path(ifFalse, otherwise));
+    else this.choose(test, this.side(ifTrue, then), this.side(ifFalse, otherwise));
   }
 
   jump(target: JumpLabel): void {
@@ -238,45 +325,65 @@ export class Flow {
     this.#join(target.edges);
   }
 
-  /** Lowers a loop's body again and again, until the types at its head cover those at its end. */
+  /** Lowers a loop's body again and again, until the values at its head cover those at its end. */
   loop(key: string, lowerBody: (exit: JumpLabel) => void): void {
-    const outerTypes = this.#loopTypes;
+    const { loops, environment: entry, revisions } = this;
+    const [outerTypes, outerRefusal, serial] = [this.#loopTypes, this.#deferred, nextSerial()];
     const reached = (this.#loopTypes ??= new Map<string, ScalarType>());
-    const entry = this.environment;
-    const samples = new Map<Slot, Sample[]>();
-    const addSample = (slot: Slot, sample: Sample): unknown =>
-      samples.get(slot)?.push(sample) ??
-      samples.set(slot, [{ value: entry.get(slot) as Value, environment: entry }, sample]);
-    for (const [slot, { kind }] of outerTypes ? entry : []) {
-      const type = kind === 'scalar' && !slot.isFixed ? reached.get(`${key} ${slot.key}`) : undefined;
-      if (type) addSample(slot, { value: scalar(type, variable('', 'void', true)), environment: entry });
-    }
+    const hintFor = (slot: Slot): ScalarType | undefined =>
+      outerTypes && slot.key ? reached.get(`${key} ${slot.key}`) : undefined;
+    const paths: [Environment, ...Environment[]] = [entry];
+    const unsettled = new Set<Slot>();
+    this.loops = [...loops, { key, serial }];
 
-    for (;;) {
-      const head = new ControlFlowJoin(new Map(entry), this.hasDouble, true);
-      for (const [slot, seen] of samples) head.environment.set(slot, head.unify(slot, seen));
+    for (let [size, growingPasses] = [0, 0]; ;) {
+      const head = new ControlFlowJoin(paths, this.held, this.hasDouble, { serial, revisions, hintFor });
+      if (head.environment.size + head.births.size > size && ++growingPasses > mostGrowingPasses)
+        revisions.require('unroll', [key]);
+      size = head.environment.size + head.births.size;
       const pendingCount = this.#pending.length;
       const exit = this.open('after');
-      this.environment = head.environment;
+      [this.environment, this.#deferred] = [head.environment, undefined];
       const body = this.path([], () => lowerBody(exit));
-      const moves: Move[] = [];
-      const misfits = (body.isReachable ? [...entry.keys()] : []).filter((slot) => {
-        const sample = { value: body.environment.get(slot) as Value, environment: body.environment };
-        return !head.plan(head.environment.get(slot) as Value, sample, moves) && addSample(slot, sample);
-      });
+      const wayBack = new Arrival(head, body.environment);
+      const misfits = body.isReachable ? wayBack.misfits() : [];
       if (misfits.length > 0) {
         for (const target of this.#pending.splice(pendingCount)) target.edges.pop();
+        for (const slot of misfits) unsettled.add(slot);
+        // What has only been narrowed, or fits its variable, counts as unchanged.
+        for (const [slot, value] of entry) if (!unsettled.has(slot)) body.environment.set(slot, value);
+        this.spend((paths.push(body.environment) * entry.size) >> 4);
         continue;
       }
-      this.#enter(head, { environment: entry, moves: this.block }, samples.keys());
-      this.emit({ op: 'loop', body: [...body.block, ...this.#statementsFor(moves)] });
-      for (const slot of samples.keys()) {
-        const value = head.environment.get(slot) as Value;
-        if (slot.key && value.kind === 'scalar') reached.set(`${key} ${slot.key}`, value.type);
-      }
-      this.#loopTypes = outerTypes;
-      this.isReachable = false;
-      return this.land(exit);
+      this.#enter(head, 0, this.block);
+      this.emit({ op: 'loop', body: [...body.block, ...this.#statementsFor(wayBack.moves)] });
+      for (const [slot, type] of head.types) if (slot.key) reached.set(`${key} ${slot.key}`, type);
+      [this.loops, this.#loopTypes, this.isReachable] = [loops, outerTypes, false];
+      this.#deferred = outerRefusal ?? (this.#deferred as Refusal | undefined);
+      if (this.#deferred && loops.length === 0) throw Object.assign(this.#deferred, { isProvisional: false });
+      this.land(exit);
+      return this.#boundLengths(serial);
+    }
+  }
+
+  /** A length that has grown in a loop seems to have no bound, but is at most the count of its array's slots. */
+  #boundLengths(serial: number): void {
+    for (const [{ tuple }, length] of this.environment) {
+      if (
+        !tuple ||
+        length.kind !== 'scalar' ||
+        length.type.kind !== 'integer' ||
+        length.type.constant !== undefined
+      )
+        continue;
+      const isStillGrowing = this.loops.some((loop) => loop.serial > tuple.serial) && tuple.serial < serial;
+      if (!isStillGrowing)
+        this.learn([
+          [
+            tuple.length,
+            integer(Math.max(0, length.type.low), Math.min(length.type.high, tuple.slots.length)),
+          ],
+        ]);
     }
   }
 
@@ -284,10 +391,6 @@ export class Flow {
   forEachItem(ids: Variable[], counts: Expression[], lowerItem: () => void): void {
     const { block: body } = this.path([], () => this.asCertain(lowerItem));
     this.emit({ op: 'items', ids, counts, step: 1, body });
-  }
-
-  #saveOptional({ isPresent, present }: Optional): Optional {
-    return { isPresent: this.save(isPresent, 'is_present'), present: present && this.save(present) };
   }
 
   #statementsFor(moves: readonly Move[]): Statement[] {
@@ -300,34 +403,24 @@ export class Flow {
     this.isReachable = first !== undefined;
     if (first) this.environment = first.environment;
     if (!first || others.length === 0) return;
-    const join = new ControlFlowJoin(new Map(first.environment), this.hasDouble, false);
-    const changed: Slot[] = [];
+    const paths = edges.map(({ environment }) => environment) as [Environment];
     this.spend((edges.length * first.environment.size) >> 4);
-    first.environment.forEach((value, slot) => {
-      if (others.every(({ environment }) => environment.get(slot) === value)) return;
-      if (others.some(({ environment }) => !environment.has(slot))) return void join.environment.delete(slot);
-      const samples = edges.map(({ environment }) => ({
-        value: environment.get(slot) as Value,
-        environment,
-      }));
-      join.environment.set(slot, join.unify(slot, samples));
-      changed.push(slot);
-    });
-    for (const edge of edges) this.#enter(join, edge, changed);
+    const join = new ControlFlowJoin(paths, this.held, this.hasDouble);
+    edges.forEach(({ moves }, path) => this.#enter(join, path, moves));
     this.environment = join.environment;
   }
 
-  #enter(join: ControlFlowJoin, { environment, moves: block }: Edge, slots: Iterable<Slot>): void {
-    const moves: Move[] = [];
-    for (const slot of slots) {
-      const sample = { value: environment.get(slot) as Value, environment };
-      if (!join.plan(join.environment.get(slot) as Value, sample, moves)) {
-        refuse(
-          `'${slot.name}' is given arrays in different branches that cannot share one variable`,
-          'Use a separate variable in each branch',
-        );
-      }
-    }
+  #enter(join: ControlFlowJoin, path: number, block: Statement[]): void {
+    if (join.changed.length === 0) return;
+    const moves = Arrival.movesOf(join, path);
+    this.spend(moves.length >> 2);
     for (const move of this.#statementsFor(moves)) block.push({ ...move, place: this.place });
   }
+}
+
+export function refuseLongArray(): never {
+  refuse(
+    `An ordinary array that a kernel makes can have at most ${limits.tupleLength} elements`,
+    'Use a typed array, or make it outside the kernel',
+  );
 }

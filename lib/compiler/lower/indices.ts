@@ -1,6 +1,6 @@
 // From a JavaScript index to an address, with its bounds check.
 import { callHelper } from '../helpers/index.js';
-import { type Expression, binary, call, cast, literal, unary } from '../ir/nodes.js';
+import { type Expression, type Statement, binary, call, cast, literal, unary } from '../ir/nodes.js';
 import { isFloating } from '../ir/types.js';
 import { refuse } from '../source.js';
 import type { Context } from './context.js';
@@ -50,9 +50,9 @@ export function indexFrom(context: Context, given: Value, id: Scalar, extent: Sc
   return { code, isIntegral, isInside };
 }
 
-export function noteIndex({ flow, findings }: Context, { captures, axis }: View, index: Value): void {
+export function noteIndex({ flow, findings }: Context, { captures, axis, isPart }: View, index: Value): void {
   const position = index.kind === 'scalar' ? index.position : undefined;
-  if (!position || !flow.isCertain || captures.length !== 1) return;
+  if (!position || !flow.isCertain || captures.length !== 1 || isPart) return;
   findings.indexChecks.push({ ...position, capture: captures[0] as number, axis });
 }
 
@@ -63,6 +63,13 @@ export function offsetBy({ offset }: View, code: Expression): Expression {
 export function noteWrite({ findings }: Context, view: View): void {
   if (view.isReadOnly) refuse("This writes to a 'read' accessor", "Give it the mode 'write' or 'read_write'");
   for (const capture of view.captures) findings.writtenCaptures.add(capture);
+}
+
+export function noteStore(context: Context, { captures }: View, statement: Statement): void {
+  const { signature, findings, flow } = context;
+  const capture = captures.find((index) => signature.captures[index]?.isOrdinary);
+  if (capture !== undefined && flow.place)
+    findings.ordinaryStores.set(statement, { capture, place: flow.place, calls: context.calls });
 }
 
 export interface Address {

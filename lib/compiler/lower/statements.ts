@@ -1,30 +1,24 @@
 import type {
   BreakStatement,
   ContinueStatement,
-  ForOfStatement,
-  Pattern,
   Statement as StatementNode,
   SwitchStatement,
+  TryStatement,
   VariableDeclaration,
 } from 'acorn';
 
+import { constantOf } from '../ir/nodes.js';
 import { refuse } from '../source.js';
-import { arithmetic } from './arithmetic.js';
-import { elementAt, lengthOf } from './arrays.js';
-import { unconditional } from './choice.js';
-import { compare, typeWhere } from './compare.js';
+import { endsInThrow } from '../syntax.js';
+import { narrowed, unconditional } from './choice.js';
+import { classValue } from './classes.js';
+import { typeWhere } from './compare.js';
 import type { Context, Exit } from './context.js';
-import { truthOf } from './convert.js';
+import { areEqual } from './equality.js';
 import type { Condition, JumpLabel } from './flow.js';
-import { inScopeOf } from './scopes.js';
-import { Slot, type Value, constant, expected, isArray, nothing } from './values.js';
-
-const refusals: Partial<Record<StatementNode['type'], [string, string]>> = {
-  ForInStatement: ['use for…in', 'Use for…of, or count with a variable'],
-  ThrowStatement: ['throw', 'Write an error code to an array, and throw on the host'],
-  TryStatement: ['use try, as it has no exceptions', 'Test for the problem with an if'],
-  ClassDeclaration: ['make classes', 'Use functions'],
-};
+import { forIn, forLoop, forOf, loop, withExit } from './loops.js';
+import { inScopeOf, placeNamed } from './scopes.js';
+import { type Value, nothing } from './values.js';
 
 function sequence(context: Context, statements: readonly StatementNode[]): void {
   for (const each of statements) if (context.flow.isReachable) context.statement(each);
@@ -37,71 +31,20 @@ function declaration(context: Context, { declarations, kind }: VariableDeclarati
   }
 }
 
-function withExit({ frame }: Context, exit: Exit, lower: () => void): void {
-  const { exits } = frame;
-  frame.exits = [exit, ...exits];
-  lower();
-  frame.exits = exits;
-}
-
-interface LoopParts {
-  readonly before?: (() => Condition) | undefined;
-  readonly body: () => void;
-  readonly update?: () => void;
-  readonly after?: () => Condition;
-}
-
-function loop(
-  context: Context,
-  node: StatementNode,
-  labels: readonly string[],
-  { before, body, update, after }: LoopParts,
-): void {
-  const { flow } = context;
-  flow.loop(`${context.frame.key} ${node.start}`, (onBreak) => {
-    const onContinue = flow.open('next');
-    if (before) flow.jumpUnless(before(), onBreak);
-    if (flow.isReachable) withExit(context, { labels, takesPlainBreak: true, onBreak, onContinue }, body);
-    flow.land(onContinue);
-    if (flow.isReachable) update?.();
-    if (flow.isReachable && after) flow.jumpUnless(after(), onBreak);
-  });
-}
-
-function forOf(context: Context, node: ForOfStatement, labels: readonly string[]): void {
-  const { flow } = context;
-  const array = flow.save(context.value(node.right));
-  if (!isArray(array)) return expected('an array', array);
-  const counter = new Slot('k', false);
-  const count = (): Value => flow.environment.get(counter) as Value;
-  const { left } = node;
-  const pattern = (left.type === 'VariableDeclaration' ? left.declarations[0]?.id : left) as Pattern;
-  flow.assign(counter, constant(0));
-  loop(context, node, labels, {
-    before() {
-      const type = typeWhere('<', true, count(), lengthOf(array), true);
-      return {
-        test: truthOf(compare(flow, '<', count(), lengthOf(array))),
-        ifTrue: type ? [[counter, type]] : [],
-        ifFalse: [],
-      };
-    },
-    body: () =>
-      inScopeOf(context, [left], () => {
-        context.bind(pattern, elementAt(context, array, count()).read(), left.type === 'VariableDeclaration');
-        context.statement(node.body);
-      }),
-    update: () => flow.assign(counter, arithmetic(flow, '+', count(), constant(1))),
-  });
-}
-
-const leavingStatements = ['BreakStatement', 'ContinueStatement', 'ReturnStatement'];
+const leavingStatements = ['ThrowStatement', 'BreakStatement', 'ContinueStatement', 'ReturnStatement'];
 
 function alwaysLeaves(statements: readonly StatementNode[]): boolean {
   const last = statements.at(-1);
   return last?.type === 'BlockStatement'
     ? alwaysLeaves(last.body)
     : leavingStatements.includes(last?.type ?? '');
+}
+
+/** A switch's subject where it has not matched a case. Once nothing is left, the default is dead. */
+function without(context: Context, subject: Value, wanted: Value): Value {
+  const type = typeWhere('!=', true, subject, wanted, true);
+  if (type && subject.kind === 'scalar') return { ...subject, type };
+  return narrowed(subject, (option) => constantOf(areEqual(context, option, wanted, true)) !== 1);
 }
 
 /**
@@ -114,7 +57,7 @@ function switchStatement(
   labels: readonly string[],
 ): void {
   const { flow } = context;
-  const subject = flow.save(context.value(discriminant), 'subject');
+  let subject = flow.save(context.value(discriminant), 'subject');
   const onBreak = flow.open('after');
   const targets = cases.map(() => flow.open('case'));
   for (let i = cases.length - 2; i >= 0; i--)
@@ -126,7 +69,9 @@ function switchStatement(
   const lowerCases = (): void => {
     cases.forEach(({ test, consequent }, i) => {
       if (!test || !flow.isReachable) return;
-      const matches = context.at(test, () => truthOf(compare(flow, '===', subject, context.value(test))));
+      const wanted = context.value(test);
+      const matches = context.at(test, () => areEqual(context, subject, wanted, true));
+      subject = without(context, subject, wanted);
       flow.branch(unconditional(matches), () =>
         standsAlone[i] ? sequence(context, consequent) : flow.jump(targets[i] as JumpLabel),
       );
@@ -148,12 +93,46 @@ function switchStatement(
   flow.land(onBreak);
 }
 
+/** Runs the `finally` blocks that a jump passes. A return has no exit. */
+function finalize({ flow, frame }: Context, exit: Exit | undefined): void {
+  for (const finalizer of frame.finalizers)
+    if (flow.isReachable && (!exit || finalizer.exits.includes(exit))) finalizer.lower();
+}
+
+/** Nothing in a kernel throws, so a `catch` is never reached. */
+function tryStatement(context: Context, { block, handler, finalizer }: TryStatement): void {
+  const { frame, flow } = context;
+  const { scope, exits, finalizers, isGuarded } = frame;
+  const outer = { scope, exits, finalizers, isGuarded };
+  const within = (state: typeof outer, node: StatementNode): void => {
+    const before = {
+      scope: frame.scope,
+      exits: frame.exits,
+      finalizers: frame.finalizers,
+      isGuarded: frame.isGuarded,
+    };
+    Object.assign(frame, state);
+    try {
+      context.statement(node);
+    } finally {
+      Object.assign(frame, before);
+    }
+  };
+  const own = finalizer ? [{ exits, lower: () => within(outer, finalizer) }] : [];
+  // A transpiler's handler only notes the error, which its `finally` throws again.
+  const handles = Boolean(handler) && !(finalizer && handler?.param);
+  within({ ...outer, finalizers: [...own, ...finalizers], isGuarded: isGuarded || handles }, block);
+  if (flow.isReachable) own[0]?.lower();
+}
+
 /** The parser has made sure that there is somewhere to go. */
-function leave({ flow, frame }: Context, { type, label }: BreakStatement | ContinueStatement): void {
+function leave(context: Context, { type, label }: BreakStatement | ContinueStatement): void {
+  const { flow, frame } = context;
   const isBreak = type === 'BreakStatement';
   const exit = frame.exits.find(({ labels, takesPlainBreak, onContinue }) =>
     label ? labels.includes(label.name) : isBreak ? takesPlainBreak : onContinue,
   ) as Exit;
+  finalize(context, exit);
   flow.jump(isBreak ? exit.onBreak : (exit.onContinue as JumpLabel));
 }
 
@@ -169,8 +148,9 @@ export function statement(context: Context, node: StatementNode, labels: readonl
       return inScopeOf(context, node.body, () => sequence(context, node.body));
     case 'IfStatement': {
       const { consequent, alternate } = node;
+      const test = (): Condition => context.condition(node.test);
       return flow.branch(
-        context.condition(node.test),
+        endsInThrow(consequent) || endsInThrow(alternate) ? flow.edges.trusting(test) : test(),
         () => context.statement(consequent),
         () => alternate && context.statement(alternate),
       );
@@ -186,18 +166,20 @@ export function statement(context: Context, node: StatementNode, labels: readonl
         after: () => context.condition(node.test),
       });
     case 'ForStatement':
-      return inScopeOf(context, [node.init], () => {
-        const { init, test, update } = node;
-        if (init?.type === 'VariableDeclaration') context.statement(init);
-        else if (init) context.effect(init);
-        loop(context, node, labels, {
-          before: test ? () => context.condition(test) : undefined,
-          body: () => context.statement(node.body),
-          update: () => update && context.effect(update),
-        });
-      });
+      return forLoop(context, node, labels);
     case 'ForOfStatement':
       return forOf(context, node, labels);
+    case 'ForInStatement':
+      return forIn(context, node, labels);
+    case 'TryStatement':
+      return tryStatement(context, node);
+    case 'ClassDeclaration':
+      return placeNamed(context, node.id.name, true).write(classValue(context, node));
+    case 'ThrowStatement':
+      return refuse(
+        'A kernel cannot throw, and translation cannot show that this is never reached',
+        'Check the arguments before the submit, or write an error code to an array',
+      );
     case 'SwitchStatement':
       return switchStatement(context, node, labels);
     case 'LabeledStatement': {
@@ -212,14 +194,13 @@ export function statement(context: Context, node: StatementNode, labels: readonl
       return leave(context, node);
     case 'ReturnStatement':
       flow.assign(frame.result, node.argument ? context.value(node.argument) : nothing);
+      finalize(context, undefined);
       return flow.jump(frame.end);
     case 'FunctionDeclaration':
     case 'EmptyStatement':
     case 'DebuggerStatement':
       return;
-    default: {
-      const [what, remedy] = refusals[node.type] ?? ['use this kind of statement', 'Do it on the host'];
-      refuse(`A kernel cannot ${what}`, remedy);
-    }
+    default:
+      refuse('A kernel cannot use this kind of statement', 'Do it on the host');
   }
 }

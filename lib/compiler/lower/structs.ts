@@ -52,6 +52,8 @@ export function viewOfField(context: Context, struct: View, { offset, type }: Fi
     offset: offsetOf(elements),
     id,
     extents: [constant(type.lanes)],
+    isVector: type.lanes > 1,
+    isPart: true,
   };
 }
 

@@ -1,5 +1,5 @@
 // What a JavaScript expression stands for during translation. Only scalars and arrays exist when the kernel runs.
-import type { Function as FunctionNode } from 'acorn';
+import type { Class, Function as FunctionNode } from 'acorn';
 
 import { quoteAll } from '../../support/errors.js';
 import type { StructLayout } from '../../support/struct-layout.js';
@@ -7,7 +7,7 @@ import { sentinels } from '../helpers/numbers.js';
 import { type Expression, type Variable, literal, variable } from '../ir/nodes.js';
 import type { Type } from '../ir/types.js';
 import type { IndexCheck } from '../signature.js';
-import { type Source, refuse } from '../source.js';
+import { type Source, refuse, refuseWith } from '../source.js';
 import { type ScalarType, representationOf, typeOfConstant } from './types.js';
 
 export interface Scalar {
@@ -21,14 +21,8 @@ export interface Scalar {
   readonly position?: Pick<IndexCheck, 'id' | 'dimension' | 'shift'> | undefined;
   /** Set for an integer that stands for a whole float: that float, which is saved, and is right where it is huge. */
   readonly asFloat?: Expression;
-  /** Set if it may be `undefined`. Its type and code are then what arithmetic makes of that. */
-  readonly optional?: Optional | undefined;
-}
-
-export interface Optional {
-  readonly isPresent: Scalar;
-  /** A narrower form of the value, for where it is present. */
-  readonly present?: Scalar | undefined;
+  /** Set for a length that has a constant bound once the kernel is built for the values of these. */
+  readonly boundBy?: readonly Expression[] | undefined;
 }
 
 /** How an array's elements are read and written. */
@@ -59,74 +53,206 @@ export interface View {
   readonly captures: readonly number[];
   /** How many dimensions have been indexed. */
   readonly axis: number;
+  /** The same for views that are one object in JavaScript. Undefined where that is not known. */
+  readonly identity?: ViewIdentity | undefined;
+  /** The view is a subarray, so its indices are not its capture's. */
+  readonly isPart?: boolean | undefined;
+  /** The view is one vector, whose lanes have names too. */
+  readonly isVector?: boolean | undefined;
+  /** Set for a typed array that the kernel makes: when and where that happens. */
+  readonly allocation?: { readonly serial: number; readonly site: string } | undefined;
 }
 
-/** An array literal. Each element is a variable with a type of its own. */
+export interface ViewIdentity {
+  readonly capture?: number;
+}
+
+/** An ordinary array that the kernel makes. Each element is a variable with a type of its own. */
 export interface Tuple {
   readonly kind: 'tuple';
-  readonly slots: readonly Slot[];
-  /** The tuple was copied where paths meet, so a change would not reach the other copy. */
-  isFrozen: boolean;
+  readonly serial: number;
+  /** As many as it has on any path. On one path, those past its length may hold nothing. */
+  readonly slots: Slot[];
+  readonly length: Slot;
+  /** Set if it stands for a typed array. */
+  readonly element?: Element | undefined;
+  /** Set if it cannot be changed: why not. */
+  frozenBecause?: string | undefined;
   /** Set for a vector of a struct that was captured by value. */
   readonly field?: string;
-  /** The join that made this tuple as a copy. */
-  readonly madeBy?: object;
+  /** A store at a loop's counter has made it longer. */
+  hasGrown?: boolean | undefined;
 }
 
-/** The row of a nested array literal that an index picks when the kernel runs. */
-export interface PickedRow {
-  readonly kind: 'row';
-  readonly index: Expression;
-  /** All rows have one length. */
-  readonly rows: readonly (Tuple | PickedRow)[];
-  /** Set if it may be `undefined`. */
-  readonly isPresent?: Expression;
+/** An object that the kernel makes. Each field is a variable. */
+export interface Instance {
+  readonly kind: 'object';
+  /** Those that it has on any path. */
+  readonly fields: Map<string, Slot>;
+  /** Its class or constructor. */
+  readonly maker: Closure | undefined;
+  frozenBecause?: string | undefined;
 }
 
-export type ArrayValue = View | Tuple | PickedRow;
+/** What has an identity, and contents that the environment holds. */
+export type Heap = Tuple | Instance;
 
+/** An object or an ordinary array from outside the kernel. */
+export interface Outside {
+  readonly kind: 'outside';
+  readonly capture: number;
+  /** Set if the capture is a table's column: which of its values this is. */
+  readonly row: Scalar | undefined;
+  readonly isArray: boolean;
+}
+
+/** One of several values, by the path that the kernel has taken. */
+export interface Union {
+  readonly kind: 'union';
+  /** The index of the option. */
+  readonly tag: Scalar;
+  /** None is a union, and all their code is variables and literals. */
+  readonly options: readonly Value[];
+  /** The indices that tests have not ruled out. */
+  readonly possible: readonly number[];
+  /** The device's, which decides the type that a number has among the options. */
+  readonly hasDouble: boolean;
+}
+
+/** A function or a class. */
 export interface Closure {
   readonly kind: 'closure';
-  readonly node: FunctionNode;
+  readonly node: FunctionNode | Class;
   readonly source: Source;
   readonly scope: Scope | undefined;
+  /** The function from outside that this is or lies in, and whose variables it sees. The library's own have none. */
+  readonly outside?: Outside | undefined;
+  /** For a constructor or a method that is taken from a class's text: the class. */
+  readonly home?: Closure | undefined;
+  /** What a class in the kernel extends. */
+  readonly parent?: Value | undefined;
   readonly identity?: Value | undefined;
+  /** For a function of the library's own: its loops are written out. */
+  readonly unrolls?: boolean;
+}
+
+/** A property's getter and setter. Only a field holds one. */
+export interface Accessor {
+  readonly kind: 'accessor';
+  readonly get: Value | undefined;
+  readonly set: Value | undefined;
 }
 
 export interface Builtin {
   readonly kind: 'builtin';
   readonly name: string;
-  readonly call?: (args: readonly Value[]) => Value;
+  /** Set if it holds nothing of the path that made it. Two with one key are the same. */
+  readonly key?: string | undefined;
+  readonly call?: (args: readonly Value[], self: Value) => Value;
   readonly construct?: (args: readonly Value[]) => Value;
   readonly members?: Readonly<Record<string, () => Value>>;
+  /** Set for what `keys()`, `values()` and `entries()` give. */
+  readonly sequence?: { readonly array: Value; readonly of: 'keys' | 'values' | 'entries' };
 }
 
-/** A string, which only a built-in can take. */
+/** A string or a symbol. Only `console.log` can take one that has values among its parts. */
 export interface Text {
   readonly kind: 'text';
   readonly parts: readonly (string | Value)[];
+  readonly isSymbol?: boolean;
 }
 
-/** `undefined`, or what cannot be known. It is refused when it is used. */
+/** A read in one call of its function. */
+export interface ReadSite {
+  readonly callKey: number;
+  readonly source: Source;
+  /** Where its text ends. */
+  readonly end: number;
+}
+
+/** `undefined`, `null`, or what cannot be known. */
 export interface Nothing {
   readonly kind: 'nothing';
-  /** Set unless the value is certainly `undefined`: why the paths that lead here have no value in common. */
-  readonly conflict?: { readonly problem: string; readonly remedy: string };
+  readonly isNull?: boolean;
+  /** What a hole or a field that is not there holds. Reading it gives `undefined`. */
+  readonly isMissing?: boolean;
+  /** What the user wrote to get it, for a message. */
+  readonly origin?: string;
+  /** Set for what a read would give past its array's edge, while the kernel is not known to test for that. */
+  readonly untestedRead?: ReadSite;
+  /** Set if the paths that lead here have no value in common. It is called when the value is used. */
+  readonly conflict?: () => never;
 }
 
-export type Value = Scalar | ArrayValue | Closure | Builtin | Text | Nothing;
+export type Value = Scalar | View | Heap | Outside | Union | Closure | Accessor | Builtin | Text | Nothing;
 
 export const nothing: Nothing = { kind: 'nothing' };
+export const nullValue: Nothing = { kind: 'nothing', isNull: true };
+export const missing: Nothing = { kind: 'nothing', isMissing: true };
 
-export const isArray = (value: Value): value is ArrayValue =>
-  (value.kind === 'view' && value.extents.length > 0) || value.kind === 'tuple' || value.kind === 'row';
+export const isHeap = (value: Value): value is Heap => value.kind === 'tuple' || value.kind === 'object';
 
-export const isAbsent = (value: Value | undefined): boolean => value === undefined || value === nothing;
+export const isConflict = (value: Value | undefined): boolean =>
+  value?.kind === 'nothing' && value.conflict !== undefined;
 
-/** A JavaScript variable or a tuple's element. It has a C variable for each representation that it takes. */
+/** Certainly `undefined` or `null`. */
+export const isNullish = (value: Value): boolean => value.kind === 'nothing' && !value.conflict;
+
+/** Left out, or certainly `undefined`. */
+export const isAbsent = (value: Value | undefined): boolean =>
+  value === undefined || (value.kind === 'nothing' && !value.conflict && !value.isNull);
+
+/** What a value may be on the path that is being lowered. */
+export function optionsOf(value: Value): Value[] {
+  return value.kind === 'union' ? value.possible.map((index) => value.options[index] as Value) : [value];
+}
+
+/** The only option that is left, if there is just one. */
+export function simplest(value: Value): Value {
+  return value.kind === 'union' && value.possible.length === 1
+    ? (value.options[value.possible[0] as number] as Value)
+    : value;
+}
+
+/** Without what a read gives past the edge, which a kernel that does not test for it never sees. */
+export function withinEdges(value: Value): Value {
+  if (value.kind !== 'union') return value;
+  const possible = value.possible.filter((index) => !(value.options[index] as Nothing).untestedRead);
+  return simplest(
+    possible.length === 0 || possible.length === value.possible.length ? value : { ...value, possible },
+  );
+}
+
+/** An array on every path where it is anything. */
+export function isArray(value: Value): boolean {
+  if (value.kind === 'union')
+    return (
+      optionsOf(value).some(isArray) && optionsOf(value).every((each) => isArray(each) || isNullish(each))
+    );
+  if (value.kind === 'view') return value.extents.length > 0;
+  return value.kind === 'tuple' || (value.kind === 'outside' && value.isArray);
+}
+
+export const text = (string: string): Text => ({ kind: 'text', parts: [string] });
+
+/** Undefined unless it is a string that is known at translation. */
+export function stringOf(value: Value | undefined): string | undefined {
+  if (value?.kind !== 'text' || value.isSymbol) return undefined;
+  return value.parts.every((part) => typeof part === 'string') ? value.parts.join('') : undefined;
+}
+
+let lastSerial = 0;
+
+/** Tells what was made before a loop from what is made in it. */
+export const nextSerial = (): number => ++lastSerial;
+
+/** A JavaScript variable, a field or an element. It has a C variable for each representation that it takes. */
 export class Slot {
+  /** A variable keeps its value alive until its scope ends. A field or an element lives as long as its owner. */
+  role: 'variable' | 'ended' | 'field' | 'element' = 'variable';
+  /** Set for an array's length. */
+  tuple: Tuple | undefined;
   #variables: Map<Type, Variable> | undefined;
-  #presence: Variable | undefined;
 
   constructor(
     readonly name: string,
@@ -137,9 +263,10 @@ export class Slot {
     readonly isConst = false,
   ) {}
 
-  /** Where paths meet, it says whether the slot holds a value. */
-  get presence(): Variable {
-    return (this.#presence ??= variable(`has_${this.name}`, 'bool', false));
+  static within(role: 'field' | 'element', name: string, key?: string): Slot {
+    const slot = new Slot(name, false, key);
+    slot.role = role;
+    return slot;
   }
 
   variableFor(type: Type): Variable {
@@ -149,13 +276,28 @@ export class Slot {
   }
 }
 
-export interface Scope {
-  readonly slots: Map<string, Slot>;
-  readonly parent: Scope | undefined;
+export function emptyTuple(traits: Partial<Tuple> = {}, key?: string): Tuple {
+  const length = Slot.within('element', 'length', key);
+  return (length.tuple = { ...traits, kind: 'tuple', serial: nextSerial(), slots: [], length });
+}
+
+export class Scope {
+  readonly slots = new Map<string, Slot>();
+  readonly serial = nextSerial();
+
+  constructor(readonly parent: Scope | undefined) {}
+
+  /** From here on, only a closure keeps its variables alive. */
+  end(): void {
+    for (const slot of this.slots.values()) slot.role = 'ended';
+  }
 }
 
 /** What each slot holds at one point of the kernel. */
 export type Environment = Map<Slot, Value>;
+
+export const contentOf = (environment: Environment, slot: Slot): Value | undefined =>
+  environment.get(slot) ?? (slot.role === 'field' ? missing : undefined);
 
 export function scalar(type: ScalarType, code: Expression): Scalar {
   return { kind: 'scalar', type, code };
@@ -185,33 +327,37 @@ export function builtin(name: string, call: NonNullable<Builtin['call']>): Built
 }
 
 export function describeValue(value: Value): string {
+  if (isArray(value) && value.kind !== 'union')
+    return value.kind === 'view' && value.axis > 0 ? 'a row of an array' : 'an array';
   switch (value.kind) {
     case 'scalar':
       return value.type.kind === 'boolean' || value.type.kind === 'bigint'
         ? `a ${value.type.kind}`
         : 'a number';
     case 'view':
-      if (value.extents.length === 0) return 'a struct';
-      return value.axis > 0 ? 'a row of an array' : 'an array';
-    case 'tuple':
-    case 'row':
-      return 'an array';
+      return 'a struct';
+    case 'union':
+      return [...new Set(optionsOf(value).map(describeValue))].join(' or ');
     case 'closure':
       return 'a function';
     case 'builtin':
       return value.name;
     case 'text':
-      return 'a string';
+      return value.isSymbol ? 'a symbol' : 'a string';
     case 'nothing':
-      return 'undefined';
+      return value.isNull ? 'null' : `undefined${value.origin ? `, from ${value.origin}` : ''}`;
+    default:
+      return 'an object';
   }
 }
 
 function remedyFor(value: Value): string {
-  if (value.kind === 'view' && value.extents.length === 0) return 'Use one of its fields';
-  if (value.kind === 'tuple')
-    return 'Take its elements. In two dimensions, a kernel starts with ([y, x], …) =>';
+  if (value.kind === 'union')
+    return "Test which it is first, as in typeof v === 'number', or use a variable for each";
+  if (value.kind === 'tuple') return 'Take its elements. In two dimensions, a kernel starts with ([y, x]) =>';
   if (isArray(value)) return 'Index each of its dimensions, as in m[r][c]';
+  if (value.kind === 'view' || value.kind === 'object' || value.kind === 'outside')
+    return 'Use one of its fields';
   if (value.kind === 'nothing') return 'Give it a value first';
   if (value.kind === 'builtin' && value.name === 'a reduction') return 'Give it values with combine(value)';
   if (value.kind === 'builtin' && value.members) return `Use one of ${quoteAll(Object.keys(value.members))}`;
@@ -219,12 +365,9 @@ function remedyFor(value: Value): string {
 }
 
 export function expected(what: string, value: Value | undefined = nothing): never {
-  if (value.kind === 'nothing' && value.conflict) refuse(value.conflict.problem, value.conflict.remedy);
-  refuse(`This needs ${what}, but gets ${describeValue(value)}`, remedyFor(value));
-}
-
-export function scalarOf(value: Value | undefined): Scalar {
-  return value?.kind === 'scalar' ? value : expected('a number', value);
+  if (value.kind === 'nothing') value.conflict?.();
+  const isProvisional = optionsOf(value).every(isNullish);
+  refuseWith({ isProvisional }, `This needs ${what}, but gets ${describeValue(value)}`, remedyFor(value));
 }
 
 /** A constant integer from 0 to `most`. */
@@ -254,3 +397,7 @@ export function withParts(view: View, pointer: Expression, parts: readonly Scala
     strides: rest.slice(dimensions),
   };
 }
+
+/** Undefined unless the function or class itself is from outside the kernel, and does not just lie in one that is. */
+export const outsideOf = ({ node, source, outside }: Closure): Outside | undefined =>
+  node === source.root ? outside : undefined;

@@ -2,7 +2,7 @@
 import { type Expression, type Variable, variable } from '../ir/nodes.js';
 import { type ValueType, pointerTo } from '../ir/types.js';
 import type { Context } from './context.js';
-import { type Element, type Scalar, type View, constant } from './values.js';
+import { type Element, type Scalar, type View, constant, nextSerial } from './values.js';
 
 export function arrayId({ findings }: Context, name: string): Scalar {
   const known = findings.arrayNames.indexOf(name);
@@ -45,7 +45,8 @@ export function privateArray(
     ...variable(name ? 'array' : 'lanes', pointerTo('private', storage), true),
     length: Math.max(1, length),
   };
-  return viewOver(context, element, pointer, constant(length), name);
+  const allocation = { serial: nextSerial(), site: context.site };
+  return { ...viewOver(context, element, pointer, constant(length), name), allocation, identity: {} };
 }
 
 /** A private array that all work-items of the library's own loop share. */

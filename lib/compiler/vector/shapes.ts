@@ -54,7 +54,11 @@ export class Shapes {
   #isSettled = false;
 
   /** Variables that `body` does not assign are uniform, unless they are `given`. */
-  constructor(body: readonly Statement[], given: ReadonlyMap<Variable, Shape>) {
+  constructor(
+    body: readonly Statement[],
+    given: ReadonlyMap<Variable, Shape>,
+    private readonly isVarying?: (node: Expression) => boolean,
+  ) {
     this.#ofVariable = new Map(given);
     this.#liveness = new Liveness(body, variablesIn(body));
     while (this.#hasChanged) {
@@ -75,6 +79,7 @@ export class Shapes {
   }
 
   #find(node: Expression): Shape {
+    if (this.isVarying?.(node)) return 'varying';
     if (node.op === 'call' && node.callee.sameFor !== 'operands')
       return isCallOf(node, 'lane_id') ? 1 : node.callee.sameFor === 'none' ? 'varying' : 0;
     const strides: number[] = [];

@@ -5,6 +5,7 @@ import { widestAlignment } from '../../backend/operations.js';
 import type { Command } from '../../graph/command.js';
 import { currentContext } from '../../graph/submit-context.js';
 import { SyclError, describe } from '../../support/errors.js';
+import { watchCopiedArrays } from '../memory/pending-writes.js';
 import type { Requirement } from '../memory/requirement.js';
 import type { CommandGroup } from '../submit/command-group.js';
 import { InteropSession } from './native-task.js';
@@ -47,8 +48,10 @@ function runTask(
   requirements: readonly Requirement[],
   end: (thrown?: [unknown]) => void,
 ): void {
+  const refreshCopies = watchCopiedArrays();
   const conclude = (thrown?: [unknown]): void => {
     let outcome = thrown;
+    refreshCopies();
     for (const requirement of requirements) {
       try {
         requirement.close();

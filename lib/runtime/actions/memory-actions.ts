@@ -18,6 +18,7 @@ import {
 } from '../../support/typed-arrays.js';
 import { type UsmView, openUsm, pinArray, usmViewOf } from '../memory/allocation.js';
 import { hostOperation } from '../memory/buffer-storage.js';
+import { expectWrite } from '../memory/pending-writes.js';
 import type { Requirement } from '../memory/requirement.js';
 import { requirementOf } from '../submit/claims.js';
 import type { CommandGroup } from '../submit/command-group.js';
@@ -82,6 +83,7 @@ function operandOf(group: CommandGroup, value: unknown, subject: string, isTarge
   const element = elementTypeOf(value);
   // To a queue, another context's shared memory is an array like any other.
   const isForeignArray = element && usm?.allocation.target.context !== group.queue.target.context;
+  if (isForeignArray && isTarget) group.useTemporary(expectWrite(value as HostArray));
   if (isForeignArray) return plainOperand(group, value as HostArray, element, subject);
   if (usm) return usmOperand(group, usm, subject);
   throw mismatch('invalid', subject, 'USM, a typed array or an accessor', value);

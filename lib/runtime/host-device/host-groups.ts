@@ -1,5 +1,6 @@
 // Work-groups on the host device. Each work-item is a generator, which pauses at every group function.
 import { type Place, excerptOf } from '../../compiler/source.js';
+import { isObject } from '../../support/checks.js';
 import { type OperatorName, identityOf } from '../../support/device-names.js';
 import { absenceError } from '../jit/request.js';
 import { GroupRequest } from './group-request.js';
@@ -15,13 +16,23 @@ export type Paused = Generator<Pause, unknown, unknown>;
 export type Combine = (a: unknown, b: unknown) => unknown;
 
 const isPaused = (value: unknown): value is Paused =>
-  Object.prototype.toString.call(value) === '[object Generator]';
+  isObject(value) && Object.prototype.toString.call(value) === '[object Generator]';
 
 /** Runs what a call returned to its end: another paused function, a group function, or a plain value. */
 export function* resume(result: unknown, call?: Place): Paused {
   if (isPaused(result)) return yield* result;
   if (!(result instanceof GroupRequest)) return result;
   return result.group.localLinearRange === 1 ? answersTo([result])[0] : yield { request: result, call };
+}
+
+/** Calls `prepare` each time before a paused work-item goes on. */
+export function* resumedWith(item: Paused, prepare: () => void): Paused {
+  for (let answer: unknown; ;) {
+    prepare();
+    const { done, value } = item.next(answer);
+    if (done) return value;
+    answer = yield value;
+  }
 }
 
 /** The result of a call that has no group function in it. */

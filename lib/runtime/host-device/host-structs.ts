@@ -1,6 +1,6 @@
 // Structs as a kernel sees them on the host device: objects whose fields read and write the array's memory.
 import type { StructArray } from '../../support/struct-array.js';
-import type { Layout, NumberLayout, StructLayout } from '../../support/struct-layout.js';
+import { type Layout, type NumberLayout, type StructLayout, laneNames } from '../../support/struct-layout.js';
 import {
   type ElementType,
   type TypedArray,
@@ -20,14 +20,29 @@ function numbersAt({ scalar, lanes }: NumberLayout, buffer: ArrayBuffer, at: num
 
 function assign(type: Layout, buffer: ArrayBuffer, at: number, value: unknown): void {
   if (!('fields' in type)) {
-    numbersAt(type, buffer, at).set(type.lanes === 1 ? [value as number] : [...(value as number[])]);
+    const named = (): number[] =>
+      laneNames.slice(0, type.lanes).map((lane) => Reflect.get(value as object, lane) as number);
+    numbersAt(type, buffer, at).set(
+      type.lanes === 1
+        ? [value as number]
+        : Symbol.iterator in (value as object)
+          ? [...(value as number[])]
+          : named(),
+    );
     return;
   }
+  if (type.vector) return assign(type.vector, buffer, at, value);
   for (const field of type.fields)
     assign(field.type, buffer, at + field.offset, Reflect.get(value as object, field.name));
 }
 
-function recordAt({ fields }: StructLayout, buffer: ArrayBuffer, start: number, wrap: WrapVector): object {
+function recordAt(
+  { fields, vector }: StructLayout,
+  buffer: ArrayBuffer,
+  start: number,
+  wrap: WrapVector,
+): object {
+  if (vector) return wrap('', numbersAt(vector, buffer, start));
   const record = {};
   for (const { name, offset, type } of fields) {
     const at = start + offset;
@@ -52,7 +67,10 @@ export function recordsOf(array: StructArray, layout: StructLayout, wrap: WrapVe
       ? start + Number(key) * layout.byteSize
       : undefined;
   return new Proxy(new Array<object>(array.length), {
+    has: (target, key) => placeOf(key) !== undefined || key in target,
     get(target, key) {
+      if (key === 'subarray')
+        return (begin?: number, end?: number) => recordsOf(array.subarray(begin, end), layout, wrap);
       const at = placeOf(key);
       return at === undefined ? (Reflect.get(target, key) as unknown) : recordAt(layout, buffer, at, wrap);
     },

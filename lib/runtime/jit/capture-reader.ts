@@ -1,39 +1,35 @@
-// Reads a capture list: each entry's type, for finding a compiled kernel, and its value, for launching it.
+// Reads a capture list, or one value from outside a kernel: its type, for finding a compiled kernel, and its value, for launching it.
 import { Span } from '../../backend/operations.js';
-import { isLargeWhole, numberWidths, partNames } from '../../compiler/signature.js';
+import { isLargeWhole, partNames } from '../../compiler/signature.js';
+import { keyPrefixes } from '../../compiler/surroundings.js';
 import { isPlainObject } from '../../support/checks.js';
 import { type OperatorName, identityIn } from '../../support/device-names.js';
 import { SyclError, describe, mismatch } from '../../support/errors.js';
-import { stateOf } from '../../support/hidden-state.js';
+import { anyStateOf, stateOf } from '../../support/hidden-state.js';
 import { imageFormats } from '../../support/image-formats.js';
-import { math } from '../../support/math.js';
-import { type ElementType, bufferOf, checkStableArray, isHostArray } from '../../support/typed-arrays.js';
+import {
+  type ElementType,
+  type HostArray,
+  bufferOf,
+  byteLengthOf,
+  byteOffsetOf,
+  checkStableArray,
+  elementTypeOf,
+} from '../../support/typed-arrays.js';
 import { whyUnreachable } from '../actions/kernel-arguments.js';
+import { undeclared } from '../closures/scopes.js';
 import { usmViewOf } from '../memory/allocation.js';
 import { structValueBytes } from '../memory/by-value.js';
 import { type ImageClaim, imageClaimOf, localClaimOf, requirementOf } from '../submit/claims.js';
 import type { CommandGroup } from '../submit/command-group.js';
-import { Builtin, Factory, ReductionState } from './capturables.js';
-import { Capture, type CapturedArray, textOf } from './capture.js';
+import { builtinPathOf, isNamespace } from './builtin-paths.js';
+import { Factory, ReductionState } from './capturables.js';
+import { Capture, type CapturedArray, fitsIn64Bits, kindOfNumber, textOf, widthOf } from './capture.js';
 
 const mostCaptures = 4096;
 
 /** Two native handles may be of the same memory. */
 const adoptedMemory = {};
-
-const builtinNames = new Map<unknown, string>([
-  ...Object.entries(math).map(([name, each]) => [each, `math.${name}`] as const),
-  ...Object.getOwnPropertyNames(Math)
-    .filter((name) => name !== 'random' && typeof Reflect.get(Math, name) === 'function')
-    .map((name) => [Reflect.get(Math, name), `Math.${name}`] as const),
-  [math, 'math'],
-]);
-
-function widthOf(value: number): number {
-  if ((value | 0) === value)
-    return value > 0 ? numberWidths.positive : Object.is(value, -0) ? numberWidths.float : numberWidths.int32;
-  return Number.isSafeInteger(value) ? numberWidths.safeInteger : numberWidths.float;
-}
 
 function identityFor(name: OperatorName, { scalar, name: type }: ElementType): number | bigint {
   if (scalar.limits || !name.startsWith('bit')) return identityIn(name, scalar);
@@ -42,21 +38,9 @@ function identityFor(name: OperatorName, { scalar, name: type }: ElementType): n
 
 export class CaptureReader {
   readonly list: Capture[] = [];
-  /** Whether any array has 2^31 elements or more. Structs are indexed by their bytes. */
-  isLarge = false;
-  /** The alignment of the widest element. */
-  alignment = 1;
-  /** Whether two arrays may overlap. */
-  sharesMemory = false;
-  /** Whether two that may overlap differ in their type. */
-  mixesTypes = false;
-  /** For each array in global memory, what it has in common with all that may overlap it. */
-  readonly #owners: object[] = [];
-  readonly #ownersTypes: ElementType[] = [];
-
   constructor(
-    private readonly group: CommandGroup,
-    private readonly hasDouble: boolean,
+    readonly group: CommandGroup,
+    readonly hasDouble: boolean,
   ) {}
 
   readAll(captures: unknown, parent = -1): this {
@@ -64,12 +48,15 @@ export class CaptureReader {
       throw mismatch('invalid', "A kernel's capture list", 'an object, such as { x, y }', captures);
     for (const name in captures) {
       if (name.startsWith('#')) this.#refuse(name, 'has a name that starts with #');
-      this.#read(name, parent, captures[name]);
+      const value = captures[name];
+      this.read(name, parent, value);
+      const last = this.list.at(-1) as Capture;
+      if (last.kind === 'unusable') this.#refuse(name, last.detail);
     }
     return this;
   }
 
-  #add(name: string, parent: number, kind: Capture['kind'], detail: string, value: unknown): Capture {
+  add(name: string, parent: number, kind: Capture['kind'], detail: string, value: unknown): Capture {
     const capture = new Capture(name, parent, kind, detail, value);
     if (this.list.push(capture) > mostCaptures)
       this.#refuse(name, `is past the limit of ${mostCaptures} captures`);
@@ -80,48 +67,49 @@ export class CaptureReader {
     throw new SyclError('kernel_argument', `The capture '${name}' ${problem}.`);
   }
 
-  #read(name: string, parent: number, value: unknown): void {
+  /** Adds the value, and then its parts. */
+  read(name: string, parent: number, value: unknown): void {
     if (typeof value === 'number') {
       const width = widthOf(value);
-      this.#add(name, parent, 'number', this.#kindOfNumber(value, width), value).width = width;
+      this.add(
+        name,
+        parent,
+        'number',
+        kindOfNumber(isLargeWhole(value), width, this.hasDouble),
+        value,
+      ).width = width;
     } else if (typeof value === 'object' && value !== null) {
       if (!this.#readArray(name, parent, value, name)) this.#readObject(name, parent, value);
     } else if (typeof value === 'function') {
       this.#readFunction(name, parent, value);
     } else if (typeof value === 'bigint') {
-      if (value < -(2n ** 63n) || value >= 2n ** 64n) this.#refuse(name, 'does not fit in 64 bits');
-      this.#add(name, parent, 'bigint', value >= 2n ** 63n ? 'unsigned' : 'signed', value);
+      if (fitsIn64Bits(value))
+        this.add(name, parent, 'bigint', value >= 2n ** 63n ? 'unsigned' : 'signed', value);
+      else this.add(name, parent, 'unusable', 'does not fit in 64 bits', undefined);
     } else if (typeof value === 'boolean') {
-      this.#add(name, parent, 'boolean', '', value);
+      this.add(name, parent, 'boolean', '', value);
+    } else if (typeof value === 'string') {
+      this.add(name, parent, 'text', value, value);
+    } else if (typeof value === 'symbol') {
+      this.#readSymbol(name, parent, value);
     } else {
-      this.#refuseValue(name, value);
+      this.add(name, parent, 'absent', value === null ? 'null' : 'undefined', value);
     }
   }
 
-  /** Numbers of different kinds never share a kernel. */
-  #kindOfNumber(value: number, width: number): string {
-    if (this.hasDouble) return isLargeWhole(value) ? 'large' : '';
-    // Without doubles, a kernel for floats would round an integer.
-    return width === numberWidths.float ? 'float' : '';
-  }
-
-  #refuseValue(name: string, value: unknown): never {
-    const given = describe(value);
-    if (isHostArray(value)) {
-      checkStableArray(value, `The capture '${name}'`);
-      this.#refuse(
+  #readSymbol(name: string, parent: number, value: symbol): void {
+    const known = value.description?.replace('Symbol.', '') ?? '';
+    if (value === undeclared) this.add(name, parent, 'absent', 'missing', value);
+    else if (Reflect.get(Symbol, known) === value)
+      this.add(name, parent, 'text', keyPrefixes.symbol + known, value).dimensions = 1;
+    else
+      this.add(
         name,
-        `is an ordinary ${given.replace(/^an? /, '')}. Allocate it with mallocShared, or wrap it in a Buffer`,
+        parent,
+        'unusable',
+        "is a symbol of the program's own, which a kernel cannot use. Use a string",
+        undefined,
       );
-    }
-    if (/^an? (Buffer|SampledImage|UnsampledImage)$/.test(given)) {
-      const owner = given === 'a Buffer' ? 'buffer' : 'image';
-      this.#refuse(name, `is ${given}. Capture ${owner}.getAccess(handler), inside queue.submit`);
-    }
-    this.#refuse(
-      name,
-      `is ${given}. A kernel can capture USM, accessors, reductions, structs' values, numbers, bigints, booleans and functions`,
-    );
   }
 
   /** False if the value is no kind of memory. */
@@ -134,13 +122,14 @@ export class CaptureReader {
       const problem = whyUnreachable(allocation, group.queue.target);
       if (problem) this.#refuse(subject, `must be ${problem[0]}, but is ${problem[1]}`);
       group.useUsm(usm);
-      this.#noteOwner(usm.anchor, element);
       const part = byteOffset === 0 ? undefined : new Span(undefined, byteOffset, byteLength).region;
       const memory = byteLength === 0 ? null : new Span(allocation.memory, 0, byteOffset + byteLength, part);
       const extents = [byteLength / element.bytes];
-      this.#addArray(name, parent, 'global', {
+      this.#addArray(name, parent, 'global', value, {
         element,
         memory,
+        owner: usm.anchor,
+        reach: byteOffset + byteLength,
         offset: byteOffset / element.bytes,
         extents,
         shape: extents,
@@ -151,10 +140,6 @@ export class CaptureReader {
     if (requirement) {
       const { view, region, selection } = requirement;
       const { element, range: shape, storage } = view;
-      this.#noteOwner(
-        storage.user ? bufferOf(storage.user.array) : storage.home ? adoptedMemory : storage,
-        element,
-      );
       const memory = view.byteSize === 0 ? null : requirement.wholeSpan;
       const array = {
         element,
@@ -162,68 +147,90 @@ export class CaptureReader {
         offset: region.offset / element.bytes,
         extents: selection.range,
         shape,
+        owner: storage.user ? bufferOf(storage.user.array) : storage.home ? adoptedMemory : storage,
+        reach: memory?.byteLength ?? 0,
       };
-      this.#addArray(name, parent, 'global', array).isReadOnly = !requirement.writes;
+      this.#addArray(name, parent, 'global', value, array).isReadOnly = !requirement.writes;
       return true;
     }
     const local = localClaimOf(value, group);
     if (local)
-      this.#addArray(name, parent, 'local', {
+      this.#addArray(name, parent, 'local', value, {
         element: local.element,
         memory: local.memory,
         offset: 0,
         extents: local.range,
         shape: local.range,
       });
-    return local !== undefined;
+    return local !== undefined || this.#readOrdinary(name, parent, value, subject);
   }
 
-  #noteOwner(owner: object, element: ElementType): void {
-    const known = this.#owners.indexOf(owner);
-    if (known >= 0) {
-      this.sharesMemory = true;
-      this.mixesTypes ||= this.#ownersTypes[known]?.name !== element.name;
-    } else {
-      this.#owners.push(owner);
-      this.#ownersTypes.push(element);
-    }
+  /** It gets its memory once it is known whether the kernel writes to it. */
+  #readOrdinary(name: string, parent: number, value: unknown, subject: string): boolean {
+    const element = elementTypeOf(value);
+    if (!element) return false;
+    const array = value as HostArray;
+    checkStableArray(array, `The capture '${subject}'`);
+    const [start, bytes] = [byteOffsetOf(array), byteLengthOf(array)];
+    const extents = [bytes / element.bytes];
+    const parts = {
+      element,
+      memory: null,
+      offset: start,
+      extents,
+      shape: extents,
+      owner: bufferOf(array),
+      reach: start + bytes,
+    };
+    this.#addArray(name, parent, 'global', value, parts).isOrdinary = true;
+    return true;
   }
 
-  #addArray(name: string, parent: number, kind: 'global' | 'local', array: CapturedArray): Capture {
-    const { element, memory, offset, extents } = array;
-    const capture = this.#add(name, parent, kind, element.name, undefined);
+  #addArray(
+    name: string,
+    parent: number,
+    kind: 'global' | 'local',
+    value: unknown,
+    array: CapturedArray,
+  ): Capture {
+    const { element, offset, extents } = array;
+    const capture = this.add(name, parent, kind, element.name, value);
     capture.array = array;
     capture.layout = element.layout;
     capture.width = offset > 0 ? 1 : 0;
     capture.dimensions = extents.length;
-    this.isLarge ||= (memory?.byteLength ?? 0) >= 2 ** 31 * (element.layout ? 1 : element.bytes);
-    this.alignment = Math.max(this.alignment, element.layout?.alignment ?? element.bytes);
     return capture;
   }
 
   #readObject(name: string, parent: number, value: object): void {
     const reduction = stateOf(value, ReductionState);
-    if (reduction) return this.#readReduction(name, parent, reduction);
+    if (reduction) return this.#readReduction(name, parent, reduction, value);
     if (structValueBytes(value)) return this.#readStruct(name, parent, value);
     const image = imageClaimOf(value, this.group);
     if (image) return this.#readImage(name, parent, image);
-    // A bundler may copy the namespace.
-    const isNamespace = stateOf((value as { atomicRef?: unknown }).atomicRef, Builtin)?.name === 'atomicRef';
-    this.#add(
-      name,
-      parent,
-      'builtin',
-      isNamespace ? 'sycl' : (builtinNames.get(value) ?? this.#refuseValue(name, value)),
-      value,
-    );
+    const path = builtinPathOf(value) ?? (isNamespace(value) ? 'sycl' : undefined);
+    if (path) return void this.add(name, parent, 'builtin', path, value);
+    const given = anyStateOf(value) ? describe(value) : '';
+    if (/^an? (Buffer|SampledImage|UnsampledImage)$/.test(given)) {
+      const owner = given === 'a Buffer' ? 'buffer' : 'image';
+      return void this.add(
+        name,
+        parent,
+        'unusable',
+        `is ${given}. Give the kernel ${owner}.getAccess(handler), inside queue.submit`,
+        undefined,
+      );
+    }
+    if (Array.isArray(value)) this.add(name, parent, 'table', 'Array', value);
+    else this.add(name, parent, 'object', '', value);
   }
 
   #readStruct(name: string, parent: number, value: object): void {
     const index = this.list.length;
-    this.#add(name, parent, Array.isArray(value) ? 'vector' : 'struct', '', value);
+    this.add(name, parent, Array.isArray(value) ? 'vector' : 'struct', '', value);
     for (const [field, part] of Object.entries(value) as [string, unknown][]) {
       if (typeof part === 'object') this.#readStruct(field, index, part as object);
-      else this.#read(field, index, part);
+      else this.read(field, index, part);
     }
   }
 
@@ -248,7 +255,7 @@ export class CaptureReader {
     }
     const { channel } = imageFormats[format];
     const index = this.list.length;
-    const capture = this.#add(
+    const capture = this.add(
       name,
       parent,
       'image',
@@ -264,43 +271,41 @@ export class CaptureReader {
     };
     capture.dimensions = size.length;
     capture.isReadOnly = !requirement.writes;
-    if (sampler) this.#add(partNames.sampler, index, 'sampler', '', target.images.sampler(sampler));
+    if (sampler) this.add(partNames.sampler, index, 'sampler', '', target.images.sampler(sampler));
   }
 
   #readFunction(name: string, parent: number, value: object): void {
-    const builtin = stateOf(value, Builtin)?.name ?? builtinNames.get(value);
-    if (builtin) return void this.#add(name, parent, 'builtin', builtin, value);
+    const builtin = builtinPathOf(value);
+    if (builtin) return void this.add(name, parent, 'builtin', builtin, value);
     const index = this.list.length;
     const factory = stateOf(value, Factory);
-    this.#add(
-      name,
-      parent,
-      factory ? 'factory' : 'function',
-      textOf(factory?.make ?? value),
-      factory?.make ?? value,
-    );
+    this.add(name, parent, factory ? 'factory' : 'function', textOf(factory?.make ?? value), value);
     if (factory) this.readAll(factory.captures, index);
     const { identity } = value as { identity?: unknown };
     if (typeof identity === 'number' || typeof identity === 'bigint')
-      this.#read(partNames.identity, index, identity);
+      this.read(partNames.identity, index, identity);
   }
 
   #readReduction(
     name: string,
     parent: number,
     { target, operator, identity, keepsTarget }: ReductionState,
+    reduction: object,
   ): void {
-    if (parent >= 0) this.#refuse(name, "is a reduction, which must be in the kernel's own capture list");
     const index = this.list.length;
     const isNamed = typeof operator === 'string';
-    this.#add(
+    this.add(
       name,
       parent,
       'reduction',
       (keepsTarget ? 'keep' : 'replace') + (isNamed ? ` ${operator}` : ''),
-      operator,
+      reduction,
     );
-    if (!this.#readArray(partNames.target, index, target, name)) this.#refuseValue(name, target);
+    if (!this.#readArray(partNames.target, index, target, name))
+      this.#refuse(
+        name,
+        `is a reduction, whose target must be a typed array, USM or an accessor, not ${describe(target)}`,
+      );
     const { array, kind, isReadOnly } = this.list[index + 1] as Capture;
     const { element, extents } = array as CapturedArray;
     if (element.layout) this.#refuse(name, 'is a reduction, whose target cannot be a struct');
@@ -316,6 +321,6 @@ export class CaptureReader {
     const wanted = element.name.startsWith('Big') ? 'bigint' : 'number';
     if (typeof neutral !== wanted)
       throw mismatch('invalid', `The identity of reduction '${name}'`, `a ${wanted}`, neutral);
-    this.#read(partNames.identity, index, neutral);
+    this.read(partNames.identity, index, neutral);
   }
 }

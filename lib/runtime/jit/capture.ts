@@ -1,24 +1,34 @@
-// One entry of a capture list, or a part of one.
+// One value from outside a kernel.
 import type { LocalMemory, Span } from '../../backend/operations.js';
-import type { CaptureType } from '../../compiler/signature.js';
+import { type CaptureType, numberWidths } from '../../compiler/signature.js';
+import type { Step } from '../../compiler/surroundings.js';
+import { stateOf } from '../../support/hidden-state.js';
 import type { StructLayout } from '../../support/struct-layout.js';
 import type { ElementType } from '../../support/typed-arrays.js';
+import { Factory } from './capturables.js';
 
 export interface CapturedArray {
   readonly element: ElementType;
   /** The span starts where its memory does, so that no driver need make a sub-buffer. */
-  readonly memory: Span | LocalMemory | null;
+  memory: Span | LocalMemory | null;
   /** In elements, as are the others. */
-  readonly offset: number;
+  offset: number;
   readonly extents: readonly number[];
   /** The extents of the whole buffer. */
   readonly shape: readonly number[];
+  /** What it has in common with all that may overlap it. Local memory and images have none. */
+  readonly owner?: object;
+  /** How far into its memory an index may reach, in bytes. */
+  readonly reach?: number;
 }
 
 export class Capture implements CaptureType {
   width = 0;
   dimensions = 0;
   isReadOnly = false;
+  step: Step | undefined = undefined;
+  isColumn = false;
+  isOrdinary = false;
   layout: StructLayout | undefined = undefined;
   array: CapturedArray | undefined = undefined;
 
@@ -27,6 +37,7 @@ export class Capture implements CaptureType {
     readonly parent: number,
     readonly kind: CaptureType['kind'],
     readonly detail: string,
+    /** For a column, an array with a value or `unset` for each row. */
     readonly value: unknown,
   ) {}
 }
@@ -36,3 +47,27 @@ export function strideOf({ shape }: CapturedArray, axis: number): number {
 }
 
 export const textOf = (fn: unknown): string => Function.prototype.toString.call(fn);
+
+/** What a column has in the rows that belong to another variant. */
+export const unset = Symbol('unset');
+
+export const rowsOfCapture = ({ isColumn, value }: Capture): readonly unknown[] =>
+  isColumn ? (value as unknown[]) : [value];
+
+/** The function whose text a capture has. */
+export const codeOf = (value: unknown): object => stateOf(value, Factory)?.make ?? (value as object);
+
+export function widthOf(value: number): number {
+  if ((value | 0) === value)
+    return value > 0 ? numberWidths.positive : Object.is(value, -0) ? numberWidths.float : numberWidths.int32;
+  return Number.isSafeInteger(value) ? numberWidths.safeInteger : numberWidths.float;
+}
+
+/** Numbers of different kinds never share a kernel. */
+export function kindOfNumber(isLarge: boolean, width: number, hasDouble: boolean): string {
+  if (hasDouble) return isLarge ? 'large' : '';
+  // Without doubles, a kernel for floats would round an integer.
+  return width === numberWidths.float ? 'float' : '';
+}
+
+export const fitsIn64Bits = (value: bigint): boolean => value >= -(2n ** 63n) && value < 2n ** 64n;

@@ -27,6 +27,7 @@ export function traitsOf(device: DeviceState): DeviceTraits {
     : device.info('sub_group_sizes').filter((size) => size > 1);
   return {
     name: device.name,
+    isHost,
     hasDouble: device.has('fp64'),
     hasAtomic64: device.has('atomic64'),
     hasSubGroups:

@@ -1,51 +1,62 @@
 // The translations of TypeScript kernels for one device in one context.
-import type { CaptureType, DeviceTraits, LaunchType, Signature } from '../../compiler/signature.js';
+import type {
+  CaptureType,
+  DeviceTraits,
+  LaunchType,
+  Signature,
+  Translation,
+} from '../../compiler/signature.js';
 import { translate } from '../../compiler/translate.js';
 import { SyclError } from '../../support/errors.js';
 import type { DeviceContext } from '../devices/device-context.js';
 import { textOf } from './capture.js';
 import { traitsOf } from './device-traits.js';
+import { type MemoryTraits, memoryTraitsOf } from './memory-traits.js';
+import type { OutsideReader } from './outside-reader.js';
 import { inspectionOf, showTranslation } from './show.js';
+import { surroundingsOf } from './surroundings.js';
 import { Variant } from './variant.js';
 
 const mostVariants = 1024;
 
-function isAlike(a: CaptureType, b: CaptureType): boolean {
-  return (
-    a.name === b.name &&
-    a.kind === b.kind &&
-    a.parent === b.parent &&
-    a.detail === b.detail &&
-    a.dimensions === b.dimensions &&
-    a.isReadOnly === b.isReadOnly
-  );
-}
+/** A launch, with `isLarge` and `sharesMemory` as they would be with no arrays. */
+export type Launch = Omit<LaunchType, 'mixesTypes'>;
 
-/** `'narrower'` if it is for the same, but for smaller numbers or arrays, or for arrays that are apart. */
-function fitOf(
-  { signature: known, translation }: Variant,
-  text: string,
-  launch: LaunchType,
-  captures: readonly CaptureType[],
-): 'fits' | 'narrower' | undefined {
-  const isSameLaunch =
+function isSameLaunch({ signature: known, translation }: Variant, launch: Launch): boolean {
+  return (
     known.shape === launch.shape &&
     known.dimensions === launch.dimensions &&
     known.checksBounds === launch.checksBounds &&
     known.hasExactNumbers === launch.hasExactNumbers &&
-    known.mixesTypes === launch.mixesTypes &&
+    known.hasCaptureList === launch.hasCaptureList &&
     known.subGroupSize === launch.subGroupSize &&
     known.hasGlobalFrames === launch.hasGlobalFrames &&
     (known.rows === launch.rows ||
-      (!translation.usesSubGroups && known.rows !== 'single' && launch.rows !== 'single'));
-  if (!isSameLaunch || known.captures.length !== captures.length || known.text !== text) return undefined;
-  let fits = (known.isLarge || !launch.isLarge) && (known.sharesMemory || !launch.sharesMemory);
-  for (let i = 0; i < captures.length; i++) {
-    const [own, given] = [known.captures[i] as CaptureType, captures[i] as CaptureType];
-    if (!isAlike(own, given)) return undefined;
-    fits &&= given.width <= own.width;
-  }
-  return fits ? 'fits' : 'narrower';
+      (!translation.usesSubGroups && known.rows !== 'single' && launch.rows !== 'single'))
+  );
+}
+
+function coversMemory(known: Signature, launch: Launch, memory: MemoryTraits): boolean {
+  return (
+    (known.isLarge || !(launch.isLarge || memory.isLarge)) &&
+    (known.sharesMemory || !(launch.sharesMemory || memory.sharesMemory))
+  );
+}
+
+function typeOf({
+  name,
+  parent,
+  kind,
+  step,
+  detail,
+  width,
+  dimensions,
+  isReadOnly,
+  isColumn,
+  isOrdinary,
+  layout,
+}: CaptureType): CaptureType {
+  return { name, parent, kind, step, detail, width, dimensions, isReadOnly, isColumn, isOrdinary, layout };
 }
 
 export class KernelCache {
@@ -60,32 +71,29 @@ export class KernelCache {
     this.units = target.device.info('max_compute_units');
   }
 
-  /** A new variant also serves all that the one it replaces did, so changing values soon stop causing builds. */
-  variantFor(
-    kernel: { readonly name: unknown },
-    launch: LaunchType,
-    captures: readonly CaptureType[],
-  ): Variant {
-    const text = textOf(kernel);
+  /**
+   * Leaves the reader with the variant's captures. A new variant also serves all that the one it replaces did, so changing
+   * values soon stop causing builds.
+   */
+  variantFor(reader: OutsideReader, launch: Launch): Variant {
+    const text = textOf(reader.kernel);
     let narrower: Variant | undefined;
     for (const variant of this.#byLength.get(text.length) ?? []) {
-      const fit = fitOf(variant, text, launch, captures);
-      if (fit === 'fits') return variant;
-      if (fit) narrower = variant;
+      const { signature } = variant;
+      const fit =
+        isSameLaunch(variant, launch) && signature.text === text && reader.retrace(signature.captures);
+      const memory = fit && memoryTraitsOf(reader.list);
+      if (!memory || memory.mixesTypes !== signature.mixesTypes) continue;
+      reader.group.alignment = memory.alignment;
+      if (fit === 'fits' && coversMemory(signature, launch, memory)) return variant;
+      narrower = variant;
     }
-    const signature: Signature = {
-      ...launch,
-      isLarge: launch.isLarge || narrower?.signature.isLarge === true,
-      sharesMemory: launch.sharesMemory || narrower?.signature.sharesMemory === true,
-      name: (typeof kernel.name === 'string' && kernel.name) || 'anonymous',
-      text,
-      device: this.traits,
-      captures: captures.map(({ name, parent, kind, detail, width, dimensions, isReadOnly, layout }, i) => ({
-        ...{ name, parent, kind, detail, dimensions, isReadOnly, layout },
-        width: Math.max(width, narrower?.signature.captures[i]?.width ?? 0),
-      })),
-    };
-    const variant = this.#translate(signature);
+    if (narrower) reader.retrace(narrower.signature.captures);
+    else reader.rewind();
+    reader.list.forEach(
+      (capture, i) => (capture.width = Math.max(capture.width, narrower?.signature.captures[i]?.width ?? 0)),
+    );
+    const variant = this.#build(...this.#translate(reader, launch, text, narrower?.signature));
     const [oldest] = this.#byAge;
     if (narrower) this.#forget(narrower);
     else if (oldest && this.#byAge.size >= mostVariants) this.#forget(oldest);
@@ -98,8 +106,38 @@ export class KernelCache {
     for (const variant of this.#byAge) this.#forget(variant);
   }
 
-  #translate(signature: Signature): Variant {
-    const translation = translate(signature, inspectionOf(signature));
+  /** The arrays that a translation finds may undo what it has assumed of them. */
+  #translate(
+    reader: OutsideReader,
+    launch: Launch,
+    text: string,
+    narrower: Signature | undefined,
+  ): [Signature, Translation] {
+    const { name } = reader.kernel as { name: unknown };
+    const before = memoryTraitsOf(reader.list);
+    const signature: Signature = {
+      ...launch,
+      isLarge: launch.isLarge || before.isLarge || narrower?.isLarge === true,
+      sharesMemory: launch.sharesMemory || before.sharesMemory || narrower?.sharesMemory === true,
+      mixesTypes: before.mixesTypes,
+      name: (typeof name === 'string' && name) || 'anonymous',
+      text,
+      device: this.traits,
+      captures: reader.list,
+    };
+    const translation = translate(
+      signature,
+      surroundingsOf(reader, launch.hasCaptureList),
+      inspectionOf(signature),
+    );
+    const after = memoryTraitsOf(reader.list);
+    if (after.mixesTypes !== before.mixesTypes || !coversMemory(signature, launch, after))
+      return this.#translate(reader, launch, text, narrower);
+    reader.group.alignment = after.alignment;
+    return [{ ...signature, captures: reader.list.map(typeOf) }, translation];
+  }
+
+  #build(signature: Signature, translation: Translation): Variant {
     const limit = this.target.device.info('max_parameter_size');
     const bytes = translation.main.parameters.reduce(
       (sum, { space, scalar }) => sum + (space === 'private' ? scalar.bytes : 8),

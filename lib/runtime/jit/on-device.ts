@@ -20,6 +20,7 @@ import { type Capture, type CapturedArray, strideOf } from './capture.js';
 import type { KernelCache } from './kernel-cache.js';
 import { type Request, absenceError, boundsError } from './request.js';
 import { bytesOfFrames, sharesOfGroups, sharesOfRange, sharesOfReduction } from './schedule.js';
+import { type Tables, tablesOf } from './tables.js';
 import type { Variant } from './variant.js';
 
 /** A launch, with what the library adds to the user's. */
@@ -35,6 +36,7 @@ interface Layout {
   /** By the index of a reduction's capture. */
   readonly partials?: ReadonlyMap<number, Span>;
   readonly boundsErrorRecord?: Span | undefined;
+  readonly tables?: Tables;
 }
 
 function argumentFor(
@@ -62,6 +64,12 @@ function argumentFor(
       return (request.global[axis] as number) / (request.local?.[axis] as number);
     case 'scratch':
       return new LocalMemory(scalar.bytes * Math.max(1, axis * productOf(layout.team)));
+    case 'tables':
+      return layout.tables?.span as Span;
+    case 'column':
+      return layout.tables?.starts.get(index) as number;
+    case 'randomKey':
+      return request.randomKey?.[axis] as number;
     case 'partials':
       return layout.partials?.get(index) as Span;
     default:
@@ -171,7 +179,8 @@ export function deviceOperation(
 ): Operation | undefined {
   const { variant, global } = request;
   if (!variant.finish && productOf(global) === 0) return undefined;
-  const layout = layoutOf(group, request, cache);
+  const own = layoutOf(group, request, cache);
+  const layout = variant.hasTables ? { ...own, tables: tablesOf(group, request) } : own;
   if (!variant.finish && !variant.signature.checksBounds) return launchOf(variant.main, request, layout);
   const steps = (boundsErrorRecord?: Span): Operation[] =>
     variant.finish

@@ -1,11 +1,15 @@
 // A launch of a TypeScript kernel, once its arguments have been read.
-import type { GroupCall } from '../../compiler/signature.js';
+import { type GroupCall, absentExtent } from '../../compiler/signature.js';
 import { SyclError } from '../../support/errors.js';
 import type { Capture } from './capture.js';
+import type { OutsideReader } from './outside-reader.js';
 import type { Variant } from './variant.js';
 
 export interface Request {
   readonly variant: Variant;
+  readonly reader: OutsideReader;
+  /** Set at the launch, if the kernel draws random numbers. */
+  randomKey: readonly number[] | undefined;
   readonly captures: readonly Capture[];
   readonly global: readonly number[];
   readonly local: readonly number[] | undefined;
@@ -20,6 +24,8 @@ export function absenceError({ name, scope, excerpt }: GroupCall): SyclError {
 }
 
 export function boundsError(array: string, index: number, extent: number): SyclError {
+  if (extent === absentExtent)
+    return new SyclError('kernel', `The kernel used a property of null or undefined.${array}`);
   return new SyclError(
     'accessor',
     `The index ${index} is outside ${array}, whose length there is ${extent}.`,

@@ -50,6 +50,8 @@ export class Variant {
   readonly resource = new Resource('This kernel has been released.', () =>
     this.#executable?.program.release(),
   );
+  readonly hasOrdinaryArrays: boolean;
+  readonly hasTables: boolean;
   /** The device's, until the kernel's own are known. */
   limits: LaunchLimits;
   #build: Command | undefined;
@@ -65,6 +67,10 @@ export class Variant {
     this.main = new AwaitedKernel(signature.name, translation.main);
     this.finish = translation.finish && new AwaitedKernel(signature.name, translation.finish);
     this.limits = launchLimits(target.device);
+    this.hasOrdinaryArrays = signature.captures.some(({ isOrdinary }) => isOrdinary);
+    this.hasTables = [translation.main, translation.finish].some((entry) =>
+      entry?.parameters.some(({ source }) => source === 'tables'),
+    );
   }
 
   /** What a launch must wait for. The first call starts it. */

@@ -12,6 +12,8 @@ export const targetsByTimeline = new WeakMap<QueueTimeline, DeviceContext>();
 /** What a queue's commands need of it. It outlives the `Queue` until they have ended. */
 export class QueueState {
   readonly timeline: QueueTimeline;
+  /** How many of its launches have drawn random numbers. */
+  randomLaunches = 0;
   readonly resource = new Resource('This queue has been disposed.', () =>
     whenDrained(this.timeline, () => this.#free()),
   );
@@ -22,11 +24,16 @@ export class QueueState {
     asyncHandler: AsyncHandler | undefined,
     readonly checksBounds = false,
     readonly hasExactNumbers = false,
+    private givenSeed?: bigint,
   ) {
     this.timeline = new QueueTimeline(target.device.name, natives.inOrder, natives.profiling, asyncHandler);
     targetsByTimeline.set(this.timeline, target);
     target.contextResource.retain();
     reportAtExit();
+  }
+
+  get seed(): bigint {
+    return (this.givenSeed ??= crypto.getRandomValues(new BigUint64Array(1))[0] as bigint);
   }
 
   #free(): void {

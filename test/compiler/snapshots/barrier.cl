@@ -11,14 +11,11 @@ kernel void example_(
     local float* tile_,
     int tile_extent_) {
   int t_ = (int)get_global_id(0);
-  int element_ = t_;
-  int element2_ = (int)get_local_id(0);
-  int i_ = element_;
-  int own_ = element2_;
-  float t2_ = x_[i_];
-  tile_[own_] = t2_;
+  int t2_ = (int)get_local_id(0);
+  float t3_ = x_[t_];
+  tile_[t2_] = t3_;
   barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);
-  x_[i_] = t2_ + tile_[tile_extent_ - 1 - own_];
+  x_[t_] = t3_ + tile_[tile_extent_ - 1 - t2_];
 }
 
 // For a CPU:
@@ -42,13 +39,9 @@ kernel void example_(
         int4 active_ = (int4)(-1);
         long global_id_ = (long)(first_ * localRange_) + item_;
         long local_id_ = item_;
-        long element_ = global_id_;
-        long element2_ = local_id_;
-        long i_ = element_;
-        long own_ = element2_;
         float4 t_ = load_whole_local_float4((local float*)frames_ + (frame_ * 4L + 0L));
-        t_ = load_global_float4(x_ + i_, active_);
-        store_local_float4(tile_ + own_, t_, active_);
+        t_ = load_global_float4(x_ + global_id_, active_);
+        store_local_float4(tile_ + local_id_, t_, active_);
         store_whole_local_float4((local float*)frames_ + (frame_ * 4L + 0L), t_);
         frame_ = frame_ + 1L;
         item_ = item_ + 4L;
@@ -59,12 +52,8 @@ kernel void example_(
         int4 active2_ = (int4)(-1);
         long global_id2_ = (long)(first_ * localRange_) + item_;
         long local_id2_ = item_;
-        long element3_ = global_id2_;
-        long element4_ = local_id2_;
-        long i2_ = element3_;
-        long own2_ = element4_;
         float4 t2_ = load_whole_local_float4((local float*)frames_ + (frame_ * 4L + 0L));
-        store_global_float4(x_ + i2_, t2_ + load_back1_local_float4(tile_ + ((long)(tile_extent_ - 1) - own2_), active2_), active2_);
+        store_global_float4(x_ + global_id2_, t2_ + load_back1_local_float4(tile_ + ((long)(tile_extent_ - 1) - local_id2_), active2_), active2_);
         frame_ = frame_ + 1L;
         item_ = item_ + 4L;
       }
@@ -75,13 +64,9 @@ kernel void example_(
         int4 active3_ = (int4)(0, 1, 2, 3) < (int)min((long)localRange_ - item2_, 4L);
         long global_id3_ = (long)(first_ * localRange_) + item2_;
         long local_id3_ = item2_;
-        long element5_ = global_id3_;
-        long element6_ = local_id3_;
-        long i3_ = element5_;
-        long own3_ = element6_;
         float4 t3_ = load_whole_local_float4((local float*)frames_ + (frame2_ * 4L + 0L));
-        t3_ = load_global_float4(x_ + i3_, active3_);
-        store_local_float4(tile_ + own3_, t3_, active3_);
+        t3_ = load_global_float4(x_ + global_id3_, active3_);
+        store_local_float4(tile_ + local_id3_, t3_, active3_);
         store_whole_local_float4((local float*)frames_ + (frame2_ * 4L + 0L), t3_);
         frame2_ = frame2_ + 1L;
         item2_ = item2_ + 4L;
@@ -92,12 +77,8 @@ kernel void example_(
         int4 active4_ = (int4)(0, 1, 2, 3) < (int)min((long)localRange_ - item2_, 4L);
         long global_id4_ = (long)(first_ * localRange_) + item2_;
         long local_id4_ = item2_;
-        long element7_ = global_id4_;
-        long element8_ = local_id4_;
-        long i4_ = element7_;
-        long own4_ = element8_;
         float4 t4_ = load_whole_local_float4((local float*)frames_ + (frame2_ * 4L + 0L));
-        store_global_float4(x_ + i4_, t4_ + load_back1_local_float4(tile_ + ((long)(tile_extent_ - 1) - own4_), active4_), active4_);
+        store_global_float4(x_ + global_id4_, t4_ + load_back1_local_float4(tile_ + ((long)(tile_extent_ - 1) - local_id4_), active4_), active4_);
         frame2_ = frame2_ + 1L;
         item2_ = item2_ + 4L;
       }

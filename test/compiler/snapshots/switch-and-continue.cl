@@ -18,8 +18,8 @@ kernel void example_(
     global uchar* codes_,
     global int* out_) {
   int i_ = (int)get_global_id(0);
-  int k_ = 0;
   int total_ = 0;
+  int k_ = 0;
   int subject_;
   while (true) {
     if (!(k_ < 8)) break;
@@ -52,8 +52,8 @@ kernel void example_(
       int8 active_ = (int8)(-1);
       long global_id_ = (long)first_ + item_;
       int8 running_ = active_;
-      int k_ = 0;
       int8 total_ = (int8)(0);
+      int k_ = 0;
       int8 running2_;
       int8 subject_;
       int8 test_;
@@ -87,8 +87,8 @@ kernel void example_(
       int4 active2_ = (int4)(0, 1, 2, 3) < (int)min((long)(count_ - in_full_) - item2_, 4L);
       long global_id2_ = (long)first_ + ((long)in_full_ + item2_);
       int4 running3_ = active2_;
-      int k2_ = 0;
       int4 total2_ = (int4)(0);
+      int k2_ = 0;
       int4 running4_;
       int4 subject2_;
       int4 test3_;
