@@ -42,8 +42,10 @@ export type {
   Captured,
   DeviceArray,
   DeviceImage,
+  KernelArray,
   Operator,
   ReadonlyDeviceArray,
+  ReadonlyKernelArray,
   Reducer,
 } from './api/kernel/kernel-types.js';
 export { Id, type IdLike, NdRange, type NdRangeOptions, Range, type RangeLike } from './api/kernel/range.js';

@@ -7,6 +7,7 @@ import {
   exclusiveScanOverGroup,
   reduceOverGroup,
 } from '../index.js';
+import { needsSameResults } from '../support/device-names.js';
 import {
   type AlgorithmOptions,
   type Data,
@@ -21,6 +22,10 @@ import { Tiles, loadTile, storeTile } from './tiles.js';
 
 type Predicate = (value: number) => unknown;
 
+/** The predicate is asked once to count the elements, and again to copy them. */
+const repeatable = <C extends object>(captures: C): C =>
+  Object.assign(captures, { [needsSameResults]: true });
+
 /** Each gives counts whose sum is the number kept. */
 type Pack = (run: Run, input: Operand, output: Operand, keeps: Predicate) => DevicePointer<Uint32Array>;
 
@@ -30,7 +35,7 @@ const packShares: Pack = (run, input, output, keeps) => {
   run.step((h) =>
     h.parallelFor(
       range,
-      { input: input.use(h, 'read'), counts, share, keeps },
+      repeatable({ input: input.use(h, 'read'), counts, share, keeps }),
       function countShares(item, { input, counts, share, keeps }) {
         const worker = item.getGlobalId(0);
         const end = Math.min(input.length, (worker + 1) * share);
@@ -70,16 +75,20 @@ const packTiles: Pack = (run, input, output, keeps) => {
       keeps,
       sum: reduceOverGroup,
     };
-    h.parallelFor(tiles.range, captures, function countTiles(item, { input, offsets, size, keeps, sum }) {
-      const group = item.getGroup(0);
-      const end = Math.min(input.length, (group + 1) * size);
-      let own = 0;
-      for (let i = group * size + item.getLocalId(0); i < end; i += item.getLocalRange(0))
-        own = (own + (keeps(input[i] as number) ? 1 : 0)) | 0;
-      const count = sum(item.group, own, 'plus');
-      if (item.group.leader()) offsets[group] = count;
-      if (item.getGlobalId(0) === 0) offsets[offsets.length - 1] = 0;
-    });
+    h.parallelFor(
+      tiles.range,
+      repeatable(captures),
+      function countTiles(item, { input, offsets, size, keeps, sum }) {
+        const group = item.getGroup(0);
+        const end = Math.min(input.length, (group + 1) * size);
+        let own = 0;
+        for (let i = group * size + item.getLocalId(0); i < end; i += item.getLocalRange(0))
+          own = (own + (keeps(input[i] as number) ? 1 : 0)) | 0;
+        const count = sum(item.group, own, 'plus');
+        if (item.group.leader()) offsets[group] = count;
+        if (item.getGlobalId(0) === 0) offsets[offsets.length - 1] = 0;
+      },
+    );
   });
   offsetsFrom(run, offsets);
   run.step((h) => {

@@ -12,6 +12,8 @@ export const limits = {
   undecidedRounds: 64,
   /** The longest local typed array that can become variables. */
   scalarizedLength: 64,
+  /** How many unlike things one variable may hold in the rounds of a loop. */
+  choices: 80,
   /** How many problems one error lists. */
   problems: 20,
   tupleLength: 256,

@@ -1,5 +1,6 @@
 // The message of a kernel that cannot be translated.
 import { SyclError } from '../support/errors.js';
+import { limits } from './limits.js';
 import { type Place, type Refusal, excerptOf, lineAt, markedLine } from './source.js';
 import type { FileLocation, Surroundings } from './surroundings.js';
 
@@ -32,14 +33,14 @@ function callsText(calls: readonly Place[], surroundings: Surroundings): string 
   return lines.join('');
 }
 
-/** The same problem in a helper is shown once, however many calls lead to it. */
+/** A function's problem is shown once, however many of its lines and callers have it. */
 function distinct(refusals: readonly Refusal[]): Refusal[] {
   const seen = new Map<string, Refusal>();
   for (const refusal of refusals) {
-    const key = `${refusal.place?.source.owner} ${refusal.place?.position}`;
+    const key = `${refusal.place?.source.owner} ${refusal.message}`;
     if (!seen.has(key)) seen.set(key, refusal);
   }
-  return [...seen.values()];
+  return [...seen.values()].slice(0, limits.problems);
 }
 
 export function refusalError(

@@ -38,5 +38,7 @@ export type Revision =
   | 'random'
   /** A reduction is among the values that the kernel closes over. */
   | 'reduction'
+  /** The kernel is built for the outcome of a test of captured numbers. */
+  | 'decide'
   /** Reading a property may change something. */
   | 'getters';

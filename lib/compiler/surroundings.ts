@@ -18,9 +18,10 @@ export type Step =
   | 'tag'
   /** A number for each distinct object. */
   | 'identity'
-  /** These give facts, which the kernel is built for. `'overlaps'`, `'is'` and `'inherits'` take another capture's index. */
+  /** These give facts, which the kernel is built for. `'overlaps'`, `'is'` and `'inherits'` take another capture's index, and `'answer'` a `Question` as JSON. */
   | 'keys'
   | 'holes'
+  | 'answer'
   | 'shadows'
   | 'overlaps'
   | 'has'

@@ -5,6 +5,7 @@ import { launchKey } from '../compiler/random.js';
 import { refusalError } from '../compiler/report.js';
 import type { DeviceTraits, LaunchType } from '../compiler/signature.js';
 import { checkFunction } from '../support/checks.js';
+import { needsSameResults } from '../support/device-names.js';
 import { SyclError } from '../support/errors.js';
 import { formatSizes, ndShapeOf, productOf, sizesOf } from '../support/sizes.js';
 import { checkGroup, checkLocalMemory, checkRange, noRange } from './actions/launch-limits.js';
@@ -114,6 +115,11 @@ export function launchFunction(group: CommandGroup, range: unknown, first: unkno
   const cache = kernelCacheOf(group);
   if (checkRange(name, global, variant.limits) > 0) checkIndices(request);
   if (local) checkGroup(name, local, variant.limits);
+  if (variant.translation.usesRandom && needsSameResults in (first as object))
+    throw new SyclError(
+      'build',
+      'This algorithm calls its function more than once for an element, so that cannot use Math.random. Draw the numbers into an array first.',
+    );
   if (variant.hasOrdinaryArrays) bindOrdinaryArrays(group, request);
   if (variant.translation.usesRandom)
     request.randomKey = launchKey(group.queue.seed, group.queue.randomLaunches++);

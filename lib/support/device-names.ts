@@ -65,3 +65,6 @@ export function identityIn(name: OperatorName, { limits, bytes }: Scalar): numbe
 export function mayRound(name: string | undefined): boolean {
   return name === undefined || name === 'plus' || name === 'multiplies';
 }
+
+/** Marks a capture list whose functions an algorithm calls more than once for an element. */
+export const needsSameResults = Symbol('needsSameResults');

@@ -31,6 +31,10 @@ export function structArrayParts(value: unknown): StructArrayParts | undefined {
 
 /** Structs that lie side by side, as OpenCL C has them. */
 export class StructArray<V = unknown> implements Iterable<V> {
+  /** In a kernel, a struct. */
+  [index: number]: V;
+  /** Only tells the compiler the class. */
+  declare readonly [Symbol.toStringTag]: 'StructArray';
   readonly #layout: StructLayout;
   readonly #parts: StructArrayParts;
 

@@ -1,11 +1,11 @@
 // What an ND-range kernel is told of its place. The API exports these types, and the host device implements them.
 
 /** The work-items that run together, and can share local memory and wait for each other. */
-export interface Group {
-  readonly groupId: readonly number[];
-  readonly localId: readonly number[];
-  readonly groupRange: readonly number[];
-  readonly localRange: readonly number[];
+export interface Group<Id extends readonly number[] = readonly number[]> {
+  readonly groupId: Id;
+  readonly localId: Id;
+  readonly groupRange: Id;
+  readonly localRange: Id;
   readonly groupLinearId: number;
   readonly localLinearId: number;
   readonly groupLinearRange: number;
@@ -22,8 +22,8 @@ export interface Group {
 export type SubGroup = Group;
 
 /** One work-item of an `NdRange`. */
-export interface NdItem extends Pick<
-  Group,
+export interface NdItem<Id extends readonly number[] = readonly number[]> extends Pick<
+  Group<Id>,
   | 'localId'
   | 'localRange'
   | 'groupRange'
@@ -33,10 +33,10 @@ export interface NdItem extends Pick<
   | 'getLocalRange'
   | 'getGroupRange'
 > {
-  readonly group: Group;
+  readonly group: Group<Id>;
   readonly subGroup: SubGroup;
-  readonly globalId: readonly number[];
-  readonly globalRange: readonly number[];
+  readonly globalId: Id;
+  readonly globalRange: Id;
   readonly globalLinearId: number;
   getGlobalId(dimension?: number): number;
   getGlobalRange(dimension?: number): number;

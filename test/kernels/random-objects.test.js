@@ -21,7 +21,13 @@ for (let seed = firstSeed; seed < firstSeed + kernelCount; seed++) {
     const source = randomObjectFunction(seededChoices(seed));
     const f = new Function(`${prelude}\nreturn ${source};`)();
     const out = new Int32Array(x.length);
-    await vectorQueue.parallelFor(x.length, (i) => void (out[i] = f(x[i], y[i]))).wait();
-    t.deepEqual([...out], sequence(x.length, (i) => f(x[i], y[i])), source);
+    // An element may be `undefined` to a kernel that tests for that, and the result of an operator cannot.
+    const kernel = seed % 2 ? (i) => (out[i] = f(x[i], y[i])) : (i) => (out[i] = f(x[i] | 0, y[i] | 0));
+    await vectorQueue.parallelFor(x.length, kernel).wait();
+    t.deepEqual(
+      [...out],
+      sequence(x.length, (i) => f(x[i], y[i])),
+      source,
+    );
   });
 }

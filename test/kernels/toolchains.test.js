@@ -3,6 +3,7 @@ import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 
+import babel from '@babel/core';
 import test from 'ava';
 import { transformSync } from 'esbuild';
 import { createInstrumenter } from 'istanbul-lib-instrument';
@@ -11,7 +12,7 @@ import { minify_sync as minify } from 'terser';
 import ts from 'typescript';
 
 import { checkout, runNode, temporaryFolder } from '../support/child.js';
-import { sequence } from '../support/device.js';
+import { queue, sequence } from '../support/device.js';
 import { checkCases } from '../support/run-kernel.js';
 
 const source = readFileSync(new URL('fixtures/toolchain.ts', import.meta.url), 'utf8');
@@ -79,4 +80,38 @@ test('what each toolchain makes of a function gives the same on the device', asy
   const variants = [];
   for (const toolchain of Object.values(toolchains)) variants.push((await load(t, toolchain, 'esm')).score);
   await checkCases(t, { inputs: [Int32Array.from(sequence(32))], storeIn: [Int32Array] }, variants);
+});
+
+const modern = readFileSync(new URL('fixtures/transpiled.ts', import.meta.url), 'utf8');
+const tscTo = (target, options) =>
+  ts.transpileModule(modern, { compilerOptions: { target, module: 'commonjs', ...options } }).outputText;
+
+const downlevellers = {
+  'tsc, for ES5': () => tscTo('es5', { downlevelIteration: true, ignoreDeprecations: '6.0' }),
+  'esbuild, for ES2015': () => transformSync(modern, { loader: 'ts', format: 'cjs', target: 'es2015' }).code,
+  'Babel, for ES5': () =>
+    babel.transformSync(tscTo('es2022', { module: 'esnext' }), {
+      presets: [['@babel/preset-env', { targets: 'ie 11' }]],
+      cwd: checkout,
+    }).code,
+};
+
+for (const [name, toolchain] of Object.entries(downlevellers)) {
+  test(`enums, imports and the transpiler's helpers work after ${name}`, async (t) => {
+    const { run, blend } = await load(t, toolchain, 'cjs');
+    const results = [await run(hostQueue), await run(queue)];
+    t.deepEqual(results, [sequence(6, blend), sequence(6, blend)]);
+  });
+}
+
+test("a refusal names the line of the user's own file, by its source map", async (t) => {
+  const text = `import * as sycl from 'sycl-node';
+    interface Unused { lines: 'that a transpiler drops' }
+    const seen = new Set<number>();
+    new sycl.Queue().parallelFor(2, (i: number) => {
+      seen.add(i);
+    });`;
+  const file = projectFile(t, 'main.mts', text);
+  const { stderr } = await runNode(['--import', 'tsx', file], { env: { ONEAPI_DEVICE_SELECTOR: 'host:*' } });
+  t.true(stderr.includes(`At ${file}:5:7, in the kernel:\n    5 |       seen.add(i);`), stderr);
 });

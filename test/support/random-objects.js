@@ -20,7 +20,15 @@ const swap = (p, q) => { [p.a, q.b] = [q.b, p.a]; };
 const either = (test, p, q) => { if (test) return p; return q; };
 `;
 
-const names = { number: ['m', 'n'], record: ['p', 'q', 'r'], cell: ['c', 'd'], maybe: ['u', 'v'], loose: ['w'], list: ['k', 'l'], typed: ['s', 't'] };
+const names = {
+  number: ['m', 'n'],
+  record: ['p', 'q', 'r'],
+  cell: ['c', 'd'],
+  maybe: ['u', 'v'],
+  loose: ['w'],
+  list: ['k', 'l'],
+  typed: ['s', 't'],
+};
 
 export function randomObjectFunction({ below, pick, oneOf }) {
   let loops = 0;
@@ -32,7 +40,12 @@ export function randomObjectFunction({ below, pick, oneOf }) {
 
   const number = (depth = 2) =>
     depth === 0
-      ? oneOf([() => `${below(9)}`, () => variable('number'), () => pick(['x', 'y']), () => `${object()}.${field()}`])
+      ? oneOf([
+          () => `${below(9)}`,
+          () => variable('number'),
+          () => pick(['x', 'y']),
+          () => `${object()}.${field()}`,
+        ])
       : oneOf([
           () => number(0),
           () => `((${number(depth - 1)} ${pick(['+', '^', '*', '-'])} ${number(depth - 1)}) & 255)`,
@@ -44,7 +57,8 @@ export function randomObjectFunction({ below, pick, oneOf }) {
           () => `(typeof w === 'number' ? w : w ? 1 : 2)`,
           () => `(${array()}[${number(0)} & 7] ?? 11)`,
           () => `(${array()}.at(${pick(['-1', `-(${number(0)} & 3)`])}) ?? 12)`,
-          () => `(${array()}.${pick(['reduce', 'reduceRight'])}((sum, e, j) => (sum * 3 + e + j) & 255, ${number(0)}))`,
+          () =>
+            `(${array()}.${pick(['reduce', 'reduceRight'])}((sum, e, j) => (sum * 3 + e + j) & 255, ${number(0)}))`,
           () => `(${array()}.${pick(['find', 'findLast'])}(${predicate()}) ?? 13)`,
           () => `(${array()}.${pick(['findIndex', 'findLastIndex'])}(${predicate()}) + 1)`,
           () => `(${array()}.${pick(['indexOf', 'lastIndexOf'])}(${number(0)}) + 1)`,
@@ -82,8 +96,20 @@ export function randomObjectFunction({ below, pick, oneOf }) {
         () => `${variable('maybe')} ?? ${variable('record')}`,
         () => `[p, q, r][${number(0)} % 3]`,
       ]),
-    cell: () => oneOf([() => variable('cell'), () => `new Twin(${number(1)})`, () => `${variable('cell')}.plus(${object()})`, () => `${test()} ? c : d`]),
-    maybe: () => oneOf([() => pick(['null', 'undefined']), () => variable('record'), () => variable('maybe'), () => `[p, q].find((e) => e.a > ${number(0)})`]),
+    cell: () =>
+      oneOf([
+        () => variable('cell'),
+        () => `new Twin(${number(1)})`,
+        () => `${variable('cell')}.plus(${object()})`,
+        () => `${test()} ? c : d`,
+      ]),
+    maybe: () =>
+      oneOf([
+        () => pick(['null', 'undefined']),
+        () => variable('record'),
+        () => variable('maybe'),
+        () => `[p, q].find((e) => e.a > ${number(0)})`,
+      ]),
     loose: () => oneOf([() => number(1), () => `!(${test()})`, () => 'null']),
     list: () =>
       oneOf([
@@ -94,7 +120,12 @@ export function randomObjectFunction({ below, pick, oneOf }) {
         () => `${variable('list')}.slice(${below(3) - 1}${pick(['', `, ${number(0)} & 3`])})`,
         () => `Array.from(${variable('typed')})`,
       ]),
-    typed: () => oneOf([() => variable('typed'), () => `${variable('typed')}.map((e) => e + ${number(0)})`, () => `Uint8Array.of(${number(0)}, ${number(0)}, 3)`]),
+    typed: () =>
+      oneOf([
+        () => variable('typed'),
+        () => `${variable('typed')}.map((e) => e + ${number(0)})`,
+        () => `Uint8Array.of(${number(0)}, ${number(0)}, 3)`,
+      ]),
   };
 
   const block = (depth) => `{ ${Array.from({ length: 1 + below(3) }, () => statement(depth)).join(' ')} }`;

@@ -107,3 +107,8 @@ export async function checkCases(t, { inputs, extra, storeIn, matches = isSame }
   );
   t.deepEqual(mismatches, []);
 }
+
+/** Compares functions of two small integers with JavaScript. They may close over anything. */
+export function checkOnPairs(t, cases) {
+  return checkCases(t, { inputs: allPairs(Int32Array, [0, 1, 2, 3, 5, -2]), storeIn: [Float32Array] }, cases);
+}

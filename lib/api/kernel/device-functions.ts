@@ -9,7 +9,9 @@ import { deviceFunctionNames } from '../../support/device-names.js';
 import { mismatch } from '../../support/errors.js';
 import { attachState } from '../../support/hidden-state.js';
 import type { Group } from '../../support/work-items.js';
-import type { CaptureList, Captured, DeviceArray, Operator } from './kernel-types.js';
+import type { CaptureList, Captured, Operator } from './kernel-types.js';
+
+
 
 function request<T>(name: GroupRequest['name'], group: Group, ...args: unknown[]): T {
   return new GroupRequest(name, group, args) as T;
@@ -136,11 +138,11 @@ export interface AtomicOptions {
 
 /** For an element of 32 or 64 bits, in global or local memory. */
 export function atomicRef<T extends number | bigint>(
-  array: DeviceArray<T>,
+  array: { [index: number]: T; readonly length: number },
   index: number,
   options?: AtomicOptions,
 ): AtomicRef<T>;
-export function atomicRef(array: DeviceArray, index: number): AtomicRef {
+export function atomicRef(array: Record<number, number>, index: number): AtomicRef {
   return new HostAtomic(array, index);
 }
 

@@ -6,16 +6,24 @@ import type { NdItem } from '../../support/work-items.js';
 import type { Accessor, LocalAccessor } from '../memory/accessor.js';
 import type { DevicePointer } from '../memory/device-pointer.js';
 import type { ImageAccessor } from '../memory/image-accessor.js';
-import type { StructValue } from '../memory/struct.js';
-import type { NdRange, RangeLike } from './range.js';
+import type { NdRange, Range, RangeLike, RangeSizes } from './range.js';
 import type { Reduction } from './reduction.js';
+
+
 
 /** A range whose number of dimensions the editor keeps track of. */
 export type Shape = RangeLike | readonly [number, number] | readonly [number, number, number];
 
-/** What one element of an array is. */
-export type ElementOf<T extends HostArray> =
-  T extends StructArray<infer V> ? V : T extends BigInt64Array | BigUint64Array ? bigint : number;
+type NumberArrayName = Exclude<TypedArray[typeof Symbol.toStringTag], `Big${string}`>;
+
+interface ElementsByClass<T> extends Record<NumberArrayName, number> {
+  BigInt64Array: bigint;
+  BigUint64Array: bigint;
+  StructArray: T extends StructArray<infer V> ? V : never;
+}
+
+/** What one element of an array is. A lookup, unlike a conditional type, lets generic code store to it. */
+export type ElementOf<T extends HostArray> = ElementsByClass<T>[T[typeof Symbol.toStringTag]];
 
 /** What `fill` takes for an array's elements. */
 export type FillValue<T extends HostArray> =
@@ -35,6 +43,8 @@ export interface DeviceImage {
   write(coordinates: number | readonly number[], colour: ArrayLike<number>): void;
 }
 
+type Visitor<T, Result> = (value: T, index: number) => Result;
+
 /** An array that a kernel can only read. */
 export interface ReadonlyDeviceArray<T = number> extends Iterable<T> {
   readonly [index: number]: T;
@@ -48,6 +58,34 @@ export interface DeviceArray<T = number> extends Iterable<T> {
   fill(value: T, start?: number, end?: number): this;
 }
 
+/** The methods of an array in a kernel that only read it. `Self` is the array's own type. */
+export interface ReadingMethods<T, Self> {
+  at(index: number): T | undefined;
+  subarray(begin?: number, end?: number): Self;
+  slice(begin?: number, end?: number): KernelArray<T>;
+  map(change: Visitor<T, T>): KernelArray<T>;
+  filter(passes: Visitor<T, unknown>): KernelArray<T>;
+  forEach(visit: Visitor<T, void>): void;
+  some(passes: Visitor<T, unknown>): boolean;
+  every(passes: Visitor<T, unknown>): boolean;
+  find(passes: Visitor<T, unknown>): T | undefined;
+  findIndex(passes: Visitor<T, unknown>): number;
+  indexOf(value: T, from?: number): number;
+  includes(value: T, from?: number): boolean;
+  reduce(combine: (total: T, value: T, index: number) => T): T;
+  reduce<U>(combine: (total: U, value: T, index: number) => U, first: U): U;
+}
+
+/** A `ReadonlyDeviceArray` with its methods. */
+export interface ReadonlyKernelArray<T = number> extends ReadonlyDeviceArray<T>, ReadingMethods<T, ReadonlyKernelArray<T>> {}
+
+/** A `DeviceArray` with its methods. */
+export interface KernelArray<T = number> extends DeviceArray<T>, ReadingMethods<T, KernelArray<T>> {
+  set(values: ArrayLike<T>, offset?: number): void;
+  reverse(): this;
+  sort(compare?: (a: T, b: T) => number): this;
+}
+
 /** What a kernel gets for a `reduction`. */
 export interface Reducer<T = number> {
   combine(value: T): void;
@@ -56,39 +94,54 @@ export interface Reducer<T = number> {
 /** One of SYCL's operators by name, or an associative function. */
 export type Operator<T = number> = OperatorName | ((a: T, b: T) => T);
 
-/** A kernel's first parameter. Where the editor cannot tell the range's dimensions, it serves for any. */
-export type ItemOf<R> = R extends NdRange
-  ? NdItem
-  : R extends number | readonly [number]
-    ? number
-    : R extends readonly [number, number]
-      ? [number, number]
-      : R extends readonly [number, number, number]
-        ? [number, number, number]
-        : number & [number, number, number];
+/** The sizes of a range, as far as the editor knows them. */
+export type SizesOf<S> = S extends Range<infer Sizes> ? (RangeSizes extends Sizes ? S : Sizes extends [infer Only] ? SizesOf<Only> : Sizes) : S;
 
-type Rows<Row, S> = S extends readonly [number, number]
-  ? ReadonlyDeviceArray<Row>
-  : S extends readonly [number, number, number]
-    ? ReadonlyDeviceArray<ReadonlyDeviceArray<Row>>
+/** A kernel's first parameter. Where the editor cannot tell the range's dimensions, it serves for any. */
+export type ItemOf<R> = R extends NdRange<infer S> ? NdItem<IdOf<SizesOf<S>>> : IndexOf<SizesOf<R>>;
+
+type IndexOf<S> = S extends number | readonly [number]
+  ? number
+  : S extends readonly [number, number]
+    ? [number, number]
+    : S extends readonly [number, number, number]
+      ? [number, number, number]
+      : number & [number, number, number];
+
+type IdOf<S> = S extends number | readonly [number]
+  ? readonly [number]
+  : S extends readonly [number, number]
+    ? readonly [number, number]
+    : readonly [number, number, number];
+
+type Rows<Row, S> = SizesOf<S> extends readonly [number, number]
+  ? ReadonlyKernelArray<Row>
+  : SizesOf<S> extends readonly [number, number, number]
+    ? ReadonlyKernelArray<ReadonlyKernelArray<Row>>
     : Row;
+
+type RowOf<T extends HostArray, Mode> = [Mode] extends ['read'] ? ReadonlyKernelArray<Unchangeable<ElementOf<T>>> : KernelArray<ElementOf<T>>;
+
+/** What an index into an accessor gives in a kernel. A row counts as an element too, so that any shape passes for the default. */
+export type Indexed<T extends HostArray, Mode, S> = SizesOf<S> extends readonly [number, number]
+  ? RowOf<T, Mode> & ElementOf<T>
+  : SizesOf<S> extends readonly [number, number, number]
+    ? ReadonlyKernelArray<RowOf<T, Mode>> & ElementOf<T>
+    : ElementOf<T>;
 
 type SeenAs<V> =
   V extends ImageAccessor<TypedArray, infer Mode>
     ? Omit<DeviceImage, [Mode] extends ['read'] ? 'write' : [Mode] extends ['write'] ? 'read' : never>
-    : V extends HostArray
-      ? DeviceArray<ElementOf<V>>
+    : V extends TypedArray
+      ? V
+      : V extends HostArray
+      ? KernelArray<ElementOf<V>>
       : V extends DevicePointer<infer T>
-        ? DeviceArray<ElementOf<T>>
+        ? KernelArray<ElementOf<T>>
         : V extends Accessor<infer T, infer Mode, infer S>
-          ? Rows<
-              [Mode] extends ['read']
-                ? ReadonlyDeviceArray<Unchangeable<ElementOf<T>>>
-                : DeviceArray<ElementOf<T>>,
-              S
-            >
+          ? Rows<RowOf<T, Mode>, S>
           : V extends LocalAccessor<infer T, infer S>
-            ? Rows<DeviceArray<ElementOf<T>>, S>
+            ? Rows<KernelArray<ElementOf<T>>, S>
             : V extends Reduction<infer T>
               ? Reducer<T>
               : V;
@@ -97,22 +150,7 @@ type SeenAs<V> =
 export type Captured<C> = { readonly [Name in keyof C]: SeenAs<C[Name]> };
 
 /** What can be in a capture list. */
-export type Capturable =
-  | number
-  | bigint
-  | boolean
-  | HostArray
-  | DevicePointer<HostArray>
-  | Accessor<HostArray>
-  | LocalAccessor<HostArray>
-  | ImageAccessor
-  | StructValue
-  | Reduction<number>
-  | Reduction<bigint>
-  | ((...args: never[]) => unknown)
-  /** This library's namespace, or its `math`. */
-  | { readonly atomicRef: unknown }
-  | { readonly rsqrt: unknown };
+export type Capturable = number | bigint | boolean | string | object | null | undefined;
 
 /** Constrains each entry of a capture list, also one that has an interface type. */
 export type CaptureList<C> = { readonly [Name in keyof C]: Capturable };

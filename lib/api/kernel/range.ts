@@ -2,6 +2,9 @@ import { checkOptions, isCount } from '../../support/checks.js';
 import { SyclError, mismatch } from '../../support/errors.js';
 import { attachState } from '../../support/hidden-state.js';
 import { Coordinates, NdShape, formatSizes, productOf, sizesOf } from '../../support/sizes.js';
+import type { Shape } from './kernel-types.js';
+
+
 
 /** A `Range`, a number, or an array of 1 to 3 numbers. The last dimension is contiguous. */
 export type RangeLike = Range | number | readonly number[];
@@ -9,9 +12,12 @@ export type RangeLike = Range | number | readonly number[];
 /** An `Id`, a number, or an array of 1 to 3 numbers. */
 export type IdLike = Id | number | readonly number[];
 
+/** What `new Range` takes. */
+export type RangeSizes = [RangeLike] | [number, number] | [number, number, number];
+
 /** An extent in 1 to 3 dimensions. */
-export class Range extends Coordinates {
-  constructor(...sizes: [RangeLike] | [number, number] | [number, number, number]) {
+export class Range<Sizes extends RangeSizes = RangeSizes> extends Coordinates {
+  constructor(...sizes: Sizes) {
     super(sizes, 'A range');
   }
 
@@ -35,11 +41,11 @@ export interface NdRangeOptions {
 }
 
 /** A range that is divided into work-groups. */
-export class NdRange {
+export class NdRange<const S extends Shape = RangeLike> {
   readonly #shape: NdShape;
 
   /** `local`, the size of a work-group, must divide `global` in each dimension. */
-  constructor(global: RangeLike, local: RangeLike, options?: NdRangeOptions) {
+  constructor(global: S, local: RangeLike, options?: NdRangeOptions) {
     const { subGroupSize } = checkOptions(options, ['subGroupSize'], 'NdRange');
     if (subGroupSize !== undefined && (!isCount(subGroupSize) || subGroupSize === 0))
       throw mismatch('nd_range', 'The sub-group size', 'a whole number, 1 or more', subGroupSize);

@@ -11,10 +11,12 @@ import { bytesIn } from '../../support/region.js';
 import { productOf, sizesOf } from '../../support/sizes.js';
 import { type HostArray, type TypedArray, type TypedArrayClass, checkArrayClass } from '../../support/typed-arrays.js';
 import { warnOfExtra } from '../../support/unused.js';
-import type { Shape } from '../kernel/kernel-types.js';
+import type { Indexed, Shape } from '../kernel/kernel-types.js';
 import { Id, type IdLike, Range, type RangeLike } from '../kernel/range.js';
 import type { Handler } from '../queue/handler.js';
 import type { Buffer } from './buffer.js';
+
+
 
 /** Which elements of a buffer an accessor claims. */
 export interface AccessOptions {
@@ -98,6 +100,8 @@ export class Accessor<
 > extends BufferAccessor<T, Mode> {
   /** Keeps TypeScript from taking another kind of accessor for this one. */
   declare private readonly isOfBuffer: true;
+  /** In a kernel, an element or a row. */
+  [index: number]: Indexed<T, Mode, S>;
 
   constructor(buffer: Buffer<T, S>, handler: Handler, mode?: Mode, options?: AccessOptions) {
     const view = openBuffer(buffer);
@@ -107,6 +111,11 @@ export class Accessor<
     new BufferClaim(this, group, requirement);
     group.require(requirement);
   }
+
+  /** The size of its first dimension. */
+  get length(): number {
+    return this.range.get(0);
+  }
 }
 
 /** Memory that the work-items of one work-group share, for an ND-range kernel's `local` pointer. */
@@ -114,6 +123,8 @@ export class LocalAccessor<T extends HostArray = TypedArray, S extends Shape = n
   readonly #state: LocalClaim;
   /** Only tells the compiler the element type. */
   declare protected readonly elements?: T;
+  /** In a kernel, an element or a row. */
+  [index: number]: Indexed<T, 'read_write', S>;
 
   constructor(type: TypedArrayClass<T>, range: S, handler: Handler) {
 warnOfExtra('LocalAccessor', arguments.length, 3);
@@ -127,6 +138,11 @@ warnOfExtra('LocalAccessor', arguments.length, 3);
 
   get range(): Range {
     return new Range(this.#state.range);
+  }
+
+  /** The size of its first dimension. */
+  get length(): number {
+    return this.#state.range[0] as number;
   }
 
   get size(): number {

@@ -4,12 +4,17 @@ import { attachState } from '../../support/hidden-state.js';
 import { refuseIndexing } from '../../support/indexing.js';
 import { showAs } from '../../support/inspect.js';
 import type { HostArray, TypedArray, TypedArrayClass } from '../../support/typed-arrays.js';
+import type { ElementOf } from '../kernel/kernel-types.js';
+
+
 
 /** Memory on a device. The host cannot read it: copy it with `queue.memcpy`. */
 export class DevicePointer<T extends HostArray = TypedArray> {
   readonly #view: UsmView;
   /** Only tells the compiler the element type. */
   declare protected readonly elements?: T;
+  /** In a kernel, an element. */
+  [index: number]: ElementOf<T>;
 
   /** @internal */
   constructor(key: typeof internal, view: UsmView) {

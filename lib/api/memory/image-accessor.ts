@@ -6,8 +6,11 @@ import { checkInternal, checkOptions, type internal } from '../../support/checks
 import { attachState } from '../../support/hidden-state.js';
 import type { ImageShape, SamplerModes } from '../../support/image-formats.js';
 import type { TypedArray } from '../../support/typed-arrays.js';
+import type { DeviceImage } from '../kernel/kernel-types.js';
 import type { Handler } from '../queue/handler.js';
 import { BufferAccessor } from './accessor.js';
+
+
 
 /** For an image's accessors. */
 export interface ImageAccessOptions {
@@ -27,6 +30,12 @@ export class ImageAccessor<
 > extends BufferAccessor<T, Mode> {
   /** Keeps TypeScript from taking another kind of accessor for this one. */
   declare private readonly isOfImage: true;
+  /** These exist only in a kernel. */
+  declare readonly read: DeviceImage['read'];
+  declare readonly write: DeviceImage['write'];
+  declare readonly width: number;
+  declare readonly height: number;
+  declare readonly depth: number;
 
   /** @internal */
   constructor(

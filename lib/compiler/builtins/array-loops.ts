@@ -91,6 +91,9 @@ export const numericOrderText = `(a, b) => {
   return a < b || (Number.isNaN(b) && !Number.isNaN(a)) || (a === 0 && b === 0 && 1 / a < 1 / b) ? -1 : 0;
 }`;
 
+/** `sort` puts `undefined` last, and never shows it to the function. */
+export const absentLastText = '(f) => (a, b) => (a === undefined ? 1 : b === undefined ? -1 : f(a, b))';
+
 export const iteratorText = `(length, itemAt) => {
   let k = 0;
   return { next: () => (k < length() ? { done: false, value: itemAt(k++) } : { done: true, value: undefined }) };

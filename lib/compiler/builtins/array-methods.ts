@@ -21,6 +21,7 @@ import { refuseOutsideWrite } from '../lower/unchangeable.js';
 import {
   type Builtin,
   type Scalar,
+  type Slot,
   type Tuple,
   type Value,
   type View,
@@ -37,6 +38,7 @@ import {
 import { refuse } from '../source.js';
 import { keyPrefixes } from '../surroundings.js';
 import {
+  absentLastText,
   isWrittenOut,
   iteratorText,
   lastIndexFor,
@@ -278,14 +280,14 @@ function sort(call: MethodCall): Value {
   requireMovable(call);
   if (isAbsent(args[0]) && className === 'Array')
     refuse('Without a function, sort orders numbers as strings', 'Write sort((a, b) => a - b)');
-  if (
-    array.kind === 'tuple' &&
-    array.slots.some((slot) =>
-      optionsOf(withinEdges(context.flow.environment.get(slot) ?? nullValue)).some(isAbsent),
-    )
-  )
-    refuse('This sorts an array that may hold undefined', 'Filter it first');
-  const order = isAbsent(args[0]) ? context.prelude(numericOrderText) : (args[0] as Value);
+  requireNoHoles(call);
+  const given = isAbsent(args[0]) ? context.prelude(numericOrderText) : (args[0] as Value);
+  const mayBeAbsent = (slot: Slot): boolean =>
+    optionsOf(withinEdges(context.flow.environment.get(slot) ?? nullValue)).some(isAbsent);
+  const order =
+    array.kind === 'tuple' && array.slots.some(mayBeAbsent)
+      ? context.call(context.prelude(absentLastText), [given])
+      : given;
   const { high } = rangeOf(length);
   if (array.kind === 'tuple' && high <= longestNetwork)
     runLoop(context, 'bubbleSort', [array, length, order, constant(high - 1)], true);

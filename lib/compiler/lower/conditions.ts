@@ -12,7 +12,6 @@ import type { Condition, Facts } from './flow.js';
 import { typeNameOf } from './likeness.js';
 import { readName, slotNamed } from './scopes.js';
 import {
-  type Nothing,
   type Slot,
   type Value,
   constant,
@@ -131,8 +130,7 @@ function order(context: Context, operator: string, [a, b]: readonly [Value, Valu
     return truthOf(
       compare(context.flow, operator, constant(first < second ? -1 : first > second ? 1 : 0), constant(0)),
     );
-  const asNumber = (value: Value): Value =>
-    isAbsent(value) && !(value as Nothing).origin ? constant(NaN) : value;
+  const asNumber = (value: Value): Value => (isAbsent(value) ? constant(NaN) : value);
   return truthOf(compare(context.flow, operator, asNumber(a), asNumber(b)));
 }
 

@@ -4,6 +4,7 @@ import type { AnyNode, Expression as ExpressionNode, Pattern, Statement as State
 import type { Geometry } from '../builtins/items.js';
 import type { Form } from '../form.js';
 import type { Expression, Statement, Variable } from '../ir/nodes.js';
+import type { Question } from '../questions.js';
 import type { GroupCall, IndexCheck, Race, Signature } from '../signature.js';
 import type { Place, Source } from '../source.js';
 import type { Step } from '../surroundings.js';
@@ -40,8 +41,8 @@ export interface Frame {
   readonly key: number;
   readonly result: Slot;
   readonly end: JumpLabel;
-  /** The tests of its branches so far. */
-  readonly tests: Expression[];
+  /** The tests of its branches so far, each with its site. */
+  readonly tests: { readonly code: Expression; readonly site: string }[];
   scope: Scope;
   exits: readonly Exit[];
   /** From the innermost. */
@@ -87,6 +88,10 @@ export interface OutsideAccess {
   nameOf(capture: number): string;
   /** Whether some code is a captured number or an array's length. */
   isCaptured(code: Expression): boolean;
+  /** Undefined unless a test only compares captured numbers and lengths with each other and with constants. */
+  questionFor(test: Expression): Question | undefined;
+  /** The kernel is then built for that answer. */
+  answer(question: Question): boolean;
   /** Restarts, to build the kernel for the values of the captures that each of these follows from, if it follows from no more. */
   fix(codes: readonly Expression[]): void;
 }

@@ -337,7 +337,7 @@ export class Flow {
     this.loops = [...loops, { key, serial }];
 
     for (let [size, growingPasses] = [0, 0]; ;) {
-      const head = new ControlFlowJoin(paths, this.held, this.hasDouble, { serial, revisions, hintFor });
+      const head = new ControlFlowJoin(paths, this.held, this.hasDouble, { serial, key, revisions, hintFor });
       if (head.environment.size + head.births.size > size && ++growingPasses > mostGrowingPasses)
         revisions.require('unroll', [key]);
       size = head.environment.size + head.births.size;

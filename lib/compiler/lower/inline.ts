@@ -57,7 +57,7 @@ function limitDepth(context: Context, closure: Closure, caller: Frame | undefine
   for (let frame = closure.source.subject ? caller : undefined; frame; frame = frame.caller)
     if (isSameClosure(frame.closure, closure)) earlier.push(frame);
   if (earlier.length >= limits.recursion) {
-    context.outside.fix(earlier.flatMap(({ tests }) => tests));
+    context.outside.fix(earlier.flatMap(({ tests }) => tests.map(({ code }) => code)));
     refuseWith(
       { isFinal: true },
       `This call is recursive, and translation cannot show that it ends within ${limits.recursion} levels`,

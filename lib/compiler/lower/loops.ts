@@ -1,5 +1,6 @@
 // Loops, which become the IR's or are written out round by round.
 import type {
+  Expression as ExpressionNode,
   ForInStatement,
   ForOfStatement,
   ForStatement,
@@ -36,7 +37,8 @@ export function withExit({ frame }: Context, exit: Exit, lower: () => void): voi
 }
 
 interface LoopParts {
-  readonly before?: (() => Condition) | undefined;
+  /** The loop ends at the first of these that fails. */
+  readonly before?: readonly (() => Condition)[];
   readonly body: () => void;
   readonly update?: (isWrittenOut: boolean) => void;
   readonly after?: () => Condition;
@@ -84,7 +86,7 @@ export function loop(
       flow.jumpUnless(condition, onBreak);
     };
     const onContinue = flow.open('next');
-    if (before) leaveUnless(before());
+    for (const test of before ?? []) if (flow.isReachable) leaveUnless(test());
     if (flow.isReachable) withExit(context, { labels, takesPlainBreak: true, onBreak, onContinue }, body);
     flow.land(onContinue);
     if (flow.isReachable) update?.(check !== undefined);
@@ -96,13 +98,21 @@ export function loop(
   else flow.loop(key, lowerRound);
 }
 
+/** In `a && b`, what `b` changes has certainly changed in the body, which a join between them would hide. */
+export function loopTests(context: Context, node: ExpressionNode): (() => Condition)[] {
+  const isSplit = node.type === 'LogicalExpression' && node.operator === '&&' && context.mayAct(node.right);
+  return isSplit
+    ? [...loopTests(context, node.left), () => context.condition(node.right)]
+    : [() => context.condition(node)];
+}
+
 export function forLoop(context: Context, node: ForStatement, labels: readonly string[]): void {
   const { init, test, update } = node;
   inScopeOf(context, [init], () => {
     if (init?.type === 'VariableDeclaration') context.statement(init);
     else if (init) context.effect(init);
     loop(context, node, labels, {
-      before: test ? () => context.condition(test) : undefined,
+      before: test ? loopTests(context, test) : [],
       body: () => context.statement(node.body),
       update(isWrittenOut) {
         if (isWrittenOut) renewScope(context);
@@ -133,19 +143,20 @@ function loopOver(
   const count = (): Value => flow.environment.get(counter) as Value;
   const { left } = node;
   const pattern = (left.type === 'VariableDeclaration' ? left.declarations[0]?.id : left) as Pattern;
+  const hasMore = (): Condition => {
+    const length = lengthOf(context, sequence.array);
+    const type = typeWhere('<', true, count(), length, true);
+    return {
+      test: truthOf(compare(flow, '<', count(), length)),
+      ifTrue: type ? [[counter, type]] : [],
+      ifFalse: [],
+    };
+  };
   flow.hold(sequence.array);
   flow.assign(counter, constant(0));
   loop(context, node, labels, {
     rounds,
-    before() {
-      const length = lengthOf(context, sequence.array);
-      const type = typeWhere('<', true, count(), length, true);
-      return {
-        test: truthOf(compare(flow, '<', count(), length)),
-        ifTrue: type ? [[counter, type]] : [],
-        ifFalse: [],
-      };
-    },
+    before: [hasMore],
     body: () =>
       inScopeOf(context, [left], () => {
         const held = flow.held.length;

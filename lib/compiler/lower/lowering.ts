@@ -3,7 +3,7 @@ import type { AnyNode, Expression as ExpressionNode, Pattern, Statement as State
 
 import type { Geometry } from '../builtins/items.js';
 import type { Form } from '../form.js';
-import { type Variable, variable } from '../ir/nodes.js';
+import { type Variable, literal, variable } from '../ir/nodes.js';
 import { limits } from '../limits.js';
 import type { Revisions } from '../revisions.js';
 import type { Signature } from '../signature.js';
@@ -106,7 +106,13 @@ export class Lowering implements Context {
       () => condition(this, node),
       () => unconditional(variable('unknown', 'bool', true)),
     );
-    if (outcome.test.op !== 'literal') this.frame.tests.push(outcome.test);
+    if (outcome.test.op === 'literal') return outcome;
+    const site = `${this.frame.key} ${node.start} ${node.end}`;
+    const question = this.flow.revisions.has('decide', site)
+      ? this.outside.questionFor(outcome.test)
+      : undefined;
+    if (question) return unconditional(literal('bool', this.outside.answer(question)));
+    this.frame.tests.push({ code: outcome.test, site });
     return outcome;
   }
 
@@ -164,8 +170,10 @@ export class Lowering implements Context {
       this.flow.spend(1);
       return work();
     } catch (error) {
-      if (error instanceof Refusal && !error.place)
+      if (error instanceof Refusal && !error.place) {
         Object.assign(error, { place: this.flow.place, calls: this.calls });
+        if (!error.isProvisional && !error.isFinal) this.#decideTests();
+      }
       throw error;
     } finally {
       this.#depth -= deeper;
@@ -185,6 +193,14 @@ export class Lowering implements Context {
     return this.#globals.get(path);
   }
 
+  /** A refused branch may be dead for the values at this submit, as one behind `if (DEBUG)` or `if (size < 0)` is. */
+  #decideTests(): void {
+    const sites: string[] = [];
+    for (let frame: Frame | undefined = this.frame; frame; frame = frame.caller)
+      for (const { code, site } of frame.tests) if (this.outside.questionFor(code)) sites.push(site);
+    this.flow.revisions.require('decide', sites);
+  }
+
   /** Lowers a node, and then lets go of its operands. `goOn` stands in for the work where that is refused. */
   #lower<T>(node: AnyNode, work: () => T, goOn: () => T): T {
     const { flow } = this;
@@ -198,8 +214,8 @@ export class Lowering implements Context {
     } catch (error) {
       if (!problems || !restore || !(error instanceof Refusal)) throw error;
       if (error.isFinal || (error.isProvisional && flow.loops.length > 0)) throw error;
-      const isKnown = ({ place }: Refusal): boolean =>
-        place?.source === error.place?.source && place?.position === error.place?.position;
+      const isKnown = ({ place, message }: Refusal): boolean =>
+        place?.source === error.place?.source && message === error.message;
       if (!error.isEcho && !problems.some(isKnown)) problems.push(error);
       if (problems.length >= limits.problems) throw Object.assign(error, { isFinal: true });
       restore();

@@ -7,7 +7,7 @@ import { type Expression, type Variable, literal, variable } from '../ir/nodes.j
 import type { ValueType } from '../ir/types.js';
 import { limits } from '../limits.js';
 import type { Revisions } from '../revisions.js';
-import { refuse } from '../source.js';
+import { refuse, refuseWith } from '../source.js';
 import { hasSameShape, isAlike, keysIn } from './likeness.js';
 import { type ScalarType, integer, join, representationOf, widen } from './types.js';
 import {
@@ -48,6 +48,7 @@ interface Group {
 /** The head of a loop, whose first path comes from before it. */
 export interface LoopHead {
   readonly serial: number;
+  readonly key: string;
   readonly revisions: Revisions;
   /** The type that a slot reached when the same loop was last lowered. */
   hintFor(slot: Slot): ScalarType | undefined;
@@ -166,6 +167,13 @@ export class ControlFlowJoin {
     const conflict = this.#conflictIn(slot, samples);
     if (conflict) return conflict;
     const groups = this.#groupsOf(samples);
+    if (this.loop && groups.length > limits.choices) {
+      refuseWith(
+        { isFinal: true },
+        `In this loop, ${subjectOf(slot)} may be any of over ${limits.choices} objects or strings`,
+        'Put the objects in a table, and link them by their indices',
+      );
+    }
     // All objects get their new identity first, since their fields may lead back to them.
     const made = groups.map((group) => group.known ?? this.#rename(slot, group));
     const isPlain = groups.length === 1 && samples.every((sample) => sample?.kind !== 'union');
@@ -261,6 +269,7 @@ export class ControlFlowJoin {
 
   #refuseKeeping(slot: Slot, value: Value): never {
     if (value.kind !== 'view' || !value.allocation) {
+      if (slot.role === 'element') this.loop?.revisions.require('unroll', [this.loop.key]);
       refuse(
         `${subjectOf(slot)} holds ${describeValue(value)} from ${this.loop ? 'an earlier round of a loop' : 'one of several paths'}`,
         'Keep a number that stands for it, and make it where it is used',

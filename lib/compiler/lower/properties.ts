@@ -157,9 +157,8 @@ export function readProperty(context: Context, given: Value, key: string, mayLac
 function writeOutside(context: Context, object: Outside, key: string, value: Value): void {
   const current =
     value.kind === 'scalar' && value.type.constant === true
-      ? context.outside.follow(object, 'property', key)
+      ? context.outside.follow(object, 'inherited', key)
       : nothing;
-  if (current.kind === 'scalar' && current.type.kind === 'boolean') context.outside.fix([current.code]);
   if (current.kind !== 'scalar' || current.type.constant !== true) refuseOutsideWrite(context, object);
 }
 

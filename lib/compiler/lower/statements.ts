@@ -16,7 +16,7 @@ import { typeWhere } from './compare.js';
 import type { Context, Exit } from './context.js';
 import { areEqual } from './equality.js';
 import type { Condition, JumpLabel } from './flow.js';
-import { forIn, forLoop, forOf, loop, withExit } from './loops.js';
+import { forIn, forLoop, forOf, loop, loopTests, withExit } from './loops.js';
 import { inScopeOf, placeNamed } from './scopes.js';
 import { type Value, nothing } from './values.js';
 
@@ -157,7 +157,7 @@ export function statement(context: Context, node: StatementNode, labels: readonl
     }
     case 'WhileStatement':
       return loop(context, node, labels, {
-        before: () => context.condition(node.test),
+        before: loopTests(context, node.test),
         body: () => context.statement(node.body),
       });
     case 'DoWhileStatement':

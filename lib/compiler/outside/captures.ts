@@ -24,6 +24,7 @@ import {
   text,
 } from '../lower/values.js';
 import type { Parameters } from '../parameters.js';
+import type { Question } from '../questions.js';
 import { type CaptureType, partNames } from '../signature.js';
 import { Refusal, type Source, isNativeText, parseFunction, refuse } from '../source.js';
 import type { Step, Surroundings } from '../surroundings.js';
@@ -140,6 +141,14 @@ export class Captures implements OutsideAccess {
 
   isCaptured(code: Expression): boolean {
     return this.#numbers.isCaptured(code);
+  }
+
+  questionFor(test: Expression): Question | undefined {
+    return this.#numbers.questionFor(test);
+  }
+
+  answer(question: Question): boolean {
+    return this.#factOf(-1, 'answer', JSON.stringify(question)) === true;
   }
 
   fix(codes: readonly Expression[]): void {

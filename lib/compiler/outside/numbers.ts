@@ -1,6 +1,6 @@
 // The numbers, bigints and booleans from outside a kernel: its arguments, and the cells of its tables.
 import { largestRange } from '../builtins/items.js';
-import { type Expression, binary, cast, literal, load } from '../ir/nodes.js';
+import { type Expression, binary, cast, keepsValue, literal, load } from '../ir/nodes.js';
 import { byteSizes } from '../ir/types.js';
 import type { Context } from '../lower/context.js';
 import {
@@ -14,6 +14,7 @@ import {
 } from '../lower/types.js';
 import { type Scalar, constant, scalar } from '../lower/values.js';
 import type { Parameters } from '../parameters.js';
+import { type Question, isAskable } from '../questions.js';
 import { Restart } from '../revisions.js';
 import { type CaptureType, type ParameterPlan, cellTypeOf } from '../signature.js';
 import type { Surroundings } from '../surroundings.js';
@@ -28,6 +29,8 @@ const numberTypes: readonly ScalarType[] = [
 
 /** A driver may allow as few as 1,024 bytes of arguments. */
 const mostOutsideArguments = 48;
+
+const deepestQuestion = 10;
 
 /** A capture, or an array's extent in one dimension. */
 interface Origin {
@@ -85,6 +88,34 @@ export class OutsideNumbers {
     const open = codes.flatMap((code) => this.#originsOf(code)).filter((origin) => !this.#rangeOf(origin));
     for (const { capture, key } of open) this.surroundings.follow(capture, 'range', key);
     if (open.length > 0) throw new Restart();
+  }
+
+  questionFor(code: Expression, depth = 0): Question | undefined {
+    const origin = this.#origins.get(code);
+    const captured = origin && (this.context.signature.captures[origin.capture] as CaptureType);
+    if (captured)
+      return captured.isColumn || captured.kind === 'bigint'
+        ? undefined
+        : code.type === 'float'
+          ? ['float', origin]
+          : origin;
+    if (code.op === 'literal')
+      return code.type === 'float' ? `${Math.fround(Number(code.value))}` : `${Number(code.value)}`;
+    if (depth > deepestQuestion) return undefined;
+    const isWidening = code.op === 'cast' && (keepsValue(code) || code.type === 'double');
+    const inner = isWidening ? code.args[0] : this.context.flow.edges.definitionOf(code);
+    if (inner) return this.questionFor(inner, depth + 1);
+    const operator =
+      'operator' in code
+        ? code.operator
+        : code.op === 'call'
+          ? code.callee.name
+          : code.op === 'cast'
+            ? code.type
+            : '';
+    if (typeof operator !== 'string' || !isAskable(operator)) return undefined;
+    const operands = code.args.map((operand) => this.questionFor(operand, depth + 1));
+    return operands.every((each) => each !== undefined) ? [operator, ...operands] : undefined;
   }
 
   /** None if the code depends on anything else. */

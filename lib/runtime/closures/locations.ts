@@ -18,15 +18,21 @@ function pathFrom(url: string): string {
   return url.startsWith('file:') ? process.getBuiltinModule('node:url').fileURLToPath(url) : url;
 }
 
+function textIn(file: string): string | undefined {
+  try {
+    return process.getBuiltinModule('node:fs').readFileSync(file, 'utf8');
+  } catch {
+    return undefined;
+  }
+}
+
 function sourceMapOf({ url, sourceMapURL }: Debugger.ScriptParsedEventDataType): SourceMap | undefined {
   if (!sourceMapURL) return undefined;
   const { dirname, resolve } = process.getBuiltinModule('node:path');
   try {
     const json = sourceMapURL.startsWith('data:')
       ? Buffer.from(sourceMapURL.slice(sourceMapURL.indexOf(',') + 1), 'base64').toString()
-      : process
-          .getBuiltinModule('node:fs')
-          .readFileSync(resolve(dirname(pathFrom(url)), sourceMapURL), 'utf8');
+      : (textIn(resolve(dirname(pathFrom(url)), sourceMapURL)) ?? '');
     return new (process.getBuiltinModule('node:module').SourceMap)(JSON.parse(json) as SourceMapPayload);
   } catch {
     return undefined;
@@ -58,8 +64,8 @@ function inOriginal({ url, map }: Script, line: number, column: number): FileLoc
   const { dirname, resolve } = process.getBuiltinModule('node:path');
   const { sources, sourcesContent } = map.payload as Partial<SourceMapPayload>;
   const file = resolve(dirname(pathFrom(url)), pathFrom(entry.originalSource));
-  const text =
-    sourcesContent?.[sources?.indexOf(entry.originalSource) ?? -1]?.split('\n')[entry.originalLine];
+  const source = sourcesContent?.[sources?.indexOf(entry.originalSource) ?? -1] ?? textIn(file);
+  const text = source?.split('\n')[entry.originalLine];
   return { file, line: entry.originalLine, column: entry.originalColumn, text: text?.trimEnd() };
 }
 

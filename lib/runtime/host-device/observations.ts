@@ -49,7 +49,7 @@ export class Observations {
       if (/^(object|table|function|factory)$/.test(capture.kind))
         for (const row of rowsOfCapture(capture)) if (row !== unset) this.of(codeOf(row)).capture = index;
       const owners = capture.parent < 0 ? [kernel] : rowsOfCapture(list[capture.parent] as Capture);
-      const isOfObject = !/^(range|overlaps|variant|tag)$/.test(capture.step ?? 'range');
+      const isOfObject = !/^(range|overlaps|answer|variant|tag)$/.test(capture.step ?? 'range');
       if (isOfObject)
         owners.forEach((owner, row) => owner !== unset && this.#note(owner as object, capture, row));
     });
@@ -89,6 +89,7 @@ export function isUnchanged(reader: OutsideReader): boolean {
       step === 'shadows' ||
       step === 'range' ||
       step === 'overlaps' ||
+      step === 'answer' ||
       step === 'is' ||
       kind === 'accessor'
     )

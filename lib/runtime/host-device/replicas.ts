@@ -100,7 +100,8 @@ export class Replicas {
     return this.#begin(prototype) as object | null;
   }
 
-  #fill(replica: object, { properties, keys, elements }: Observation, isPrototype = false): void {
+  /** What an object inherits goes on a prototype made for it, unless its chain matters to `super`. */
+  #fill(replica: object, { properties, keys, elements }: Observation, keepsChain = false): void {
     if (elements)
       Object.assign(
         replica,
@@ -115,7 +116,7 @@ export class Replicas {
       };
       if (Array.isArray(replica) && name === 'length') replica.length = value as number;
       if (Object.getOwnPropertyDescriptor(replica, keyFor(name))?.configurable === false) continue;
-      if (!isOwn && !isPrototype && !inherited)
+      if (!isOwn && !keepsChain && !inherited)
         Object.setPrototypeOf(
           replica,
           (inherited = Object.create(Object.getPrototypeOf(replica) as object) as object),
@@ -148,7 +149,7 @@ export class Replicas {
       setVariables([...seen.variables.values()].map((value) => this.#begin(value)));
       if (isMethod && seen.home)
         Object.setPrototypeOf(made, this.#prototype(Object.getPrototypeOf(seen.home) as object));
-      this.#fill(replica, seen);
+      this.#fill(replica, seen, true);
       const { prototype } = fn as { prototype?: object };
       if (!prototype || !replica.prototype || Object.prototype.toString.call(replica) !== '[object Function]')
         return;

@@ -1,5 +1,6 @@
 // Takes the steps from a kernel to the values around it. A translation asks for each step as it needs it. A later
 // submit takes the same steps, and if it finds the same types, it has the arguments for that translation.
+import { type Question, answerTo } from '../../compiler/questions.js';
 import { type CaptureType, partNames } from '../../compiler/signature.js';
 import type { Step } from '../../compiler/surroundings.js';
 import { isObject } from '../../support/checks.js';
@@ -133,6 +134,8 @@ export class OutsideReader {
         (from.isColumn ? (found as unknown[]).every((each) => each === 0 || each === unset) : found === 0);
       // A loop over an empty table is dead, and its elements have no type.
       if (isEmpty) this.#addFact(key, parent, 0);
+      // Libraries tell their classes apart by marks such as `isVector3`.
+      else if (step === 'inherited' && typeof found === 'boolean') this.#addFact(key, parent, found);
       else if (from?.isColumn) this.#addRows(key, parent, found as unknown[]);
       else this.#addValue(key, parent, found);
     } else if (step === 'elements' || step === 'start') {
@@ -149,6 +152,10 @@ export class OutsideReader {
       this.#addValue(key, parent, this.#homeOf(from));
     } else if (step === 'range') {
       this.#addFact(key, parent, this.#rangeOf(from as Capture, key).map(exactText));
+    } else if (step === 'answer') {
+      const valueOf = (index: number, axis: string): number =>
+        this.#rangeOf(this.list[index] as Capture, axis)[0] as number;
+      this.#addFact(key, parent, answerTo(JSON.parse(key) as Question, valueOf) !== 0);
     } else if (step === 'overlaps') {
       this.#addFact(key, parent, mayOverlap(from as Capture, this.list[Number(key)] as Capture));
     } else {
