@@ -15,6 +15,7 @@
         'native/addon/module.cc',
         'native/addon/objects.cc',
         'native/addon/programs.cc',
+        'native/addon/scopes.cc',
         'native/addon/system.cc',
         'native/level_zero/context.cc',
         'native/level_zero/device.cc',

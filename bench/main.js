@@ -14,8 +14,10 @@ const environments = {
   submit: () => ({}),
   overhead: () => ({ SYCL_NODE_OPENCL_LIBRARY: compile('idle-driver.c', '-shared', '-fPIC') }),
   'level-zero': () => ({ ...environments.overhead(), ZE_TEST_IDLE: '1' }),
+  closures: () => environments.overhead(),
   bandwidth: () => ({}),
   lambdas: () => ({}),
+  objects: () => ({}),
   // A thread of OpenMP's that waited by spinning would take a core from the next contender.
   vectors: () => ({ OMP_WAIT_POLICY: 'passive' }),
   groups: () => ({}),

@@ -15,7 +15,12 @@ const needs = [
   [/SampledImage/, testIf(device.has('image'), 'images')],
   [/enableProfiling/, testIf(device.has('queue_profiling'), 'profiling')],
 ];
-const drawsPicture = { 'demo.js': [], 'image-filter.js': ['docs/graph.png'] };
+/** By an example's name, its arguments, given the file for its picture. */
+const drawsPicture = {
+  'demo.js': (file) => [file],
+  'image-filter.js': (file) => ['docs/graph.png', file],
+  'path-tracer.js': (file) => [file, '4'],
+};
 
 for (const name of readdirSync(join(checkout, 'examples'), { recursive: true })) {
   if (!name.endsWith('.js') || name.startsWith('lib')) continue;
@@ -25,7 +30,7 @@ for (const name of readdirSync(join(checkout, 'examples'), { recursive: true }))
     const picture = name in drawsPicture && join(temporaryFolder(t), 'picture.png');
     const { code, stdout, stderr } = await runNode([
       `examples/${name}`,
-      ...(picture ? [...drawsPicture[name], picture] : []),
+      ...(picture ? drawsPicture[name](picture) : []),
     ]);
     t.is(code, 0, stderr);
     if (picture) t.true(new Set(PNG.sync.read(readFileSync(picture)).data).size > 100);

@@ -3,12 +3,17 @@ import { messageOf } from '../support/errors.js';
 import { lazy } from '../support/lazy.js';
 import type { BackendPlatform, Discovery } from './contract.js';
 import { type Handle, type NativeDiscovery, addon } from './native/addon.js';
+import { runOnHost } from './native/host-copy.js';
+import { pin, pinNew } from './native/memory.js';
+import { scopesFromEngine } from './native/scopes.js';
+import { sha256 } from './native/sha256.js';
 import { brokenOpenClDrivers } from './opencl/driver-files.js';
 import { OpenClPlatform } from './opencl/platform.js';
 import { prepareCacheFolder } from './pocl/cache-folder.js';
 
 export { runOnHost } from './native/host-copy.js';
 export { pin, pinNew } from './native/memory.js';
+export { scopesFromEngine } from './native/scopes.js';
 export { sha256 } from './native/sha256.js';
 
 const levelZero = lazy<typeof import('./level-zero/platform.js')>('backend/level-zero/platform');

@@ -15,7 +15,7 @@ export const randomStreamText = `(keyLow, keyHigh, idLow, idHigh) => {
   const salt = idLow ^ mix(first ^ keyHigh);
   let counter = first ^ mix(salt ^ keyLow);
   return () => {
-    counter = (counter + 0x9e3779b9) | 0;
+    counter = (counter - 0x61c88647) | 0;
     return (mix(mix(counter) ^ salt) >>> 8) * 2 ** -24;
   };
 }`;

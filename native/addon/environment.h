@@ -110,6 +110,7 @@ void bindCommands(Exports&);
 void bindPrograms(Exports&);
 void bindImages(Exports&);
 void bindInterop(Exports&);
+void bindScopes(Exports& exports);
 void bindSystem(Exports&);
 
 }  // namespace sycl_node

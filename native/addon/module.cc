@@ -49,6 +49,7 @@ Napi::Value start(const Napi::CallbackInfo& info) {
   bindPrograms(exports);
   bindImages(exports);
   bindInterop(exports);
+  bindScopes(exports);
   bindSystem(exports);
   return functions;
 }

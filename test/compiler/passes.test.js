@@ -31,6 +31,19 @@ test('tidy removes a value that only an idle branch reads', (t) => {
   t.notRegex(after.tidy, /unused/);
 });
 
+test("thread-jumps takes a helper's early null past the test for it", (t) => {
+  const { after } = translated(floats, (i, { x, y }) => {
+    const rootOf = (v) => {
+      if (v < 0) return null;
+      return v > 9 ? null : Math.sqrt(v);
+    };
+    const root = rootOf(x[i]);
+    if (root !== null && root < 2) y[i] = root;
+  });
+  t.regex(after['narrow-indices'], /goto done_/);
+  t.notRegex(after['thread-jumps'], /goto done_/);
+});
+
 test('narrow-indices takes doubles out of an index', (t) => {
   const { after } = translated(floats, (i, { y, n }) => (y[i * n * n] = 1));
   t.regex(after.tidy, /double/);

@@ -339,3 +339,15 @@ test('with no inspector, a capture list works, and an outside name shows the lis
   t.deepEqual([y, code], [[2, 2], 'build']);
   t.true(message.includes('parallelFor(range, { y, settings }, (i, { y, settings }) => …)'), message);
 });
+
+test('the inspector alone gives the same variables, as it must where V8 exports less', async (t) => {
+  const program = async (sycl) => {
+    // Under Electron the addon leaves V8's own functions alone.
+    process.versions.electron = 'pretended';
+    const [y, settings] = [new Float32Array(2), { a: 2 }];
+    const scaled = (v) => v * settings.a;
+    await new sycl.Queue().parallelFor(2, (i) => (y[i] = scaled(i + 1))).wait();
+    return [...y];
+  };
+  t.deepEqual(await valueOf(t, program), [2, 4]);
+});

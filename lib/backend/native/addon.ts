@@ -38,6 +38,9 @@ export interface Addon {
   nativeHandle(object: Handle): bigint;
   release(object: Handle): void;
 
+  /** From the innermost to the global object. Undefined where V8 does not export what that needs. */
+  scopesOf(fn: object): Record<string, unknown>[] | undefined;
+
   canHoldStores(): boolean;
   pin(array: ArrayBufferView, byteLength: number, holdStore: boolean): Handle;
   allocate(context: Handle, storage: number, bytes: number, device: Handle): Handle;

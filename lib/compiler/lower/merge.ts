@@ -70,6 +70,17 @@ const subjectOf = ({ name }: Slot): string =>
 
 const present = <T>(samples: Samples<T>): [T, ...T[]] => samples.filter((each) => each !== undefined) as [T];
 
+/** A union whose options keep their places keeps its tag and its variables, so its path has nothing to move. */
+function inKnownOrder(groups: Group[], samples: Samples): Group[] {
+  const path = samples.findIndex((sample) => sample?.kind === 'union');
+  if (path < 0 || groups.some(({ members }) => members.some((member) => member && isHeap(member))))
+    return groups;
+  const { options } = samples[path] as Union;
+  const placeOf = ({ members }: Group): number =>
+    members[path] ? options.indexOf(members[path]) : options.length;
+  return groups.sort((a, b) => placeOf(a) - placeOf(b));
+}
+
 export class ControlFlowJoin {
   /** What the slots hold after it. */
   readonly environment: Environment = new Map();
@@ -166,7 +177,7 @@ export class ControlFlowJoin {
   #unify(slot: Slot, samples: Samples, isOwn: boolean): Value {
     const conflict = this.#conflictIn(slot, samples);
     if (conflict) return conflict;
-    const groups = this.#groupsOf(samples);
+    const groups = inKnownOrder(this.#groupsOf(samples), samples);
     if (this.loop && groups.length > limits.choices) {
       refuseWith(
         { isFinal: true },
@@ -180,14 +191,10 @@ export class ControlFlowJoin {
     const options = groups.map(({ known, members }, i) => {
       const heap = made[i];
       if (heap) return known ?? this.#fill(slot, heap, members as Samples<Heap>);
-      return this.#unifyAlike(
-        isPlain ? slot : new Slot(slot.name, false, slot.key && `${slot.key}|${i}`),
-        members,
-        isOwn && isPlain,
-      );
+      return this.#unifyAlike(isPlain ? slot : slot.part(`${i}`), members, isOwn && isPlain);
     });
     if (options.length === 1) return options[0] as Value;
-    const tag = scalar(integer(0, options.length - 1), variable(`${slot.name}_is`, 'int', false));
+    const tag = scalar(integer(0, options.length - 1), slot.part('is').variableFor('int'));
     this.defaults.set(tag.code as Variable, literal('int', 0));
     const union: Union = {
       kind: 'union',
@@ -338,7 +345,7 @@ export class ControlFlowJoin {
     if (first.kind === 'view') return this.#unifyViews(slot, members as Samples<View>);
     if (first.kind === 'outside' && first.row) {
       const rows = (members as Samples<Outside>).map((member) => member?.row);
-      return { ...first, row: this.#unifyScalars(new Slot(`${slot.name}_row`, false), rows, false) };
+      return { ...first, row: this.#unifyScalars(slot.part('row'), rows, false) };
     }
     this.#keepEnclosed(first);
     return first;

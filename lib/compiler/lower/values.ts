@@ -253,6 +253,7 @@ export class Slot {
   /** Set for an array's length. */
   tuple: Tuple | undefined;
   #variables: Map<Type, Variable> | undefined;
+  #parts: Map<string, Slot> | undefined;
 
   constructor(
     readonly name: string,
@@ -267,6 +268,21 @@ export class Slot {
     const slot = new Slot(name, false, key);
     slot.role = role;
     return slot;
+  }
+
+  /** Holds a piece of its value after a join: a union's tag or one of its options, or a table's row. */
+  part(name: string): Slot {
+    let part = this.isFixed ? undefined : this.#parts?.get(name);
+    if (!part)
+      (this.#parts ??= new Map()).set(
+        name,
+        (part = new Slot(
+          /^\d/.test(name) ? this.name : `${this.name}_${name}`,
+          false,
+          this.key && `${this.key}|${name}`,
+        )),
+      );
+    return part;
   }
 
   variableFor(type: Type): Variable {

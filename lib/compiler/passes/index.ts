@@ -14,6 +14,7 @@ import { narrowIndices } from './narrow-indices.js';
 import { narrowOperations } from './narrow-operations.js';
 import { preventInt8Narrowing } from './prevent-int8-narrowing.js';
 import { spellOutWidening } from './spell-out-widening.js';
+import { threadJumps } from './thread-jumps.js';
 import { tidy } from './tidy.js';
 import { unrollFieldLoops } from './unroll-field-loops.js';
 import { vectorize } from './vectorize.js';
@@ -60,6 +61,11 @@ const passes: readonly Pass[] = [
       hasBarrier(kernel.body),
     run: (body, { parameters }) =>
       tidy(convergeBarriers(body, () => parameters.get('vote', 'scratch', 'int', { space: 'local' }))),
+  },
+  {
+    name: 'thread-jumps',
+    appliesTo: ({ form, kernel }) => form.lanes > 1 && !hasBarrier(kernel.body),
+    run: threadJumps,
   },
   { name: 'unroll-field-loops', appliesTo: isVector, run: unrollFieldLoops },
   { name: 'narrow-operations', appliesTo: isVector, run: narrowOperations },

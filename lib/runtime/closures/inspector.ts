@@ -34,9 +34,9 @@ export class Inspector {
   }
 
   ask<Answer>(method: string, parameters: object = {}): Answer {
-    let outcome: [Error | null, unknown] = [new Error('The inspector did not answer at once.'), undefined];
+    let outcome = undefined as [Error | null, unknown] | undefined;
     this.session.post(method, parameters, (error, answer) => (outcome = [error, answer]));
-    if (outcome[0]) throw outcome[0];
+    if (!outcome || outcome[0]) throw outcome?.[0] ?? new Error('The inspector did not answer at once.');
     return outcome[1] as Answer;
   }
 
@@ -55,6 +55,17 @@ export class Inspector {
       ownProperties: true,
       nonIndexedPropertiesOnly: true,
     });
+  }
+
+  /** Copies of a function's scopes, from the innermost to the global object. */
+  scopesOf(fn: object): Record<string, unknown>[] {
+    const list = internalNamed(this.internalsOf(fn).internalProperties, '[[Scopes]]');
+    return list
+      ? Array.from(
+          this.valueOf(list) as ArrayLike<{ object: Record<string, unknown> }>,
+          ({ object }) => object,
+        )
+      : [];
   }
 
   /** What one of the inspector's references stands for. */
@@ -102,8 +113,7 @@ let opened: Inspector | null | undefined;
 function open(): Inspector | null {
   try {
     const inspector = new Inspector(new (process.getBuiltinModule('node:inspector').Session)());
-    const scopes = internalNamed(inspector.internalsOf(open).internalProperties, '[[Scopes]]');
-    return scopes && (inspector.valueOf(scopes) as ArrayLike<unknown>).length > 0 ? inspector : null;
+    return inspector.scopesOf(open).length > 0 ? inspector : null;
   } catch {
     return null;
   }

@@ -1,55 +1,37 @@
 // The variables that functions close over, as they are during one submit.
-import { internalNamed, openInspector } from './inspector.js';
+import { scopesFromEngine } from '../../backend/native/scopes.js';
+import { openInspector } from './inspector.js';
 
 /** A copy that the engine makes. */
-interface ScopeCopy {
-  readonly description: string;
-  readonly object: Record<string, unknown>;
-}
+type ScopeCopy = Record<string, unknown>;
 
 /** Stands for the innermost scope of some functions, and so for all their scopes. */
 type Family = object;
 
 interface Chain {
   readonly fn: object;
-  readonly scriptId: unknown;
   /** From the innermost. The last is the global object. */
-  readonly scopes: ArrayLike<ScopeCopy>;
+  readonly scopes: readonly ScopeCopy[];
 }
 
-/** Asking the inspector takes longer than many submits, so functions that share their scope share the answer. */
+/** Copying a module's scope takes longer than many submits, so functions that share their scope share the answer. */
 const families = new WeakMap<object, Family>();
 
 /** Which names a function's scopes declare never changes. */
 const declarations = new WeakMap<object, Map<string, boolean>>();
 
-/** The engine gives a scope no identity. Two are one if they are a module's, or both hold both functions. */
+/** The engine gives a scope no identity. Two are one if they are equal, and hold both functions. */
 function haveOneScope(a: Chain, b: Chain): boolean {
-  const [own, other] = [a.scopes[0], b.scopes[0]];
-  if (
-    a.scriptId !== b.scriptId ||
-    a.scopes.length !== b.scopes.length ||
-    !own ||
-    own.description !== other?.description
-  )
-    return false;
-  if (a.scopes.length === 1) return true;
-  const [values, others] = [Object.values(own.object), Object.values(other.object)];
+  if (a.scopes.length !== b.scopes.length || a.scopes.length < 2) return false;
+  const [values, others] = [Object.values(a.scopes[0] as ScopeCopy), Object.values(b.scopes[0] as ScopeCopy)];
   const areEqual = values.length === others.length && values.every((value, i) => Object.is(value, others[i]));
-  return areEqual && (own.description === 'Module' || (values.includes(a.fn) && values.includes(b.fn)));
+  return areEqual && values.includes(a.fn) && values.includes(b.fn);
 }
 
+/** A runtime that has no inspector does not mean closures to be read, by any means. */
 function chainOf(fn: object): Chain {
   const inspector = openInspector();
-  const internals = inspector?.internalsOf(fn).internalProperties;
-  const list = internalNamed(internals, '[[Scopes]]');
-  const location = internalNamed(internals, '[[FunctionLocation]]')?.value as
-    { scriptId: unknown } | undefined;
-  return {
-    fn,
-    scriptId: location?.scriptId,
-    scopes: list ? (inspector?.valueOf(list) as Chain['scopes']) : [],
-  };
+  return { fn, scopes: inspector ? (scopesFromEngine(fn) ?? inspector.scopesOf(fn)) : [] };
 }
 
 /** What `variableOf` gives for a name that is not declared. */
@@ -64,7 +46,7 @@ export class Scopes {
 
   variableOf(fn: object, name: string): unknown {
     const { scopes } = this.#chainOf(fn);
-    const global = scopes[scopes.length - 1]?.object;
+    const global = scopes.at(-1);
     const scope = this.#scopeWith(fn, name) ?? (global && name in global ? global : undefined);
     return scope ? scope[name] : undeclared;
   }
@@ -78,11 +60,10 @@ export class Scopes {
     return known.get(name) === true;
   }
 
-  #scopeWith(fn: object, name: string): ScopeCopy['object'] | undefined {
+  #scopeWith(fn: object, name: string): ScopeCopy | undefined {
     const { scopes } = this.#chainOf(fn);
     for (let i = 0; i < scopes.length - 1; i++) {
-      const { object } = scopes[i] as ScopeCopy;
-      if (Object.hasOwn(object, name)) return object;
+      if (Object.hasOwn(scopes[i] as ScopeCopy, name)) return scopes[i];
     }
     return undefined;
   }
