@@ -5,7 +5,15 @@ import typescript from 'typescript-eslint';
 
 // Imports point one way: a folder may import only from those in later rows.
 const layers = [['cli'], ['api'], ['runtime'], ['graph', 'program', 'compiler'], ['backend'], ['support']];
-const runtimeLayers = [['host-device'], ['jit'], ['closures'], ['actions'], ['submit'], ['memory'], ['devices']];
+const runtimeLayers = [
+  ['host-device'],
+  ['jit'],
+  ['closures'],
+  ['actions'],
+  ['submit'],
+  ['memory'],
+  ['devices'],
+];
 
 /** Each folder, with those that it may not import. */
 function forbiddenIn(rows) {

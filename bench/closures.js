@@ -42,7 +42,8 @@ function mebibytesAfter(submits) {
   return process.memoryUsage.rss() / 2 ** 20;
 }
 
-const [before, after] = [mebibytesAfter(100_000), mebibytesAfter(1_000_000)];
+// The first million let V8's heap reach its working size.
+const [before, after] = [mebibytesAfter(1_000_000), mebibytesAfter(1_000_000)];
 report(
   'Memory after a million closure submits',
   `${after.toFixed(0)} MiB`,

@@ -7,10 +7,10 @@ import * as sycl from 'sycl-node';
 const queue = new sycl.Queue();
 // A simulator is many thousand times slower than hardware.
 const [width, height] = queue.device.has('emulated') ? [64, 40] : [1600, 1000];
-const view = { left: -0.7481, top: 0.1152, step: 0.0052 / width, width, limit: 800 };
+const [left, top, step, limit] = [-0.7481, 0.1152, 0.0052 / width, 800];
 
 /** Stores how many steps a point takes to escape, or 0 if it stays. On a CPU this becomes vector code. */
-function escape([row, column], { times, left, top, step, width, limit }) {
+function escape(times, row, column) {
   const [real, imaginary] = [left + column * step, top - row * step];
   let [x, y, count] = [0, 0, 0];
   while (count < limit && x * x + y * y < 256) {
@@ -22,21 +22,16 @@ function escape([row, column], { times, left, top, step, width, limit }) {
 }
 
 function drawInJavaScript() {
-  const captures = { ...view, times: new Float32Array(width * height) };
+  const times = new Float32Array(width * height);
   for (let row = 0; row < height; row++) {
-    for (let column = 0; column < width; column++) escape([row, column], captures);
+    for (let column = 0; column < width; column++) escape(times, row, column);
   }
-  return captures.times;
+  return times;
 }
 
 async function drawOnDevice() {
   const times = new Float32Array(width * height);
-  const buffer = new sycl.Buffer(times);
-  queue.submit((h) => {
-    const output = buffer.getAccess(h, 'write', { noInit: true });
-    h.parallelFor([height, width], { ...view, times: output }, escape);
-  });
-  await buffer.dispose();
+  await queue.parallelFor([height, width], ([row, column]) => escape(times, row, column)).wait();
   return times;
 }
 
@@ -75,7 +70,7 @@ const agreement = hasDoubles
 const file = process.argv[2] ?? 'demo.png';
 writeFileSync(file, toPng(device.times));
 console.log(
-  `The Mandelbrot set, ${width} × ${height} pixels, up to ${view.limit} steps each, on ${queue.device.name}`,
+  `The Mandelbrot set, ${width} × ${height} pixels, up to ${limit} steps each, on ${queue.device.name}`,
 );
 console.log(`  sycl-node         ${device.milliseconds.toFixed(1).padStart(8)} ms`);
 console.log(`  plain JavaScript  ${plain.milliseconds.toFixed(1).padStart(8)} ms`);

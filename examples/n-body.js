@@ -12,23 +12,19 @@ for (let i = 0; i < bodies.length; i++) {
   bodies.set(i, { position: [x, y, i / 32], velocity: [-y, x, 0], mass: 1 + (i % 3) });
 }
 
-function accelerate(i, { bodies, dt }) {
+const dt = 0.001;
+
+function accelerate(i) {
   const { position, velocity } = bodies[i];
   for (const other of bodies) {
-    const [dx, dy, dz] = [
-      other.position[0] - position[0],
-      other.position[1] - position[1],
-      other.position[2] - position[2],
-    ];
-    const squared = dx * dx + dy * dy + dz * dz + 0.01;
+    const offset = [0, 1, 2].map((axis) => other.position[axis] - position[axis]);
+    const squared = sycl.math.dot(offset, offset) + 0.01;
     const pull = (dt * other.mass) / (squared * Math.sqrt(squared));
-    velocity[0] += dx * pull;
-    velocity[1] += dy * pull;
-    velocity[2] += dz * pull;
+    offset.forEach((distance, axis) => (velocity[axis] += distance * pull));
   }
 }
 
-function move(i, { bodies, dt }) {
+function move(i) {
   const { position, velocity } = bodies[i];
   for (let axis = 0; axis < 3; axis++) position[axis] += dt * velocity[axis];
 }
@@ -38,7 +34,7 @@ const momentum = () =>
 
 const before = momentum();
 for (let step = 0; step < 5; step++) {
-  for (const kernel of [accelerate, move]) q.parallelFor(bodies.length, { bodies, dt: 0.001 }, kernel);
+  for (const kernel of [accelerate, move]) q.parallelFor(bodies.length, kernel);
 }
 await q.wait();
 

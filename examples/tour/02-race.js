@@ -4,6 +4,7 @@ import assert from 'node:assert/strict';
 import * as sycl from 'sycl-node';
 
 const n = 256;
+// This kernel takes a capture list, so that it can be given USM or an accessor.
 const double = (i, { values }) => (values[i] *= 2);
 const q = new sycl.Queue();
 const values = sycl.mallocShared(Int32Array, n, q);

@@ -13,11 +13,7 @@ const buffer = new sycl.Buffer(data);
   // The ranges do not overlap, so neither command waits for the other.
   new sycl.Queue(device).submit((h) => {
     const squares = buffer.getAccess(h, 'write', { offset: start, range: half });
-    h.parallelFor(
-      half,
-      { squares, start },
-      (i, { squares, start }) => (squares[i] = (start + i) * (start + i)),
-    );
+    h.parallelFor(half, (i) => (squares[i] = (start + i) * (start + i)));
   });
 });
 

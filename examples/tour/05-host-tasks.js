@@ -12,7 +12,10 @@ q.submit((h) => {
   const input = buffer.getAccess(h, 'write');
   h.hostTask(async () => input.data.set(await sleep(10, [1, 2, 3, 4])));
 });
-q.submit((h) => h.parallelFor(4, { v: buffer.getAccess(h) }, (i, { v }) => (v[i] *= 10)));
+q.submit((h) => {
+  const values = buffer.getAccess(h);
+  h.parallelFor(4, (i) => (values[i] *= 10));
+});
 q.submit((h) => {
   const output = buffer.getAccess(h, 'read');
   h.hostTask(() => (result = [...output.data]));

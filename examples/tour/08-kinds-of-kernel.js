@@ -8,12 +8,12 @@ const n = 256;
 const [basic, grouped, strided] = [0, 1, 2].map(() => sycl.mallocShared(Int32Array, n, q));
 
 // Basic: one work-item for each element. The library picks the work-groups.
-q.parallelFor(n, { basic }, (i, { basic }) => (basic[i] = i));
+q.parallelFor(n, (i) => (basic[i] = i));
 
 // ND-range: you pick the groups. The work-items of one share local memory, and can wait for each other.
 q.submit((h) => {
-  const captures = { basic, grouped, tile: new sycl.LocalAccessor(Int32Array, 16, h), sycl };
-  h.parallelFor(new sycl.NdRange(n, 16), captures, (item, { basic, grouped, tile, sycl }) => {
+  const tile = new sycl.LocalAccessor(Int32Array, 16, h);
+  h.parallelFor(new sycl.NdRange(n, 16), (item) => {
     tile[item.getLocalId(0)] = basic[item.getGlobalId(0)];
     sycl.groupBarrier(item.group);
     grouped[item.getGlobalId(0)] = tile[15 - item.getLocalId(0)];
@@ -21,7 +21,8 @@ q.submit((h) => {
 });
 
 // Many to one: a few work-items each take many elements, so the launch need not grow with the data.
-q.parallelFor(8, { strided, workers: 8 }, (worker, { strided, workers }) => {
+const workers = 8;
+q.parallelFor(workers, (worker) => {
   for (let i = worker; i < strided.length; i += workers) strided[i] = worker;
 });
 

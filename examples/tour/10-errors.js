@@ -7,10 +7,10 @@ const q = new sycl.Queue({ checkBounds: true });
 const values = sycl.mallocShared(Int32Array, 4, q);
 
 // Synchronous: the range is longer than the array. Nothing was submitted, and the queue still works.
-assert.throws(() => q.parallelFor(5, { values }, (i, { values }) => (values[i] = 1)), { code: 'accessor' });
+assert.throws(() => q.parallelFor(5, (i) => (values[i] = 1)), { code: 'accessor' });
 
 // Asynchronous: only running the kernel shows that 2 * i leaves the array.
-q.parallelFor(4, { values }, (i, { values }) => (values[2 * i] = 1));
+q.parallelFor(4, (i) => (values[2 * i] = 1));
 await assert.rejects(q.wait(), { code: 'accessor' });
 
 // With a handler, waits resolve, and waitAndThrow() passes the errors on.

@@ -11,18 +11,17 @@ const total = sycl.mallocShared(Int32Array, 1, q);
 squares.forEach((_, i) => (squares[i] = i * i));
 
 // A stencil reads its neighbours, so it writes to another array.
-q.parallelFor(n, { squares, curvature }, (i, { squares, curvature }) => {
+q.parallelFor(n, (i) => {
   curvature[i] = squares[i] - 2 * squares[i + 1] + squares[i + 2];
 });
 
 // A reduction combines a value from every work-item, with no race.
-q.parallelFor(n, { curvature, sum: sycl.reduction(total, 'plus') }, (i, { curvature, sum }) =>
-  sum.combine(curvature[i]),
-);
+const sum = sycl.reduction(total, 'plus');
+q.parallelFor(n, (i) => sum.combine(curvature[i]));
 
 // A scan keeps every running total.
 await inclusiveScan(q, curvature, sums).wait();
 
 assert.equal(total[0], 2 * n);
-assert(sums.every((sum, i) => sum === 2 * (i + 1)));
+assert(sums.every((each, i) => each === 2 * (i + 1)));
 console.log(total[0]);

@@ -6,9 +6,7 @@ import * as sycl from 'sycl-node';
 const q = new sycl.Queue();
 const counts = sycl.mallocShared(Uint32Array, 4, q);
 
-await q
-  .parallelFor(4000, { counts, sycl }, (i, { counts, sycl }) => sycl.atomicRef(counts, i % 4).fetchAdd(1))
-  .wait();
+await q.parallelFor(4000, (i) => sycl.atomicRef(counts, i % 4).fetchAdd(1)).wait();
 
 assert.deepEqual([...counts], [1000, 1000, 1000, 1000]);
 console.log(counts.join());

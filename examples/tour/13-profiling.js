@@ -7,7 +7,7 @@ const q = new sycl.Queue(sycl.aspectSelector(['queue_profiling']), { enableProfi
 const roots = sycl.mallocDevice(Float32Array, 2 ** 14, q);
 
 // The first run builds the kernel, so time the second.
-const run = () => q.parallelFor(roots.length, { roots }, (i, { roots }) => (roots[i] = Math.sqrt(i)));
+const run = () => q.parallelFor(roots.length, (i) => (roots[i] = Math.sqrt(i)));
 await run().wait();
 const event = run();
 await event.wait();

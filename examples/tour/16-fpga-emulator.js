@@ -18,7 +18,7 @@ const fibonacci = sycl.mallocShared(Uint32Array, 20, q);
 
 // Each turn needs the one before, which a pipeline handles well and parallel work-items cannot.
 await q
-  .singleTask({ fibonacci }, ({ fibonacci }) => {
+  .singleTask(() => {
     for (let [i, a, b] = [0, 0, 1]; i < fibonacci.length; [i, a, b] = [i + 1, b, (a + b) >>> 0])
       fibonacci[i] = a;
   })

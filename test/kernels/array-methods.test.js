@@ -2,8 +2,8 @@
 import test from 'ava';
 import * as sycl from 'sycl-node';
 
-import { contents, queue, sequence } from '../support/device.js';
-import { checkAgainstJavaScript, checkOnPairs, isWithin } from '../support/run-kernel.js';
+import { contents, kernelsOf, queue, sequence } from '../support/device.js';
+import { checkAgainstJavaScript, checkOnPairs, isWithin, testOnDriver } from '../support/run-kernel.js';
 
 const data = Int32Array.of(4, -1, 7, 7, 0, 3, 9, 2);
 const primes = [2, 3, 5, 7];
@@ -172,4 +172,20 @@ test('a vector type has lanes by index and by name', async (t) => {
   );
   t.is(crossed.get(1).y, -8);
   t.throws(() => sycl.vec('float', 5), { code: 'invalid' });
+});
+
+testOnDriver("a vector type is OpenCL C's own to a compiled kernel", async (t) => {
+  const Float4 = sycl.vec('float', 4);
+  const { shift } = await kernelsOf(
+    'kernel void shift(global float4* v, float4 by) { v[get_global_id(0)] += by.wzyx; }',
+  );
+  const points = sycl.mallocShared(Float4, 2, queue);
+  await queue
+    .parallelFor(2, shift, [points, Float4.value([1, 2, 3, 4])], queue.fill(points, [10, 20, 30, 40]))
+    .wait();
+  t.deepEqual(points.get(1), [14, 23, 32, 41]);
+  t.throws(
+    () => queue.parallelFor(2, shift, [sycl.mallocShared(sycl.vec('int', 4), 2, queue), [1, 2, 3, 4]]),
+    { code: 'kernel_argument' },
+  );
 });
