@@ -30,5 +30,8 @@ test('a handler gets each error in the context of its submit', async (t) => {
   for (const [id, message] of ['A1', 'A2', 'B3'])
     request.run(id, () => own.hostTask(() => Promise.reject(new Error(message))));
   await request.run('waiter', () => own.waitAndThrow());
-  t.deepEqual(calls, [['A', '1', '2'], ['B', '3']]);
+  t.deepEqual(calls, [
+    ['A', '1', '2'],
+    ['B', '3'],
+  ]);
 });

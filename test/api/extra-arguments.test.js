@@ -82,7 +82,10 @@ test("a handler's copies and fills take SYCL's counts", async (t) => {
   t.deepEqual(await after((h, x) => h.copy(source, x, 1)), [1, 9, 9]);
   t.deepEqual(await after((h, x) => h.fill(x, 4, 2)), [4, 4, 9]);
   t.deepEqual(await after((h, x) => h.memset(x, 0, 4)), [0, 9, 9]);
-  await t.throwsAsync(after((h, x) => h.memset(x, 0, 5)), refusal('invalid', /5 bytes/));
+  await t.throwsAsync(
+    after((h, x) => h.memset(x, 0, 5)),
+    refusal('invalid', /5 bytes/),
+  );
 });
 
 test('an argument with no use gets one warning', async (t) => {
@@ -112,7 +115,10 @@ test('bundles take their options when they are made, and link takes several argu
   const from = (text, options) => sycl.KernelBundle.fromSource(queue.context, text, options);
   const helper = from('int f(void) { return A + B; }', { defines: { A: 1, B: 1 } });
   const main = from('int f(void); kernel void k(global int* x) { *x = f(); }');
-  const linked = await sycl.KernelBundle.link(await main.compile(), await helper.compile({ defines: { B: 20 } }));
+  const linked = await sycl.KernelBundle.link(
+    await main.compile(),
+    await helper.compile({ defines: { B: 20 } }),
+  );
   const x = shared(Int32Array, [0]);
   await queue.singleTask(linked.getKernel('k'), [x]).wait();
   t.is(x[0], 21);

@@ -11,8 +11,6 @@ import { attachState } from '../../support/hidden-state.js';
 import type { Group } from '../../support/work-items.js';
 import type { CaptureList, Captured, Operator } from './kernel-types.js';
 
-
-
 function request<T>(name: GroupRequest['name'], group: Group, ...args: unknown[]): T {
   return new GroupRequest(name, group, args) as T;
 }
@@ -150,7 +148,22 @@ export function atomicRef(array: Record<number, number>, index: number): AtomicR
 export function atomicFence(order: MemoryOrder, scope: MemoryScope): void;
 export function atomicFence(): void {}
 
-const builtins = { groupBarrier, groupBroadcast, selectFromGroup, shiftGroupLeft, shiftGroupRight, permuteGroupByXor, anyOfGroup, allOfGroup, noneOfGroup, reduceOverGroup, inclusiveScanOverGroup, exclusiveScanOverGroup, atomicRef, atomicFence };
+const builtins = {
+  groupBarrier,
+  groupBroadcast,
+  selectFromGroup,
+  shiftGroupLeft,
+  shiftGroupRight,
+  permuteGroupByXor,
+  anyOfGroup,
+  allOfGroup,
+  noneOfGroup,
+  reduceOverGroup,
+  inclusiveScanOverGroup,
+  exclusiveScanOverGroup,
+  atomicRef,
+  atomicFence,
+};
 for (const name of deviceFunctionNames) attachState(builtins[name], new Builtin(name));
 
 /** A helper with a capture list of its own. The result is an ordinary function too. */

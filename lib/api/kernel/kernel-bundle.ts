@@ -114,7 +114,11 @@ export class KernelBundle {
   }
 
   /** A SPIR-V module for OpenCL, in either byte order. The bytes are copied. */
-  static fromSpirv(context: Context, bytes: ArrayBufferView | ArrayBuffer, options?: BuildOptions): KernelBundle {
+  static fromSpirv(
+    context: Context,
+    bytes: ArrayBufferView | ArrayBuffer,
+    options?: BuildOptions,
+  ): KernelBundle {
     return inputBundle(context, options, () => ({
       format: 'spirv',
       module: new (spirv().SpirvModule)(checkBytes(bytes, 'The module')),
@@ -122,7 +126,11 @@ export class KernelBundle {
   }
 
   /** What `getBinary` gave, for the same kind of device and the same driver. */
-  static fromBinary(context: Context, bytes: ArrayBufferView | ArrayBuffer, options?: BuildOptions): KernelBundle {
+  static fromBinary(
+    context: Context,
+    bytes: ArrayBufferView | ArrayBuffer,
+    options?: BuildOptions,
+  ): KernelBundle {
     return inputBundle(context, options, () => ({
       format: 'binary',
       container: unpackContainer(checkBytes(bytes, 'The binary')),
@@ -264,7 +272,8 @@ export class KernelBundle {
     const { input, defaults } = this.#in('input');
     const own = checkOptions(given, buildOptionNames, stage);
     const options = { ...defaults, ...own };
-    if (defaults.defines && isPlainObject(own.defines)) options.defines = { ...defaults.defines, ...own.defines };
+    if (defaults.defines && isPlainObject(own.defines))
+      options.defines = { ...defaults.defines, ...own.defines };
     const settings = settingsFrom(options);
     if (input.format !== 'source' && settings.defines.size > 0) {
       throw new SyclError(
@@ -285,7 +294,10 @@ export class KernelBundle {
 
   static *#link(given: readonly KernelBundle[], rest: readonly unknown[]): Steps<KernelBundle> {
     const more = isCallbackTail(rest) ? [] : rest.flat();
-    warnOfUnused('link', more.find((each) => !KernelBundle.#is(each)));
+    warnOfUnused(
+      'link',
+      more.find((each) => !KernelBundle.#is(each)),
+    );
     const bundles = [...new Set<unknown>([given, more.filter((each) => KernelBundle.#is(each))].flat())];
     const [first] = bundles;
     if (!KernelBundle.#is(first) || !bundles.every((bundle) => KernelBundle.#is(bundle))) {

@@ -6,14 +6,15 @@ import type { CaptureList, Captured, ItemOf, Shape } from './kernel-types.js';
 import { functionLauncher } from './launch.js';
 import type { NdRange } from './range.js';
 
-
-
-
 /**
  * The OpenCL C that a TypeScript kernel becomes on a queue's device. Nothing is built or run. Pass the handler
  * if the kernel captures accessors, and no range for a single task.
  */
-export function kernelSource<R extends Shape | NdRange>(where: Queue | Handler, range: R, kernel: (item: ItemOf<R>) => unknown): string;
+export function kernelSource<R extends Shape | NdRange>(
+  where: Queue | Handler,
+  range: R,
+  kernel: (item: ItemOf<R>) => unknown,
+): string;
 export function kernelSource(where: Queue | Handler, range: undefined, kernel: () => unknown): string;
 export function kernelSource<R extends Shape | NdRange, C extends CaptureList<C>>(
   where: Queue | Handler,

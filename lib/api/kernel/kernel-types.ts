@@ -9,8 +9,6 @@ import type { ImageAccessor } from '../memory/image-accessor.js';
 import type { NdRange, Range, RangeLike, RangeSizes } from './range.js';
 import type { Reduction } from './reduction.js';
 
-
-
 /** A range whose number of dimensions the editor keeps track of. */
 export type Shape = RangeLike | readonly [number, number] | readonly [number, number, number];
 
@@ -77,7 +75,8 @@ export interface ReadingMethods<T, Self> {
 }
 
 /** A `ReadonlyDeviceArray` with its methods. */
-export interface ReadonlyKernelArray<T = number> extends ReadonlyDeviceArray<T>, ReadingMethods<T, ReadonlyKernelArray<T>> {}
+export interface ReadonlyKernelArray<T = number>
+  extends ReadonlyDeviceArray<T>, ReadingMethods<T, ReadonlyKernelArray<T>> {}
 
 /** A `DeviceArray` with its methods. */
 export interface KernelArray<T = number> extends DeviceArray<T>, ReadingMethods<T, KernelArray<T>> {
@@ -95,7 +94,14 @@ export interface Reducer<T = number> {
 export type Operator<T = number> = OperatorName | ((a: T, b: T) => T);
 
 /** The sizes of a range, as far as the editor knows them. */
-export type SizesOf<S> = S extends Range<infer Sizes> ? (RangeSizes extends Sizes ? S : Sizes extends [infer Only] ? SizesOf<Only> : Sizes) : S;
+export type SizesOf<S> =
+  S extends Range<infer Sizes>
+    ? RangeSizes extends Sizes
+      ? S
+      : Sizes extends [infer Only]
+        ? SizesOf<Only>
+        : Sizes
+    : S;
 
 /** A kernel's first parameter. Where the editor cannot tell the range's dimensions, it serves for any. */
 export type ItemOf<R> = R extends NdRange<infer S> ? NdItem<IdOf<SizesOf<S>>> : IndexOf<SizesOf<R>>;
@@ -114,20 +120,24 @@ type IdOf<S> = S extends number | readonly [number]
     ? readonly [number, number]
     : readonly [number, number, number];
 
-type Rows<Row, S> = SizesOf<S> extends readonly [number, number]
-  ? ReadonlyKernelArray<Row>
-  : SizesOf<S> extends readonly [number, number, number]
-    ? ReadonlyKernelArray<ReadonlyKernelArray<Row>>
-    : Row;
+type Rows<Row, S> =
+  SizesOf<S> extends readonly [number, number]
+    ? ReadonlyKernelArray<Row>
+    : SizesOf<S> extends readonly [number, number, number]
+      ? ReadonlyKernelArray<ReadonlyKernelArray<Row>>
+      : Row;
 
-type RowOf<T extends HostArray, Mode> = [Mode] extends ['read'] ? ReadonlyKernelArray<Unchangeable<ElementOf<T>>> : KernelArray<ElementOf<T>>;
+type RowOf<T extends HostArray, Mode> = [Mode] extends ['read']
+  ? ReadonlyKernelArray<Unchangeable<ElementOf<T>>>
+  : KernelArray<ElementOf<T>>;
 
 /** What an index into an accessor gives in a kernel. A row counts as an element too, so that any shape passes for the default. */
-export type Indexed<T extends HostArray, Mode, S> = SizesOf<S> extends readonly [number, number]
-  ? RowOf<T, Mode> & ElementOf<T>
-  : SizesOf<S> extends readonly [number, number, number]
-    ? ReadonlyKernelArray<RowOf<T, Mode>> & ElementOf<T>
-    : ElementOf<T>;
+export type Indexed<T extends HostArray, Mode, S> =
+  SizesOf<S> extends readonly [number, number]
+    ? RowOf<T, Mode> & ElementOf<T>
+    : SizesOf<S> extends readonly [number, number, number]
+      ? ReadonlyKernelArray<RowOf<T, Mode>> & ElementOf<T>
+      : ElementOf<T>;
 
 type SeenAs<V> =
   V extends ImageAccessor<TypedArray, infer Mode>
@@ -135,16 +145,16 @@ type SeenAs<V> =
     : V extends TypedArray
       ? V
       : V extends HostArray
-      ? KernelArray<ElementOf<V>>
-      : V extends DevicePointer<infer T>
-        ? KernelArray<ElementOf<T>>
-        : V extends Accessor<infer T, infer Mode, infer S>
-          ? Rows<RowOf<T, Mode>, S>
-          : V extends LocalAccessor<infer T, infer S>
-            ? Rows<KernelArray<ElementOf<T>>, S>
-            : V extends Reduction<infer T>
-              ? Reducer<T>
-              : V;
+        ? KernelArray<ElementOf<V>>
+        : V extends DevicePointer<infer T>
+          ? KernelArray<ElementOf<T>>
+          : V extends Accessor<infer T, infer Mode, infer S>
+            ? Rows<RowOf<T, Mode>, S>
+            : V extends LocalAccessor<infer T, infer S>
+              ? Rows<KernelArray<ElementOf<T>>, S>
+              : V extends Reduction<infer T>
+                ? Reducer<T>
+                : V;
 
 /** A kernel's last parameter: its capture list, as the device has it. */
 export type Captured<C> = { readonly [Name in keyof C]: SeenAs<C[Name]> };

@@ -4,8 +4,6 @@ import { attachState } from '../../support/hidden-state.js';
 import { Coordinates, NdShape, formatSizes, productOf, sizesOf } from '../../support/sizes.js';
 import type { Shape } from './kernel-types.js';
 
-
-
 /** A `Range`, a number, or an array of 1 to 3 numbers. The last dimension is contiguous. */
 export type RangeLike = Range | number | readonly number[];
 

@@ -9,9 +9,6 @@ import type { Accessor } from '../memory/accessor.js';
 import type { UsmPointer } from '../memory/device-pointer.js';
 import type { ElementOf, Operator } from './kernel-types.js';
 
-
-
-
 /** For `reduction`. */
 export interface ReductionOptions<T = number> {
   /** The value that changes nothing when it is combined. A function as the operator needs it. */
@@ -44,7 +41,7 @@ export function reduction<T extends TypedArray>(
   operator: Operator<ElementOf<T>>,
   options?: ReductionOptions<ElementOf<T>>,
 ): Reduction<ElementOf<T>> {
-warnOfExtra('reduction', arguments.length, 3);
+  warnOfExtra('reduction', arguments.length, 3);
   const checked = checkOptions(options, ['identity', 'initializeToIdentity'], 'reduction');
   const keepsTarget = !checkFlag(checked.initializeToIdentity, 'initializeToIdentity');
   if (typeof operator !== 'function')

@@ -9,14 +9,17 @@ import { onIndexing, refuseIndexing } from '../../support/indexing.js';
 import { showAs } from '../../support/inspect.js';
 import { bytesIn } from '../../support/region.js';
 import { productOf, sizesOf } from '../../support/sizes.js';
-import { type HostArray, type TypedArray, type TypedArrayClass, checkArrayClass } from '../../support/typed-arrays.js';
+import {
+  type HostArray,
+  type TypedArray,
+  type TypedArrayClass,
+  checkArrayClass,
+} from '../../support/typed-arrays.js';
 import { warnOfExtra } from '../../support/unused.js';
 import type { Indexed, Shape } from '../kernel/kernel-types.js';
 import { Id, type IdLike, Range, type RangeLike } from '../kernel/range.js';
 import type { Handler } from '../queue/handler.js';
 import type { Buffer } from './buffer.js';
-
-
 
 /** Which elements of a buffer an accessor claims. */
 export interface AccessOptions {
@@ -72,8 +75,12 @@ export abstract class BufferAccessor<T extends HostArray, Mode extends AccessMod
   /** `data`, where one index names one of its elements. */
   #indexed(): Record<number, unknown> {
     const { data, size } = this;
-    if (this.#requirement.selection.range.length === 1 && data.length === size) return data as Record<number, unknown>;
-    throw new SyclError('invalid', 'This accessor cannot be indexed. Index its .data, which has its elements row after row.');
+    if (this.#requirement.selection.range.length === 1 && data.length === size)
+      return data as Record<number, unknown>;
+    throw new SyclError(
+      'invalid',
+      'This accessor cannot be indexed. Index its .data, which has its elements row after row.',
+    );
   }
 
   static {
@@ -81,7 +88,10 @@ export abstract class BufferAccessor<T extends HostArray, Mode extends AccessMod
       get: (accessor, index) => accessor.#indexed()[index],
       set(accessor, index, value) {
         if (accessor.mode === 'read')
-          throw new SyclError('accessor', "A write to a 'read' accessor or its .data is lost. Give it the mode 'read_write'.");
+          throw new SyclError(
+            'accessor',
+            "A write to a 'read' accessor or its .data is lost. Give it the mode 'read_write'.",
+          );
         accessor.#indexed()[index] = value;
       },
     });
@@ -127,7 +137,7 @@ export class LocalAccessor<T extends HostArray = TypedArray, S extends Shape = n
   [index: number]: Indexed<T, 'read_write', S>;
 
   constructor(type: TypedArrayClass<T>, range: S, handler: Handler) {
-warnOfExtra('LocalAccessor', arguments.length, 3);
+    warnOfExtra('LocalAccessor', arguments.length, 3);
     const element = checkArrayClass(type, 'The first argument of LocalAccessor');
     const sizes = sizesOf(range, "A local accessor's range");
     const group = openGroup(handler);

@@ -13,7 +13,17 @@ import { refuseIndexing } from '../../support/indexing.js';
 import { showAs } from '../../support/inspect.js';
 import { isContiguous } from '../../support/region.js';
 import { formatSizes, productOf, sizesOf } from '../../support/sizes.js';
-import { type HostArray, type TypedArray, type TypedArrayClass, byteLengthOf, checkArrayClass, checkStableArray, elementTypeOf, isHostArray, isSameElement } from '../../support/typed-arrays.js';
+import {
+  type HostArray,
+  type TypedArray,
+  type TypedArrayClass,
+  byteLengthOf,
+  checkArrayClass,
+  checkStableArray,
+  elementTypeOf,
+  isHostArray,
+  isSameElement,
+} from '../../support/typed-arrays.js';
 import { warnOfExtra } from '../../support/unused.js';
 import type { Shape } from '../kernel/kernel-types.js';
 import { type IdLike, Range, type RangeLike } from '../kernel/range.js';
@@ -119,7 +129,7 @@ export class Buffer<T extends HostArray = TypedArray, S extends Shape = number> 
 
   /** A view of some contiguous elements. A kernel gets a pointer to the first of them. */
   subBuffer(offset: IdLike, range: RangeLike): Buffer<T, S> {
-warnOfExtra('subBuffer', arguments.length, 2);
+    warnOfExtra('subBuffer', arguments.length, 2);
     const view = openBuffer(this);
     const selection = view.select(sizesOf(offset, 'The offset'), sizesOf(range, 'The range'));
     if (!isContiguous(selection.region)) {
@@ -135,7 +145,7 @@ warnOfExtra('subBuffer', arguments.length, 2);
 
   /** A view of the same bytes as other elements, or in another shape. */
   reinterpret<U extends HostArray, R extends Shape = S>(type: TypedArrayClass<U>, range?: R): Buffer<U, R> {
-warnOfExtra('reinterpret', arguments.length, 2);
+    warnOfExtra('reinterpret', arguments.length, 2);
     const { storage, byteOffset, byteSize, ...view } = openBuffer(this);
     const element = checkArrayClass(type, 'The first argument of reinterpret');
     const natural =
@@ -174,7 +184,7 @@ warnOfExtra('reinterpret', arguments.length, 2);
     mode?: Mode,
     options?: AccessOptions,
   ): Accessor<T, Mode, S> {
-warnOfExtra('getAccess', arguments.length, 3);
+    warnOfExtra('getAccess', arguments.length, 3);
     return new Accessor<T, Mode, S>(this, handler, mode, options);
   }
 
@@ -183,7 +193,7 @@ warnOfExtra('getAccess', arguments.length, 3);
     mode?: Mode,
     options?: AccessOptions,
   ): Promise<HostAccessor<T, Mode>> {
-warnOfExtra('getHostAccess', arguments.length, 2);
+    warnOfExtra('getHostAccess', arguments.length, 2);
     return new Promise<HostAccessor<HostArray>>((resolve, reject) => {
       requestHostAccessor(new Requirement(this.#view, mode, options), false, { resolve, reject });
     }) as Promise<HostAccessor<T, Mode>>;
@@ -193,7 +203,7 @@ warnOfExtra('getHostAccess', arguments.length, 2);
     mode?: Mode,
     options?: AccessOptions,
   ): HostAccessor<T, Mode> {
-warnOfExtra('getHostAccessSync', arguments.length, 2);
+    warnOfExtra('getHostAccessSync', arguments.length, 2);
     const outcome: { accessor?: HostAccessor<HostArray>; error?: Error } = {};
     requestHostAccessor(new Requirement(this.#view, mode, options), true, {
       resolve: (accessor) => (outcome.accessor = accessor),

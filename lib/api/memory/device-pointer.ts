@@ -6,8 +6,6 @@ import { showAs } from '../../support/inspect.js';
 import type { HostArray, TypedArray, TypedArrayClass } from '../../support/typed-arrays.js';
 import type { ElementOf } from '../kernel/kernel-types.js';
 
-
-
 /** Memory on a device. The host cannot read it: copy it with `queue.memcpy`. */
 export class DevicePointer<T extends HostArray = TypedArray> {
   readonly #view: UsmView;
@@ -43,7 +41,13 @@ export class DevicePointer<T extends HostArray = TypedArray> {
     const first = clampIndex(begin, this.length, 'begin');
     const count = Math.max(0, clampIndex(end, this.length, 'end') - first);
     const { allocation, element, byteOffset, anchor } = view;
-    const part = new UsmView(allocation, element, byteOffset + first * element.bytes, count * element.bytes, anchor);
+    const part = new UsmView(
+      allocation,
+      element,
+      byteOffset + first * element.bytes,
+      count * element.bytes,
+      anchor,
+    );
     return new DevicePointer(internal, part);
   }
 
@@ -57,7 +61,10 @@ export class DevicePointer<T extends HostArray = TypedArray> {
   }
 
   static {
-    refuseIndexing(this, 'Only a kernel can index device memory. Use queue.copy, or allocate with mallocShared.');
+    refuseIndexing(
+      this,
+      'Only a kernel can index device memory. Use queue.copy, or allocate with mallocShared.',
+    );
     showAs(this, 'DevicePointer', (pointer) => ({
       type: pointer.#view.element.name,
       length: pointer.length,

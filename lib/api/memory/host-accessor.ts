@@ -39,7 +39,10 @@ export class HostAccessor<
 export function requestHostAccessor(
   requirement: Requirement,
   isBlocking: boolean,
-  { resolve, reject }: { resolve: (accessor: HostAccessor<HostArray>) => void; reject: (error: Error) => void },
+  {
+    resolve,
+    reject,
+  }: { resolve: (accessor: HostAccessor<HostArray>) => void; reject: (error: Error) => void },
 ): void {
   const grant = (release: () => void): void => resolve(new HostAccessor(internal, requirement, release));
   requestHostAccess(requirement, isBlocking, { grant, reject });

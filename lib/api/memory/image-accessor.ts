@@ -10,8 +10,6 @@ import type { DeviceImage } from '../kernel/kernel-types.js';
 import type { Handler } from '../queue/handler.js';
 import { BufferAccessor } from './accessor.js';
 
-
-
 /** For an image's accessors. */
 export interface ImageAccessOptions {
   /** The present contents are not needed, so they are not moved. */

@@ -6,11 +6,27 @@ import { modesOf } from '../../runtime/memory/by-value.js';
 import type { AccessMode } from '../../runtime/memory/requirement.js';
 import { checkChoice, checkFlag, checkOptions, checkString, internal } from '../../support/checks.js';
 import { SyclError, mismatch } from '../../support/errors.js';
-import { type FormatName, type ImageShape, type SamplerModes, formatAliases, formatNames, imageFormats } from '../../support/image-formats.js';
+import {
+  type FormatName,
+  type ImageShape,
+  type SamplerModes,
+  formatAliases,
+  formatNames,
+  imageFormats,
+} from '../../support/image-formats.js';
 import { refuseIndexing } from '../../support/indexing.js';
 import { showAs } from '../../support/inspect.js';
 import { formatSizes, productOf, sizesOf } from '../../support/sizes.js';
-import { type ElementType, type TypedArray, allocateArrayBuffer, byteLengthOf, checkStableArray, elementTypeNamed, elementTypeOf, viewOf } from '../../support/typed-arrays.js';
+import {
+  type ElementType,
+  type TypedArray,
+  allocateArrayBuffer,
+  byteLengthOf,
+  checkStableArray,
+  elementTypeNamed,
+  elementTypeOf,
+  viewOf,
+} from '../../support/typed-arrays.js';
 import { warnOfExtra } from '../../support/unused.js';
 import type { RangeLike } from '../kernel/range.js';
 import type { Handler } from '../queue/handler.js';
@@ -106,7 +122,7 @@ export abstract class Image<T extends TypedArray, Modes extends AccessMode> {
     mode?: Mode,
     options?: ImageAccessOptions,
   ): ImageAccessor<T, Mode> {
-warnOfExtra('getAccess', arguments.length, 3);
+    warnOfExtra('getAccess', arguments.length, 3);
     return new ImageAccessor(internal, this.#view, this.#sampler, handler, this.#checked(mode), options);
   }
 
@@ -115,7 +131,7 @@ warnOfExtra('getAccess', arguments.length, 3);
     mode?: Mode,
     options?: ImageAccessOptions,
   ): Promise<HostAccessor<T, Mode>> {
-warnOfExtra('getHostAccess', arguments.length, 2);
+    warnOfExtra('getHostAccess', arguments.length, 2);
     return this.#buffer.getHostAccess(this.#checked(mode), checkImageOptions(options));
   }
 
@@ -124,7 +140,7 @@ warnOfExtra('getHostAccess', arguments.length, 2);
     mode?: Mode,
     options?: ImageAccessOptions,
   ): HostAccessor<T, Mode> {
-warnOfExtra('getHostAccessSync', arguments.length, 2);
+    warnOfExtra('getHostAccessSync', arguments.length, 2);
     return this.#buffer.getHostAccessSync(this.#checked(mode), checkImageOptions(options));
   }
 

@@ -5,11 +5,23 @@ import { SyclError, mismatch } from '../../support/errors.js';
 import { attachState } from '../../support/hidden-state.js';
 import { showAs } from '../../support/inspect.js';
 import { StructArray, type StructInput } from '../../support/struct-array.js';
-import { type Layout, type NumberLayout, type StructLayout, checkIdentifier, laneNames, numberLayout, readValue, structBytes, structLayout } from '../../support/struct-layout.js';
-import { type TypedArrayClass, allocateArrayBuffer, registerStruct, structLayoutOf } from '../../support/typed-arrays.js';
-
-
-
+import {
+  type Layout,
+  type NumberLayout,
+  type StructLayout,
+  checkIdentifier,
+  laneNames,
+  numberLayout,
+  readValue,
+  structBytes,
+  structLayout,
+} from '../../support/struct-layout.js';
+import {
+  type TypedArrayClass,
+  allocateArrayBuffer,
+  registerStruct,
+  structLayoutOf,
+} from '../../support/typed-arrays.js';
 
 type NumberName = 'char' | 'uchar' | 'short' | 'ushort' | 'int' | 'uint' | 'half' | 'float' | 'double';
 type BigintName = 'long' | 'ulong';
@@ -116,17 +128,29 @@ export function struct(fields: unknown): object {
 }
 
 /** A vector's lanes by index. The first four have names too. */
-export type Vec<T = number, N extends Lanes = 4> = Vector<T, `${N}`> & Record<N extends 2 ? 'x' | 'y' : N extends 3 ? 'x' | 'y' | 'z' : 'x' | 'y' | 'z' | 'w', T>;
+export type Vec<T = number, N extends Lanes = 4> = Vector<T, `${N}`> &
+  Record<N extends 2 ? 'x' | 'y' : N extends 3 ? 'x' | 'y' | 'z' : 'x' | 'y' | 'z' | 'w', T>;
 
 /** Makes a vector type, such as OpenCL C's `float4`. It serves wherever a struct type does. */
-export function vec<const F extends NumberName | BigintName, const N extends Lanes>(type: F, lanes: N): Struct<Vec<Lane<F>, N>>;
+export function vec<const F extends NumberName | BigintName, const N extends Lanes>(
+  type: F,
+  lanes: N,
+): Struct<Vec<Lane<F>, N>>;
 export function vec(type: unknown, lanes: unknown): object {
-  const vector = typeof type === 'string' && !/\d/.test(type) && typeof lanes === 'number' ? numberLayout(`${type}${lanes}`) : undefined;
-  if (!vector) throw new SyclError('invalid', "vec takes a scalar's name and 2, 3, 4, 8 or 16 lanes, as in vec('float', 4).");
+  const vector =
+    typeof type === 'string' && !/\d/.test(type) && typeof lanes === 'number'
+      ? numberLayout(`${type}${lanes}`)
+      : undefined;
+  if (!vector)
+    throw new SyclError(
+      'invalid',
+      "vec takes a scalar's name and 2, 3, 4, 8 or 16 lanes, as in vec('float', 4).",
+    );
   return elementClassFor({ ...structLayout([['lanes', vector]]), name: vector.name, vector });
 }
 
-const laneOffsetsOf = ({ lanes, scalar }: NumberLayout): [string, number][] => laneNames.slice(0, lanes).map((name, i) => [name, i * scalar.bytes]);
+const laneOffsetsOf = ({ lanes, scalar }: NumberLayout): [string, number][] =>
+  laneNames.slice(0, lanes).map((name, i) => [name, i * scalar.bytes]);
 
 function elementClassFor(layout: StructLayout): object {
   const { byteSize } = layout;
@@ -135,7 +159,11 @@ function elementClassFor(layout: StructLayout): object {
     static readonly BYTES_PER_ELEMENT = byteSize;
     static readonly byteSize = byteSize;
     static readonly offsets = Object.freeze(
-      Object.fromEntries(layout.vector ? laneOffsetsOf(layout.vector) : layout.fields.map(({ name, offset }) => [name, offset])),
+      Object.fromEntries(
+        layout.vector
+          ? laneOffsetsOf(layout.vector)
+          : layout.fields.map(({ name, offset }) => [name, offset]),
+      ),
     );
     static readonly declaration = (name: unknown): string => declarationOf(layout, name);
     static readonly value = (given: unknown): object => valueOf(layout, given);

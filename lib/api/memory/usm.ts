@@ -1,7 +1,13 @@
 import type { UsmKind } from '../../backend/contract.js';
 import { retire, retireAll } from '../../graph/scheduler.js';
 import { ContextState } from '../../runtime/devices/context-state.js';
-import { Allocation, UsmView, allocationsByBuffer, openUsm, usmViewOf } from '../../runtime/memory/allocation.js';
+import {
+  Allocation,
+  UsmView,
+  allocationsByBuffer,
+  openUsm,
+  usmViewOf,
+} from '../../runtime/memory/allocation.js';
 import { openQueue } from '../../runtime/submit/queue-state.js';
 import { checkCount, internal } from '../../support/checks.js';
 import { SyclError } from '../../support/errors.js';
@@ -45,13 +51,13 @@ function mallocVisible(kind: 'host' | 'shared', type: unknown, count: number, qu
 
 /** A typed array of zeros that both the host and kernels use. */
 export function mallocShared<T extends HostArray>(type: TypedArrayClass<T>, count: number, queue: Queue): T {
-warnOfExtra('mallocShared', arguments.length, 3);
+  warnOfExtra('mallocShared', arguments.length, 3);
   return mallocVisible('shared', type, count, queue) as T;
 }
 
 /** The same as `mallocShared`, but it stays in the host's memory. */
 export function mallocHost<T extends HostArray>(type: TypedArrayClass<T>, count: number, queue: Queue): T {
-warnOfExtra('mallocHost', arguments.length, 3);
+  warnOfExtra('mallocHost', arguments.length, 3);
   return mallocVisible('host', type, count, queue) as T;
 }
 
@@ -61,7 +67,7 @@ export function mallocDevice<T extends HostArray>(
   count: number,
   queue: Queue,
 ): DevicePointer<T> {
-warnOfExtra('mallocDevice', arguments.length, 3);
+  warnOfExtra('mallocDevice', arguments.length, 3);
   const { element, byteLength, target } = checkRequest(type, count, queue, 'mallocDevice');
   const memory = allocate(() => target.context.allocateDevice(target.backend, byteLength));
   const allocation = new Allocation('device', memory, byteLength, target);

@@ -56,7 +56,10 @@ export class Context {
   /** @internal */
   constructor(key: typeof internal, state: ContextState);
   constructor(devices: unknown, second?: ContextOptions | ContextState) {
-    this.#state = attachState(this, devices === internal ? (second as ContextState) : createState(devices, second));
+    this.#state = attachState(
+      this,
+      devices === internal ? (second as ContextState) : createState(devices, second),
+    );
     this.#state.resource.closeWhenCollected(this);
   }
 

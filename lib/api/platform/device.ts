@@ -1,8 +1,23 @@
 // Platforms and devices, together because each leads to the other.
 import type { BackendDevice, BackendPlatform, Partition } from '../../backend/contract.js';
-import { type Aspect, type BackendName, type DeviceType, type DriverDeviceInfo, type PlatformInfo, aspects } from '../../backend/info.js';
+import {
+  type Aspect,
+  type BackendName,
+  type DeviceType,
+  type DriverDeviceInfo,
+  type PlatformInfo,
+  aspects,
+} from '../../backend/info.js';
 import { DeviceState, deviceState } from '../../runtime/devices/device-state.js';
-import { type FoundPlatform, explainIdleDrivers, explainNoDevice, foundHost, hasDriverDevice, listsHost, topology } from '../../runtime/devices/topology.js';
+import {
+  type FoundPlatform,
+  explainIdleDrivers,
+  explainNoDevice,
+  foundHost,
+  hasDriverDevice,
+  listsHost,
+  topology,
+} from '../../runtime/devices/topology.js';
 import { namesHost } from '../../runtime/devices/visibility.js';
 import { checkChoice, checkFunction, checkInternal, internal } from '../../support/checks.js';
 import { SyclError, describe } from '../../support/errors.js';
@@ -10,7 +25,14 @@ import { attachState, stateOf } from '../../support/hidden-state.js';
 import { showAs } from '../../support/inspect.js';
 import { warnOfExtra } from '../../support/unused.js';
 import { checkPartition } from './partition.js';
-import { type DeviceSelector, admitsUnlistedHost, bestAmong, cpuSelector, defaultSelector, noMatch } from './selectors.js';
+import {
+  type DeviceSelector,
+  admitsUnlistedHost,
+  bestAmong,
+  cpuSelector,
+  defaultSelector,
+  noMatch,
+} from './selectors.js';
 
 /** What `device.getInfo` answers for each descriptor. */
 export interface DeviceInfo extends DriverDeviceInfo {
@@ -26,7 +48,8 @@ const backendsByPlatform = new WeakMap<Platform, BackendPlatform>();
 const families = new WeakMap<Device, readonly Device[]>();
 
 export const deviceFor = (state: DeviceState): Device => devicesByState.get(state) as Device;
-export const backendPlatform = (platform: Platform): BackendPlatform => backendsByPlatform.get(platform) as BackendPlatform;
+export const backendPlatform = (platform: Platform): BackendPlatform =>
+  backendsByPlatform.get(platform) as BackendPlatform;
 export const familyOf = (device: Device): readonly Device[] => families.get(device) as readonly Device[];
 export const isDevice = (value: unknown): value is Device => stateOf(value, DeviceState) !== undefined;
 
@@ -49,8 +72,11 @@ function warnOfHost(): void {
 }
 
 function selectionError(devices: readonly Device[], selector: DeviceSelector): SyclError {
-  const problem = hasDriverDevice() ? noMatch(devices, selector).message + explainIdleDrivers() : explainNoDevice();
-  const ofHost = "\ncpuSelector passes over the host device, which runs kernels slowly in Node itself. filterSelector('cpu,host') accepts it.";
+  const problem = hasDriverDevice()
+    ? noMatch(devices, selector).message + explainIdleDrivers()
+    : explainNoDevice();
+  const ofHost =
+    "\ncpuSelector passes over the host device, which runs kernels slowly in Node itself. filterSelector('cpu,host') accepts it.";
   return new SyclError('runtime', problem + (selector === cpuSelector ? ofHost : ''));
 }
 
@@ -113,14 +139,14 @@ export class Platform {
   }
 
   getDevices(type: DeviceType | 'all' = 'all'): Device[] {
-warnOfExtra('getDevices', arguments.length, 1);
+    warnOfExtra('getDevices', arguments.length, 1);
     checkDeviceType(type);
     return this.#devices.filter((device) => type === 'all' || device.has(type));
   }
 
   /** Whether all of its devices have an aspect. */
   has(aspect: Aspect): boolean {
-warnOfExtra('has', arguments.length, 1);
+    warnOfExtra('has', arguments.length, 1);
     return this.#devices.every((device) => device.has(aspect));
   }
 
@@ -145,21 +171,24 @@ export class Device {
   /** @internal */
   constructor(key: typeof internal, backend: BackendDevice, platform: Platform, parent: Device | undefined) {
     checkInternal(key, 'Device', 'Use Device.select() or Device.getDevices().');
-    this.#state = attachState(this, new DeviceState(backend, backendPlatform(platform), parent && deviceState(parent)));
+    this.#state = attachState(
+      this,
+      new DeviceState(backend, backendPlatform(platform), parent && deviceState(parent)),
+    );
     this.#platform = platform;
     devicesByState.set(this.#state, this);
   }
 
   /** The visible devices of every platform. */
   static getDevices(type: DeviceType | 'all' = 'all'): Device[] {
-warnOfExtra('getDevices', arguments.length, 1);
+    warnOfExtra('getDevices', arguments.length, 1);
     checkDeviceType(type);
     return Platform.getPlatforms().flatMap((platform) => platform.getDevices(type));
   }
 
   /** The device with the highest score; of equals, the first. */
   static select(selector: DeviceSelector = defaultSelector): Device {
-warnOfExtra('select', arguments.length, 1);
+    warnOfExtra('select', arguments.length, 1);
     checkFunction(selector, 'A selector');
     const devices = Device.getDevices();
     const chosen =
@@ -199,7 +228,7 @@ warnOfExtra('select', arguments.length, 1);
   }
 
   has(aspect: Aspect): boolean {
-warnOfExtra('has', arguments.length, 1);
+    warnOfExtra('has', arguments.length, 1);
     return this.#state.backend.has(checkChoice(aspect, aspects, 'The aspect'));
   }
 
@@ -209,7 +238,7 @@ warnOfExtra('has', arguments.length, 1);
 
   /** Splits the device's compute units among new devices, which share a default context. */
   createSubDevices(how: Partition): Device[] {
-warnOfExtra('createSubDevices', arguments.length, 1);
+    warnOfExtra('createSubDevices', arguments.length, 1);
     const parts = this.#state.backend.partition(checkPartition(how, this.#state));
     return [...makeFamily(parts, this.#platform, this)];
   }

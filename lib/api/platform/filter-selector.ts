@@ -30,7 +30,7 @@ function parseFilter(filter: string): () => Device[] {
  * `backend:type:number`, where any part may be left out and the number counts the devices that match the rest.
  */
 export function filterSelector(filters: string): DeviceSelector {
-warnOfExtra('filterSelector', arguments.length, 1);
+  warnOfExtra('filterSelector', arguments.length, 1);
   const matchers = checkString(filters, 'The filter')
     .split(',')
     .map((filter) => parseFilter(filter.trim().toLowerCase()));

@@ -10,7 +10,10 @@ const rejected = -1;
 
 function checkDevice(device: Device): Device {
   if (isObject(device)) return device;
-  throw new SyclError('invalid', 'A selector scores a Device. Pass it without calling it, as in new Queue(gpuSelector).');
+  throw new SyclError(
+    'invalid',
+    'A selector scores a Device. Pass it without calling it, as in new Queue(gpuSelector).',
+  );
 }
 
 /** Prefers a GPU, then a CPU, an accelerator and an emulated device; for one kind, it prefers OpenCL. */

@@ -13,9 +13,6 @@ import { DevicePointer, type UsmPointer } from '../memory/device-pointer.js';
 import { Event, type Events, allEvents, commandsOf, eventsAmong } from './event.js';
 import { type HostTask, type HostTaskOptions, hostTask } from './host-task.js';
 
-
-
-
 /** USM, an ordinary typed array or an accessor. */
 export type MemoryOperand<T extends HostArray = TypedArray> = UsmPointer<T> | Accessor<T>;
 
@@ -24,7 +21,11 @@ type CountUnit = 'bytes' | 'elements';
 function startOf(operand: unknown, count: number, unit: CountUnit, call: string): unknown {
   const isAccessor = operand instanceof BufferAccessor;
   if (!isAccessor && !isHostArray(operand) && !(operand instanceof DevicePointer)) return operand;
-  const bytes = isAccessor ? operand.byteSize : operand instanceof DevicePointer ? operand.byteLength : byteLengthOf(operand);
+  const bytes = isAccessor
+    ? operand.byteSize
+    : operand instanceof DevicePointer
+      ? operand.byteLength
+      : byteLengthOf(operand);
   const length = isAccessor ? operand.size : operand.length;
   const elements = unit === 'bytes' ? count / (bytes / length) : count;
   if (length === 0 || elements >= length) return operand;

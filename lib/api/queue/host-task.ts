@@ -6,7 +6,6 @@ import type { HostArray } from '../../support/typed-arrays.js';
 import type { Accessor } from '../memory/accessor.js';
 import type { ImageAccessor } from '../memory/image-accessor.js';
 
-
 /** A function that runs on the JS thread as a command. It is done when its promise, if any, settles. */
 export type HostTask = (interop: InteropHandle) => unknown;
 

@@ -29,9 +29,6 @@ import { Event, type Events, allEvents, commandsOf, eventsAmong } from './event.
 import { Handler } from './handler.js';
 import { type HostTask, hostTask } from './host-task.js';
 
-
-
-
 /** For `new Queue`. */
 export interface QueueOptions {
   /** By default, the one that the platform's queues share. */
@@ -50,7 +47,15 @@ export interface QueueOptions {
   seed?: number | bigint;
 }
 
-const optionNames = ['context', 'inOrder', 'enableProfiling', 'asyncHandler', 'checkBounds', 'exactNumbers', 'seed'] as const;
+const optionNames = [
+  'context',
+  'inOrder',
+  'enableProfiling',
+  'asyncHandler',
+  'checkBounds',
+  'exactNumbers',
+  'seed',
+] as const;
 
 function seedFrom(seed: unknown): bigint | undefined {
   if (seed === undefined || typeof seed === 'bigint') return seed;
@@ -71,7 +76,8 @@ function chooseDevice(choice: unknown, context: Context | undefined): Device {
 
 function create(first: unknown, second: unknown): [QueueState, Context] {
   const [choice, given] = isPlainObject(first) && second === undefined ? [undefined, first] : [first, second];
-  if (given instanceof Context) throw new SyclError('invalid', "A queue's context is an option: new Queue(device, { context }).");
+  if (given instanceof Context)
+    throw new SyclError('invalid', "A queue's context is an option: new Queue(device, { context }).");
   const options = checkOptions(given as QueueOptions | undefined, optionNames, 'Queue');
   const inOrder = checkFlag(options.inOrder, 'inOrder');
   const profiling = checkFlag(options.enableProfiling, 'enableProfiling');
@@ -87,13 +93,19 @@ function create(first: unknown, second: unknown): [QueueState, Context] {
     );
   }
   if (hasExactNumbers && !device.has('fp64')) {
-    throw new SyclError('feature_not_supported', `${device.name} has no doubles. Drop exactNumbers, or use the host device.`);
+    throw new SyclError(
+      'feature_not_supported',
+      `${device.name} has no doubles. Drop exactNumbers, or use the host device.`,
+    );
   }
   const context = options.context === undefined ? defaultContext(device) : options.context;
   const state = openContext(context);
   const target = state.targetFor(deviceState(device));
   const natives = new NativeQueues(target.context, target.device, inOrder, profiling);
-  return [new QueueState(target, natives, ownHandler ?? state.asyncHandler, checksBounds, hasExactNumbers, seed), context];
+  return [
+    new QueueState(target, natives, ownHandler ?? state.asyncHandler, checksBounds, hasExactNumbers, seed),
+    context,
+  ];
 }
 
 function callWithHandler(describe: (handler: Handler) => void, group: CommandGroup): void {
@@ -101,7 +113,10 @@ function callWithHandler(describe: (handler: Handler) => void, group: CommandGro
   if (!(result instanceof Promise)) return;
   // The rest of it will fail on the closed handler, and one error is enough.
   result.catch(() => undefined);
-  throw new SyclError('invalid', 'The callback of submit must not be async. Await first, or use a host task.');
+  throw new SyclError(
+    'invalid',
+    'The callback of submit must not be async. Await first, or use a host task.',
+  );
 }
 
 /** Takes commands for one device. No method that submits ever waits for other work. */
@@ -145,7 +160,10 @@ export class Queue {
     const describeTo = (group: CommandGroup): void => callWithHandler(describe, group);
     if (rest.length === 0) return this.#submit(undefined, describeTo);
     const secondary = rest.find((each) => each instanceof Queue);
-    const events = eventsAmong('submit', rest.filter((each) => each !== secondary));
+    const events = eventsAmong(
+      'submit',
+      rest.filter((each) => each !== secondary),
+    );
     try {
       return this.#submit(events, describeTo);
     } catch (error) {
@@ -162,7 +180,11 @@ export class Queue {
     dependsOn?: Events,
   ): Event;
   /** Runs a function on the device, once for each point of a range. It sees the variables around it, as they are now. */
-  parallelFor<R extends Shape | NdRange>(range: R, kernel: (item: ItemOf<R>) => unknown, dependsOn?: Events): Event;
+  parallelFor<R extends Shape | NdRange>(
+    range: R,
+    kernel: (item: ItemOf<R>) => unknown,
+    dependsOn?: Events,
+  ): Event;
   /** The same with a capture list, which is quicker to submit and needs no inspector. */
   parallelFor<R extends Shape | NdRange, C extends CaptureList<C>>(
     range: R,
@@ -170,9 +192,18 @@ export class Queue {
     kernel: (item: ItemOf<R>, captures: Captured<C>) => unknown,
     dependsOn?: Events,
   ): Event;
-  parallelFor(range: unknown, first: unknown, second?: unknown, dependsOn?: Events, ...more: Events[]): Event {
-    if (isClosure(first, second)) return this.#launchClosure('parallelFor', range, first, [second, dependsOn, ...more]);
-    return this.#submit(allEvents('parallelFor', dependsOn, more), (group) => launch(group, range, first, second));
+  parallelFor(
+    range: unknown,
+    first: unknown,
+    second?: unknown,
+    dependsOn?: Events,
+    ...more: Events[]
+  ): Event {
+    if (isClosure(first, second))
+      return this.#launchClosure('parallelFor', range, first, [second, dependsOn, ...more]);
+    return this.#submit(allEvents('parallelFor', dependsOn, more), (group) =>
+      launch(group, range, first, second),
+    );
   }
 
   /** Runs a kernel once. */
@@ -185,8 +216,11 @@ export class Queue {
     dependsOn?: Events,
   ): Event;
   singleTask(first: unknown, second?: unknown, dependsOn?: Events, ...more: Events[]): Event {
-    if (isClosure(first, second)) return this.#launchClosure('singleTask', noRange, first, [second, dependsOn, ...more]);
-    return this.#submit(allEvents('singleTask', dependsOn, more), (group) => launch(group, noRange, first, second));
+    if (isClosure(first, second))
+      return this.#launchClosure('singleTask', noRange, first, [second, dependsOn, ...more]);
+    return this.#submit(allEvents('singleTask', dependsOn, more), (group) =>
+      launch(group, noRange, first, second),
+    );
   }
 
   /** Runs a function on the JS thread. */
@@ -195,26 +229,46 @@ export class Queue {
   }
 
   /** Copies all of the source's bytes. Each side is USM or an ordinary typed array. */
-  memcpy(destination: UsmPointer<HostArray>, source: UsmPointer<HostArray>, dependsOn?: Events, ...more: Events[]): Event {
-    return this.#submit(allEvents('memcpy', dependsOn, more), (group) => copy(group, destination, source, 'memcpy'));
+  memcpy(
+    destination: UsmPointer<HostArray>,
+    source: UsmPointer<HostArray>,
+    dependsOn?: Events,
+    ...more: Events[]
+  ): Event {
+    return this.#submit(allEvents('memcpy', dependsOn, more), (group) =>
+      copy(group, destination, source, 'memcpy'),
+    );
   }
 
   /** Copies all of the source's elements. The order is the reverse of `memcpy`'s. */
-  copy<T extends HostArray>(source: UsmPointer<T>, destination: UsmPointer<T>, dependsOn?: Events, ...more: Events[]): Event {
-    return this.#submit(allEvents('copy', dependsOn, more), (group) => copy(group, destination, source, 'copy'));
+  copy<T extends HostArray>(
+    source: UsmPointer<T>,
+    destination: UsmPointer<T>,
+    dependsOn?: Events,
+    ...more: Events[]
+  ): Event {
+    return this.#submit(allEvents('copy', dependsOn, more), (group) =>
+      copy(group, destination, source, 'copy'),
+    );
   }
 
   /** Sets every element. */
   fill<T extends HostArray = TypedArray>(
     destination: UsmPointer<T>,
     value: FillValue<T>,
-    dependsOn?: Events, ...more: Events[]): Event {
-    return this.#submit(allEvents('fill', dependsOn, more), (group) => fill(group, destination, value, 'fill'));
+    dependsOn?: Events,
+    ...more: Events[]
+  ): Event {
+    return this.#submit(allEvents('fill', dependsOn, more), (group) =>
+      fill(group, destination, value, 'fill'),
+    );
   }
 
   /** Sets every byte. */
   memset(destination: UsmPointer<HostArray>, byte: number, dependsOn?: Events, ...more: Events[]): Event {
-    return this.#submit(allEvents('memset', dependsOn, more), (group) => fill(group, destination, byte, 'memset'));
+    return this.#submit(allEvents('memset', dependsOn, more), (group) =>
+      fill(group, destination, byte, 'memset'),
+    );
   }
 
   /** Hints that the device will soon use some USM. */
@@ -224,7 +278,9 @@ export class Queue {
 
   /** Passes a backend's own hint about some USM. */
   memAdvise(pointer: UsmPointer<HostArray>, advice: number, dependsOn?: Events, ...more: Events[]): Event {
-    return this.#submit(allEvents('memAdvise', dependsOn, more), (group) => memAdvise(group, pointer, advice));
+    return this.#submit(allEvents('memAdvise', dependsOn, more), (group) =>
+      memAdvise(group, pointer, advice),
+    );
   }
 
   /** Resolves when all that has been submitted has ended. Without a handler, it rejects with their errors. */
@@ -276,7 +332,11 @@ export class Queue {
   }
 
   #launchClosure(call: string, range: unknown, kernel: unknown, [dependsOn, ...more]: unknown[]): Event {
-    const events = allEvents(call, dependsOn as Events | undefined, more.filter((each) => each !== undefined));
+    const events = allEvents(
+      call,
+      dependsOn as Events | undefined,
+      more.filter((each) => each !== undefined),
+    );
     return this.#submit(events, (group) => launch(group, range, kernel, undefined));
   }
 
