@@ -1,9 +1,9 @@
 // Kernels with reductions. Each work-item combines into accumulators of its own, each work-group leaves one
 // partial result, and a second kernel combines those. The order is fixed, so a float sum gives the same bits.
 import { type OperatorName, mayRound } from '../support/device-names.js';
+import { fillArray } from './arrays/classes.js';
 import { type GroupValue, assumeRange, coordinates, largestRange, workGroup } from './builtins/items.js';
 import { namedOperator } from './builtins/operators.js';
-import { fillArray } from './builtins/typed-arrays.js';
 import { elementOf } from './ir/types.js';
 import type { Context } from './lower/context.js';
 import { scalarOf } from './lower/convert.js';

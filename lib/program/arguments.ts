@@ -44,6 +44,9 @@ export function checkArgumentCount(kernel: CompiledKernel, args: unknown): asser
 
 /** Pointers to void, structs and single bytes match anything, and half is stored in Uint16Array too. */
 export function matchesPointee({ scalar, lanes, byteSize }: Parameter, element: ElementType): boolean {
+  const vector = element.layout?.vector;
+  if (vector && scalar && standsFor(vector.scalar, scalar))
+    return lanes === 1 || byteSize === vector.byteSize;
   if (element.layout && !scalar) return byteSize === 0 || byteSize === element.bytes;
   if (element.layout) return scalar?.bytes === 1 && lanes === 1;
   if (!scalar || standsFor(element.scalar, scalar) || (scalar.bytes === 1 && lanes === 1)) return true;

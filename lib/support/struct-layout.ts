@@ -93,11 +93,12 @@ export function structLayout(members: readonly (readonly [string, Layout])[]): S
 
 /** The names are not enumerable, so the array still equals a plain one. */
 export function withLaneNames<T extends { length: number; [lane: number]: unknown }>(lanes: T): T {
-  laneNames
-    .slice(0, lanes.length)
-    .forEach((name, i) =>
-      Object.defineProperty(lanes, name, { get: () => lanes[i], set: (value) => (lanes[i] = value) }),
-    );
+  laneNames.slice(0, lanes.length).forEach((name, i) =>
+    Object.defineProperty(lanes, name, {
+      get: () => lanes[i],
+      set: (value: unknown) => (lanes[i] = value),
+    }),
+  );
   return lanes;
 }
 

@@ -75,8 +75,7 @@ export abstract class BufferAccessor<T extends HostArray, Mode extends AccessMod
   /** `data`, where one index names one of its elements. */
   #indexed(): Record<number, unknown> {
     const { data, size } = this;
-    if (this.#requirement.selection.range.length === 1 && data.length === size)
-      return data as Record<number, unknown>;
+    if (this.#requirement.selection.range.length === 1 && data.length === size) return data;
     throw new SyclError(
       'invalid',
       'This accessor cannot be indexed. Index its .data, which has its elements row after row.',

@@ -8,10 +8,11 @@ import { type PointerType, type ValueType, isFloating, pointerTo } from '../ir/t
 import { choice, unconditional } from '../lower/choice.js';
 import type { Context } from '../lower/context.js';
 import { scalarOf } from '../lower/convert.js';
+import { expected } from '../lower/descriptions.js';
 import { decode } from '../lower/elements.js';
 import { addressOf, noteWrite } from '../lower/indices.js';
 import { booleanType } from '../lower/types.js';
-import { type Value, type View, builtin, expected, nothing, scalar } from '../lower/values.js';
+import { type Value, type View, builtin, nothing, scalar } from '../lower/values.js';
 import { refuse } from '../source.js';
 import { choiceFrom, optionsFrom } from './options.js';
 

@@ -206,7 +206,7 @@ export class Exchange {
     const results = isRunning
       ? context.call(context.prelude(runningScanText), running)
       : context.call(scan, [decode(context, stored, literal(stored.storage, 0)), constant(false)]);
-    return held(elementAt(context, results as Tuple, constant(resultPlaces[kind])).read());
+    return held(elementAt(context, results, constant(resultPlaces[kind])).read());
   }
 
   #isLanes(group: GroupValue): boolean {

@@ -1,5 +1,7 @@
 // The names that a kernel sees without capturing them.
 import { math } from '../../support/math.js';
+import { arrayClass, kindTest, typedArrayClass } from '../arrays/classes.js';
+import { arrayPrototype } from '../arrays/prototype.js';
 import { cast } from '../ir/nodes.js';
 import { testedTruthOf } from '../lower/absence.js';
 import { classOfArray } from '../lower/array-facts.js';
@@ -7,6 +9,7 @@ import { bigint, isUnsigned, wrapBigint } from '../lower/bigints.js';
 import { booleanOf, dispatch, unconditional } from '../lower/choice.js';
 import type { Context } from '../lower/context.js';
 import { toFloating, toNumeric } from '../lower/convert.js';
+import { countOf, expected } from '../lower/descriptions.js';
 import { storageTypes } from '../lower/elements.js';
 import { joinTexts, knownValueOf } from '../lower/strings.js';
 import { integer, isNumber, largestLong } from '../lower/types.js';
@@ -16,8 +19,6 @@ import {
   type Value,
   builtin,
   constant,
-  countOf,
-  expected,
   isArray,
   isConflict,
   nothing,
@@ -27,12 +28,10 @@ import {
 } from '../lower/values.js';
 import { refuse } from '../source.js';
 import { keyPrefixes } from '../surroundings.js';
-import { arrayPrototype } from './array-methods.js';
 import { functionPrototype } from './functions.js';
 import { log } from './log.js';
 import { mathFunction, mathObject, syclMath } from './math.js';
 import { objectClass, objectPrototype } from './objects.js';
-import { arrayClass, kindTest, typedArrayClass } from './typed-arrays.js';
 
 function numberFrom({ flow }: Context, value: Scalar): Scalar {
   if (value.type.kind !== 'bigint') return value;

@@ -4,6 +4,7 @@ import { arithmetic } from '../lower/arithmetic.js';
 import { booleanOf, unconditional } from '../lower/choice.js';
 import type { Context, Frame } from '../lower/context.js';
 import { scalarOf, truthOf } from '../lower/convert.js';
+import { expected } from '../lower/descriptions.js';
 import { exactElement } from '../lower/elements.js';
 import {
   type ScalarType,
@@ -21,7 +22,6 @@ import {
   type Value,
   builtin,
   constant,
-  expected,
   isAbsent,
   nothing,
   scalar,

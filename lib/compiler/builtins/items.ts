@@ -6,6 +6,7 @@ import { elementAt } from '../lower/arrays.js';
 import { compare } from '../lower/compare.js';
 import type { Context } from '../lower/context.js';
 import { scalarOf } from '../lower/convert.js';
+import { countOf } from '../lower/descriptions.js';
 import { int32, integer, largestExact } from '../lower/types.js';
 import {
   type Builtin,
@@ -14,7 +15,6 @@ import {
   type Value,
   builtin,
   constant,
-  countOf,
   scalar,
 } from '../lower/values.js';
 import { fromLane, laneId } from './lanes.js';

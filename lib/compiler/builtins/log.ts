@@ -5,9 +5,10 @@ import { elementsOf } from '../lower/arrays.js';
 import { dispatch, unconditional } from '../lower/choice.js';
 import type { Context } from '../lower/context.js';
 import { mayBeNonFinite, toFloating } from '../lower/convert.js';
+import { expected } from '../lower/descriptions.js';
 import { ownField, ownKeys } from '../lower/objects.js';
 import { representationOf } from '../lower/types.js';
-import { type Scalar, type Value, expected, isNullish, nothing, withinEdges } from '../lower/values.js';
+import { type Scalar, type Value, isNullish, nothing, withinEdges } from '../lower/values.js';
 import { refuse } from '../source.js';
 
 type Piece = string | Scalar;

@@ -5,8 +5,9 @@ import { excerptOf, refuse } from '../source.js';
 import { choice, narrowed, unconditional } from './choice.js';
 import type { Context } from './context.js';
 import { holdsFor, truthOf } from './convert.js';
+import { expected } from './descriptions.js';
 import { reportFault } from './faults.js';
-import { type Value, expected, isConflict, isNullish, optionsOf, withinEdges } from './values.js';
+import { type Value, isConflict, isNullish, optionsOf, withinEdges } from './values.js';
 import { arrayId } from './views.js';
 
 /** Lowers one thing where a value is there, and another where it is absent. */

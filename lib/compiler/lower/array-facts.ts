@@ -4,6 +4,7 @@ import { ownArrayName } from '../signature.js';
 import { withoutAbsent } from './absence.js';
 import { mapOptions } from './choice.js';
 import type { Context } from './context.js';
+import { expected } from './descriptions.js';
 import { indexFrom } from './indices.js';
 import {
   type Outside,
@@ -11,7 +12,6 @@ import {
   type Tuple,
   type Value,
   type View,
-  expected,
   isArray,
   optionsOf,
 } from './values.js';

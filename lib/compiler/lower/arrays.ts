@@ -8,6 +8,7 @@ import { lengthOf } from './array-facts.js';
 import { choice, dispatch, mapOptions, unconditional } from './choice.js';
 import type { Context } from './context.js';
 import { scalarOf, toNumeric, truthOf } from './convert.js';
+import { expected } from './descriptions.js';
 import { decode } from './elements.js';
 import { addressOf, both, indexFrom, noteIndex, noteStore, noteWrite, offsetBy } from './indices.js';
 import { boundedLength } from './lengths.js';
@@ -22,7 +23,6 @@ import {
   type Value,
   type View,
   constant,
-  expected,
   isAbsent,
   isArray,
   nothing,

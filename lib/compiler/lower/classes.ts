@@ -6,6 +6,7 @@ import { keyPrefixes } from '../surroundings.js';
 import { isClass } from '../syntax.js';
 import { mapOptions } from './choice.js';
 import type { Context } from './context.js';
+import { expected } from './descriptions.js';
 import { isSameClosure, typeNameOf } from './likeness.js';
 import { defineField, valueOfProperty } from './objects.js';
 import { closureHere, declare, inScopeOf, readName, readThis, slotNamed } from './scopes.js';
@@ -16,7 +17,6 @@ import {
   type Slot,
   type Value,
   constant,
-  expected,
   missing,
   nothing,
   outsideOf,

@@ -3,13 +3,13 @@ import { callHelper, fromSentinels } from '../helpers/index.js';
 import { type Expression, binary, call, cast, literal, select } from '../ir/nodes.js';
 import { type ValueType, isFloating } from '../ir/types.js';
 import { refuse } from '../source.js';
+import { expected } from './descriptions.js';
 import { type ScalarType, hugeWhole, integer, integerTypeFor, join, representationOf } from './types.js';
 import {
   type Scalar,
   type Union,
   type Value,
   constant,
-  expected,
   isNullish,
   optionsOf,
   scalar,

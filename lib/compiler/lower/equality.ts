@@ -8,6 +8,7 @@ import { descendsFrom, inheritedFrom } from './classes.js';
 import { compare } from './compare.js';
 import type { Context } from './context.js';
 import { holdsFor, truthOf } from './convert.js';
+import { describeValue, expected } from './descriptions.js';
 import { forName } from './keys.js';
 import { isAlike, typeNameOf } from './likeness.js';
 import { ownField, ownKeys } from './objects.js';
@@ -19,8 +20,6 @@ import {
   type Outside,
   type Value,
   type View,
-  describeValue,
-  expected,
   isAbsent,
   isArray,
   isConflict,

@@ -359,7 +359,7 @@ export class Flow {
       this.emit({ op: 'loop', body: [...body.block, ...this.#statementsFor(wayBack.moves)] });
       for (const [slot, type] of head.types) if (slot.key) reached.set(`${key} ${slot.key}`, type);
       [this.loops, this.#loopTypes, this.isReachable] = [loops, outerTypes, false];
-      this.#deferred = outerRefusal ?? (this.#deferred as Refusal | undefined);
+      this.#deferred = outerRefusal ?? this.#deferred;
       if (this.#deferred && loops.length === 0) throw Object.assign(this.#deferred, { isProvisional: false });
       this.land(exit);
       return this.#boundLengths(serial);

@@ -5,9 +5,10 @@ import { limits } from '../limits.js';
 import { refuse, refuseWith } from '../source.js';
 import { factsOf, isClass, namesIn } from '../syntax.js';
 import type { Context, Frame } from './context.js';
+import { describeValue, expected } from './descriptions.js';
 import { isSameClosure } from './likeness.js';
 import { declare } from './scopes.js';
-import { type Closure, Scope, Slot, type Value, describeValue, expected, nothing } from './values.js';
+import { type Closure, Scope, Slot, type Value, nothing } from './values.js';
 
 export interface Invocation {
   readonly args: readonly Value[];

@@ -5,6 +5,7 @@ import { withoutAbsent } from './absence.js';
 import { lengthOf } from './array-facts.js';
 import { elementAt } from './arrays.js';
 import type { Context } from './context.js';
+import { expected } from './descriptions.js';
 import { boundedLength } from './lengths.js';
 import { push } from './tuples.js';
 import {
@@ -14,7 +15,6 @@ import {
   type Value,
   builtin,
   constant,
-  expected,
   isArray,
   nothing,
   stringOf,

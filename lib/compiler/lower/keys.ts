@@ -5,8 +5,9 @@ import { refuse } from '../source.js';
 import { keyPrefixes } from '../surroundings.js';
 import { dispatch } from './choice.js';
 import type { Context } from './context.js';
+import { expected } from './descriptions.js';
 import { knownValueOf, refuseRunTimeString } from './strings.js';
-import { type Value, expected, text, withinEdges } from './values.js';
+import { type Value, text, withinEdges } from './values.js';
 
 /** A property's key as a value. A private name or a symbol is a text that is marked as a symbol. */
 export function keyOf(context: Context, key: AnyNode, isComputed: boolean): Value {

@@ -6,6 +6,7 @@ import { withoutAbsent } from './absence.js';
 import { type Reference, elementAt, elementsOf } from './arrays.js';
 import { superMember } from './classes.js';
 import type { Context } from './context.js';
+import { expected } from './descriptions.js';
 import { forName, keyOf } from './keys.js';
 import { namedElement } from './past-edges.js';
 import { readProperty, writeProperty } from './properties.js';
@@ -14,7 +15,6 @@ import {
   type Tuple,
   type Value,
   type View,
-  expected,
   isArray,
   nothing,
   optionsOf,

@@ -8,6 +8,7 @@ import type { ValueType } from '../ir/types.js';
 import { limits } from '../limits.js';
 import type { Revisions } from '../revisions.js';
 import { refuse, refuseWith } from '../source.js';
+import { describeValue } from './descriptions.js';
 import { hasSameShape, isAlike, keysIn } from './likeness.js';
 import { type ScalarType, integer, join, representationOf, widen } from './types.js';
 import {
@@ -24,7 +25,6 @@ import {
   type Value,
   type View,
   contentOf,
-  describeValue,
   emptyTuple,
   isConflict,
   isHeap,

@@ -7,6 +7,7 @@ import { hasEffects } from '../syntax.js';
 import { elementsOf } from './arrays.js';
 import { dispatch } from './choice.js';
 import type { Context } from './context.js';
+import { expected } from './descriptions.js';
 import { keyOf, nameOf } from './keys.js';
 import { keysIn } from './likeness.js';
 import { isStruct } from './structs.js';
@@ -17,7 +18,6 @@ import {
   type Value,
   type View,
   contentOf,
-  expected,
   missing,
   nothing,
   optionsOf,

@@ -11,6 +11,7 @@ import { elementAt, fieldOf } from './arrays.js';
 import { dispatch, mapOptions } from './choice.js';
 import { inheritedFrom, memberInText, staticOf } from './classes.js';
 import type { Context } from './context.js';
+import { describeValue, expected } from './descriptions.js';
 import { defineField, ownField, valueOfProperty } from './objects.js';
 import { checkedRead } from './past-edges.js';
 import { propertyOfText } from './strings.js';
@@ -27,8 +28,6 @@ import {
   type Value,
   type View,
   constant,
-  describeValue,
-  expected,
   isArray,
   missing,
   nothing,

@@ -6,9 +6,10 @@ import { type Expression, binary, cast, literal } from '../ir/nodes.js';
 import { type PointerType, type ValueType, pointerTo } from '../ir/types.js';
 import { refuse } from '../source.js';
 import type { Context } from './context.js';
+import { expected } from './descriptions.js';
 import { elementOf } from './elements.js';
 import { integer, largestExact } from './types.js';
-import { type Element, type Scalar, type Value, type View, constant, expected, scalar } from './values.js';
+import { type Element, type Scalar, type Value, type View, constant, scalar } from './values.js';
 
 export function structElement(layout: StructLayout): Element {
   return {

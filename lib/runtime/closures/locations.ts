@@ -18,6 +18,9 @@ function pathFrom(url: string): string {
   return url.startsWith('file:') ? process.getBuiltinModule('node:url').fileURLToPath(url) : url;
 }
 
+const besideScript = (url: string, other: string): string =>
+  process.getBuiltinModule('node:path').resolve(pathFrom(url), '..', pathFrom(other));
+
 function textIn(file: string): string | undefined {
   try {
     return process.getBuiltinModule('node:fs').readFileSync(file, 'utf8');
@@ -28,11 +31,10 @@ function textIn(file: string): string | undefined {
 
 function sourceMapOf({ url, sourceMapURL }: Debugger.ScriptParsedEventDataType): SourceMap | undefined {
   if (!sourceMapURL) return undefined;
-  const { dirname, resolve } = process.getBuiltinModule('node:path');
   try {
     const json = sourceMapURL.startsWith('data:')
       ? Buffer.from(sourceMapURL.slice(sourceMapURL.indexOf(',') + 1), 'base64').toString()
-      : (textIn(resolve(dirname(pathFrom(url)), sourceMapURL)) ?? '');
+      : (textIn(besideScript(url, sourceMapURL)) ?? '');
     return new (process.getBuiltinModule('node:module').SourceMap)(JSON.parse(json) as SourceMapPayload);
   } catch {
     return undefined;
@@ -61,9 +63,8 @@ function scriptWith(inspector: Inspector, scriptId: string): Script | undefined 
 function inOriginal({ url, map }: Script, line: number, column: number): FileLocation | undefined {
   const entry = map?.findEntry(line, column);
   if (!map || !entry || !('originalSource' in entry)) return undefined;
-  const { dirname, resolve } = process.getBuiltinModule('node:path');
   const { sources, sourcesContent } = map.payload as Partial<SourceMapPayload>;
-  const file = resolve(dirname(pathFrom(url)), pathFrom(entry.originalSource));
+  const file = besideScript(url, entry.originalSource);
   const source = sourcesContent?.[sources?.indexOf(entry.originalSource) ?? -1] ?? textIn(file);
   const text = source?.split('\n')[entry.originalLine];
   return { file, line: entry.originalLine, column: entry.originalColumn, text: text?.trimEnd() };

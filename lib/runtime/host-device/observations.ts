@@ -81,6 +81,15 @@ export class Observations {
 
 /** Whether every step still leads to the same value, so that the user's own function would compute the same. */
 export function isUnchanged(reader: OutsideReader): boolean {
+  try {
+    return leadsToSameValues(reader);
+  } catch {
+    // A getter that worked at the submit throws now.
+    return false;
+  }
+}
+
+function leadsToSameValues(reader: OutsideReader): boolean {
   const now = new Scopes(reader.kernel);
   return reader.list.every((capture) => {
     const { step, name, parent, kind, isColumn } = capture;

@@ -1,5 +1,6 @@
 // The typed arrays that a kernel makes, and the classes of all arrays.
 import { elementTypeNamed } from '../../support/typed-arrays.js';
+import { withThis } from '../builtins/functions.js';
 import { literal } from '../ir/nodes.js';
 import { limits } from '../limits.js';
 import { withoutAbsent } from '../lower/absence.js';
@@ -7,6 +8,7 @@ import { classOfArray, lengthOf } from '../lower/array-facts.js';
 import { elementAt } from '../lower/arrays.js';
 import { booleanOf, unconditional } from '../lower/choice.js';
 import type { Context } from '../lower/context.js';
+import { expected } from '../lower/descriptions.js';
 import { elementOf, storageTypes } from '../lower/elements.js';
 import { testOptions } from '../lower/equality.js';
 import { rangeOf } from '../lower/integer-arithmetic.js';
@@ -22,7 +24,6 @@ import {
   type View,
   builtin,
   constant,
-  expected,
   isAbsent,
   isArray,
   isConflict,
@@ -37,8 +38,7 @@ import { privateArray } from '../lower/views.js';
 import { ownArrayName } from '../signature.js';
 import { refuse } from '../source.js';
 import { keyPrefixes } from '../surroundings.js';
-import { isWrittenOut, runLoop } from './array-loops.js';
-import { withThis } from './functions.js';
+import { isWrittenOut, runLoop } from './loops.js';
 
 /** Its elements are not set. */
 export function newTypedArray(context: Context, className: string, given: Value): View | Tuple {

@@ -1,0 +1,58 @@
+// Values in the words of a refusal.
+import { quoteAll } from '../../support/errors.js';
+import { refuse, refuseWith } from '../source.js';
+import { type Value, isArray, isNullish, nothing, optionsOf } from './values.js';
+
+export function describeValue(value: Value): string {
+  if (isArray(value) && value.kind !== 'union')
+    return value.kind === 'view' && value.axis > 0 ? 'a row of an array' : 'an array';
+  switch (value.kind) {
+    case 'scalar':
+      return value.type.kind === 'boolean' || value.type.kind === 'bigint'
+        ? `a ${value.type.kind}`
+        : 'a number';
+    case 'view':
+      return 'a struct';
+    case 'union':
+      return [...new Set(optionsOf(value).map(describeValue))].join(' or ');
+    case 'closure':
+      return 'a function';
+    case 'builtin':
+      return value.name;
+    case 'text':
+      return value.isSymbol ? 'a symbol' : 'a string';
+    case 'nothing':
+      return value.isNull ? 'null' : `undefined${value.origin ? `, from ${value.origin}` : ''}`;
+    default:
+      return 'an object';
+  }
+}
+
+function remedyFor(value: Value): string {
+  if (value.kind === 'union')
+    return "Test which it is first, as in typeof v === 'number', or use a variable for each";
+  if (value.kind === 'tuple') return 'Take its elements. In two dimensions, a kernel starts with ([y, x]) =>';
+  if (isArray(value)) return 'Index each of its dimensions, as in m[r][c]';
+  if (value.kind === 'view' || value.kind === 'object' || value.kind === 'outside')
+    return 'Use one of its fields';
+  if (value.kind === 'nothing') return 'Give it a value first';
+  if (value.kind === 'builtin' && value.name === 'a reduction') return 'Give it values with combine(value)';
+  if (value.kind === 'builtin' && value.members) return `Use one of ${quoteAll(Object.keys(value.members))}`;
+  return 'A kernel computes with numbers, bigints and booleans';
+}
+
+export function expected(what: string, value: Value | undefined = nothing): never {
+  if (value.kind === 'nothing') value.conflict?.();
+  const isProvisional = optionsOf(value).every(isNullish);
+  refuseWith({ isProvisional }, `This needs ${what}, but gets ${describeValue(value)}`, remedyFor(value));
+}
+
+/** A constant integer from 0 to `most`. */
+export function countOf(value: Value | undefined, most: number, subject: string): number {
+  const known = value?.kind === 'scalar' ? value.type.constant : undefined;
+  if (typeof known === 'number' && Number.isInteger(known) && known >= 0 && known <= most) return known;
+  refuse(
+    `${subject} must be a constant from 0 to ${most}`,
+    'Write it in the kernel, since a captured number can change',
+  );
+}
