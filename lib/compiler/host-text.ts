@@ -15,6 +15,8 @@ export interface Hooks {
   made(value: unknown): unknown;
   /** Gives the index back. The next access, which uses it, may pass the edge. */
   tested(index: unknown): unknown;
+  /** Gives what `made` has replaced. */
+  unchecked(value: unknown): unknown;
   privateKey(name: string): symbol;
   /** What a class extends. */
   readonly parent: unknown;
@@ -39,7 +41,10 @@ class Rewriter {
     return isMethod ? `{ ${this.#method(root as FunctionNode, methodKey)} }` : this.#node(root, false);
   }
 
-  #has(positions: 'testedReads' | 'pausingFunctions' | 'namingCalls', position: number): boolean {
+  #has(
+    positions: 'testedReads' | 'growingStores' | 'pausingFunctions' | 'namingCalls',
+    position: number,
+  ): boolean {
     return this.translation[positions].get(this.#text)?.has(position) === true;
   }
 
@@ -65,6 +70,7 @@ class Rewriter {
         const access = isNamed
           ? `${node.optional ? '?.' : '.'}${key}`
           : `${node.optional ? '?.' : ''}[${index}]`;
+        if (this.#has('growingStores', node.end)) return ` $$.unchecked((${object}))[${key}]`;
         // Parentheses around the object are not part of its node.
         const opening = node.object.start > node.start ? this.#text.slice(node.start, node.object.start) : '';
         return `${opening ? `(${object})` : object}${access}`;

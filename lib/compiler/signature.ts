@@ -243,6 +243,8 @@ export interface Translation {
   readonly groupCalls: readonly GroupCall[];
   /** By a function's text, where each of its reads ends that is tested for being `undefined`. */
   readonly testedReads: ReadonlyMap<string, ReadonlySet<number>>;
+  /** The same for the stores that may make an ordinary array longer. */
+  readonly growingStores: ReadonlyMap<string, ReadonlySet<number>>;
   /** By a function's text, where the functions in it start that call a group function, themselves or by way of others. */
   readonly pausingFunctions: ReadonlyMap<string, ReadonlySet<number>>;
   /** The same for the calls by which esbuild keeps a function's name. */

@@ -44,7 +44,8 @@ function noFindings(): Findings {
     groupCalls: [],
     writtenCaptures: new Set(),
     pausingFunctions: new Map(),
-    accessesPastEdges: new Map(),
+    readsPastEdges: new Map(),
+    growingStores: new Map(),
     namingCalls: new Map(),
     spilledNumbers: [],
     ordinaryStores: new Map(),
@@ -91,7 +92,7 @@ class Attempt {
       ? [main, this.#lower(`${main.kernel.name}finish`, finishForm, lowerFinish, new EdgeReads())]
       : [main];
     const entries = units.map((unit) => this.#compile(unit, inspection));
-    const { indexChecks, accessesPastEdges, usesSubGroups } = this.#findings;
+    const { indexChecks, readsPastEdges, usesSubGroups } = this.#findings;
     const {
       arrayNames,
       groupCalls,
@@ -103,8 +104,7 @@ class Attempt {
       usesWholeIndex,
     } = this.#findings;
     const testedReads = this.#edges.positions;
-    for (const [text, ends] of accessesPastEdges)
-      for (const end of ends) notePosition(testedReads, text, end);
+    for (const [text, ends] of readsPastEdges) for (const end of ends) notePosition(testedReads, text, end);
     return {
       source: emit(
         units.map(({ kernel }) => kernel),
@@ -125,6 +125,7 @@ class Attempt {
         spilledNumbers,
       },
       ...{ synchronizes, usesSubGroups, usesWholeIndex },
+      growingStores: this.#findings.growingStores,
       races: this.#races,
       usesRandom: revisions.has('random'),
       needsDriverSubGroups: usesSubGroups && form.subGroups === 'driver',

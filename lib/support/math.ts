@@ -1,4 +1,5 @@
 // `sycl.math` as the host computes it. In a kernel each is OpenCL C's function of the same name.
+import { SyclError } from './errors.js';
 
 /** erf by its series of positive terms, which is accurate up to where erfc's continued fraction is. */
 function erfNear(x: number): number {
@@ -59,6 +60,8 @@ function popcount(x: number): number {
 type Vector = ArrayLike<number>;
 
 function dot(a: Vector, b: Vector): number {
+  if (!(a.length > 0) || a.length !== b.length)
+    throw new SyclError('invalid', 'The geometric functions of math take arrays of one length.');
   return Array.from(a, (x, k) => x * (b[k] as number)).reduce((sum, product) => sum + product);
 }
 

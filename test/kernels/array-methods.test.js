@@ -3,7 +3,14 @@ import test from 'ava';
 import * as sycl from 'sycl-node';
 
 import { contents, kernelsOf, queue, sequence } from '../support/device.js';
-import { checkAgainstJavaScript, checkOnPairs, isWithin, testOnDriver } from '../support/run-kernel.js';
+import {
+  checkAgainstJavaScript,
+  checkOnPairs,
+  isWithin,
+  runAsJavaScript,
+  runKernel,
+  testOnDriver,
+} from '../support/run-kernel.js';
 
 const data = Int32Array.of(4, -1, 7, 7, 0, 3, 9, 2);
 const primes = [2, 3, 5, 7];
@@ -34,6 +41,7 @@ test('methods that make arrays', (t) =>
     (a) => digitsOf(data.filter((x) => x > a)),
     (a, b) => digitsOf(primes.map((x) => x * a).filter((x) => x > b)),
     (a, b) => digitsOf([a].concat([b, 1], 2, primes.slice(-2))),
+    (a, b) => digitsOf([[a], [], b, [1, 2]].flat().flatMap((x) => (x > 1 ? [x, x] : []))),
     (a) => digitsOf(Array.from({ length: 3 }, (_, k) => k * a)),
     (a) => digitsOf(Uint8Array.from(primes, (x) => x * a * 40)),
     (a) => digitsOf(new Array(3).fill(a)) + digitsOf(new Int8Array([a, 200])),
@@ -188,4 +196,32 @@ testOnDriver("a vector type is OpenCL C's own to a compiled kernel", async (t) =
     () => queue.parallelFor(2, shift, [sycl.mallocShared(sycl.vec('int', 4), 2, queue), [1, 2, 3, 4]]),
     { code: 'kernel_argument' },
   );
+});
+
+test("a window around a work-item's own index can be pushed, whatever its captured radius", async (t) => {
+  for (const radius of [1, 2]) {
+    await checkAgainstJavaScript(t, 8, { out: new Int32Array(8), radius }, (i, { out, radius }) => {
+      const [offsets, window] = [[], []];
+      for (let d = -radius; d <= radius; d++) offsets.push(d * i);
+      for (let k = i - radius; k <= i + radius; k++) window.push(data[k] ?? 0);
+      out[i] = digitsOf(offsets) + window.sort((a, b) => a - b)[radius];
+    });
+  }
+});
+
+test('a store past the end makes an array longer, under checkBounds too', async (t) => {
+  const kernel = (i, { out }) => {
+    const counts = [0];
+    for (let k = 0; k < 8; k++) counts[data[k] & 31] = (counts[data[k] & 31] || 0) + 1;
+    let row = [0, 1, 2];
+    for (let round = 0; round < i; round++) {
+      const next = [round];
+      for (let k = 1; k < 3; k++) next[k] = row[k] + next[k - 1];
+      row = next;
+    }
+    out[i] = 100 * counts.length + 10 * (counts[i + 4] ?? 9) + row[2];
+  };
+  const captures = { out: new Int32Array(4) };
+  for (const on of [queue, new sycl.Queue(queue.device, { checkBounds: true })])
+    t.deepEqual(await runKernel(4, captures, kernel, on), runAsJavaScript(4, captures, kernel));
 });

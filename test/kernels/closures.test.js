@@ -263,6 +263,14 @@ test('a getter or a proxy that throws is the cause of the error', async (t) => {
   }
 });
 
+test('a promise that was not awaited is named as one', async (t) => {
+  const x = Promise.resolve([1]);
+  await t.throwsAsync(
+    valuesOf((i) => x[i]),
+    refusal('build', /'x' is a promise/),
+  );
+});
+
 test('outside strings and names stay text', async (t) => {
   const key = '*/ } #error "x"\n';
   const settings = { [key]: 4, mode: key, list: [{ [key]: 1 }] };

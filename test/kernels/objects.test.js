@@ -147,6 +147,7 @@ test('null, undefined, and values of several kinds', (t) =>
       return options.scale + (options.shift?.(3) ?? 0);
     },
     (a, b) => (a ? Math.min : Math.max)(a, b),
+    (a) => ({ 1: 10, '-2': 20, name: 5 })[a] ?? -1,
     (a) => ({ low: 1, high: 2 })[a > 1 ? 'high' : 'low'],
   ]));
 

@@ -143,6 +143,8 @@ export function randomObjectFunction({ below, pick, oneOf }) {
       () => `swap(${object()}, ${object()});`,
       () => pick(['[p, q] = [q, p];', '[k, l] = [l, k];', '[s, t] = [t, s];', '({ a: m, b: n } = r);']),
       () => `if (k.length < 4) k.${pick(['push', 'unshift'])}(${number(0)});`,
+      () => `sparse[${number(0)} & 7] = ${number(0)};`,
+      () => pick(['n = sparse.pop() ?? 17;', 'if (l.length < 4) l[l.length] = m;']),
       () => `m = ${variable('list')}.${pick(['pop', 'shift'])}() ?? 16;`,
       () => `${array()}.${pick(['reverse()', 'sort((e, f) => f - e)', `fill(${number(0)}, 1)`])};`,
       () => `${variable('typed')}[${number(0)} % 3] = ${number(1)};`,
@@ -161,12 +163,14 @@ export function randomObjectFunction({ below, pick, oneOf }) {
   return `(x, y) => {
   let m = x, n = y, w = x & 1 ? y : true, u = null, v;
   let p = { a: x, b: 1 }, q = { a: 2, b: y }, r = p, c = new Cell(x, y), d = new Twin(y);
+  const sparse = [y];
   let k = [x, 3], l = [y, 1, x], s = Uint8Array.of(x, y, 7), t = new Uint8Array(3);
   ${body}
   let hash = 0;
   const add = (e) => { hash = (Math.imul(hash, 31) + e) | 0; };
   [m, n, +w, p.a, p.b, q.a, q.extra ?? 3, r.b, c.sum, d.b, u?.a ?? 4, v === null ? 1 : 2, +(p === r), +(c === d), +(k === l)].forEach(add);
   for (const list of [k, l, s, t]) list.forEach(add);
+  for (let j = 0; j < 8; j++) add((sparse[j] ?? 18) + sparse.length);
   return hash;
 }`;
 }

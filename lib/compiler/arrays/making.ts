@@ -12,7 +12,18 @@ import { boundOfPart, boundedLength } from '../lower/lengths.js';
 import { offsetOf } from '../lower/structs.js';
 import { mayHaveHoles, push } from '../lower/tuples.js';
 import { integer } from '../lower/types.js';
-import { type Scalar, type Value, constant, isArray, nothing, scalar, withinEdges } from '../lower/values.js';
+import {
+  type Scalar,
+  type Tuple,
+  type Value,
+  builtin,
+  constant,
+  isAbsent,
+  isArray,
+  nothing,
+  scalar,
+  withinEdges,
+} from '../lower/values.js';
 import { refuse } from '../source.js';
 import { newTypedArray } from './classes.js';
 import { isWrittenOut, positionIn, runLoop, wholeFrom } from './loops.js';
@@ -107,15 +118,29 @@ export function filter(call: MethodCall): Value {
   return subarray({ ...call, array: kept, length: room, args: [constant(0), count] });
 }
 
+/** An ordinary array's elements, or else the value itself. */
+function appendFlat(context: Context, list: Tuple, part: Value): Value {
+  return dispatch(context.flow, withinEdges(part), (option) => {
+    if (!isArray(option) || classOfArray(context, option) !== 'Array') push(context, list, option);
+    else if (mayHaveHoles(context, option)) refuse('This array may have holes', 'Fill it first');
+    else append(context, list, option);
+    return nothing;
+  });
+}
+
 export function concat({ context, array, args }: MethodCall): Value {
   const list = context.flow.tupleOf([]);
-  for (const part of [array, ...args]) {
-    dispatch(context.flow, withinEdges(part), (option) => {
-      if (!isArray(option) || classOfArray(context, option) !== 'Array') push(context, list, option);
-      else if (mayHaveHoles(context, option)) refuse('This array may have holes', 'Fill it first');
-      else append(context, list, option);
-      return nothing;
-    });
-  }
+  for (const part of [array, ...args]) appendFlat(context, list, part);
+  return list;
+}
+
+export function flat(call: MethodCall): Value {
+  const { context, array, args } = call;
+  if (!isAbsent(args[0]) && scalarOf(args[0]).type.constant !== 1)
+    refuse('In a kernel, flat goes one level deep', 'Call it again for each level');
+  const list = context.flow.tupleOf([]);
+  const add = builtin('add', ([part = nothing]) => appendFlat(context, list, part));
+  requireNoHoles(call);
+  runLoop(context, 'forEach', [array, listLength(context, lengthOf(context, array)), add], true);
   return list;
 }

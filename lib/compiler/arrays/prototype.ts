@@ -8,13 +8,15 @@ import { push } from '../lower/tuples.js';
 import { type Builtin, type Value, builtin, constant } from '../lower/values.js';
 import { fill, listOf, removeAt, reverse, set, sort, unshift } from './changing.js';
 import { runLoop } from './loops.js';
-import { concat, copyOf, filter, map, slice, subarray } from './making.js';
+import { concat, copyOf, filter, flat, map, slice, subarray } from './making.js';
 import type { Method } from './method-call.js';
 import { readingMethods } from './reading.js';
 
 const methods: Record<string, Method> = {
   ...readingMethods,
   ...{ subarray, slice, map, filter, fill, set, sort, reverse, unshift, concat },
+  flat,
+  flatMap: (call) => flat({ ...call, array: map(call), args: [] }),
   toSorted: (call) => sort(copyOf(call)),
   toReversed: (call) => reverse(copyOf(call)),
   pop: (call) => removeAt(call, arithmetic(call.context.flow, '-', call.length, constant(1))),

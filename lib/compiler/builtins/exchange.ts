@@ -11,7 +11,6 @@ import { booleanType } from '../lower/types.js';
 import {
   type Element,
   type Scalar,
-  type Tuple,
   type Value,
   type View,
   builtin,

@@ -58,8 +58,9 @@ export interface Findings {
   readonly groupCalls: GroupCall[];
   readonly writtenCaptures: Set<number>;
   readonly pausingFunctions: Map<string, Set<number>>;
-  /** By a function's text, where the reads end that are certain to give `undefined`, and the stores that grow an array. */
-  readonly accessesPastEdges: Map<string, Set<number>>;
+  /** By a function's text, where the reads end that are certain to give `undefined`. */
+  readonly readsPastEdges: Map<string, Set<number>>;
+  readonly growingStores: Map<string, Set<number>>;
   readonly namingCalls: Map<string, Set<number>>;
   readonly spilledNumbers: number[];
   /** The stores to ordinary typed arrays, each of which may be a race. */

@@ -28,14 +28,19 @@ export function describeValue(value: Value): string {
   }
 }
 
-function remedyFor(value: Value): string {
+function remedyFor(what: string, value: Value): string {
+  if (value.kind === 'union' && new Set(optionsOf(value).map(describeValue)).size === 1)
+    return remedyFor(what, optionsOf(value)[0] as Value);
+  if (what === 'an array' && describeValue(value) === 'an object')
+    return 'Put its fields in one, as in [v.x, v.y]';
   if (value.kind === 'union')
     return "Test which it is first, as in typeof v === 'number', or use a variable for each";
   if (value.kind === 'tuple') return 'Take its elements. In two dimensions, a kernel starts with ([y, x]) =>';
   if (isArray(value)) return 'Index each of its dimensions, as in m[r][c]';
   if (value.kind === 'view' || value.kind === 'object' || value.kind === 'outside')
     return 'Use one of its fields';
-  if (value.kind === 'nothing') return 'Give it a value first';
+  if (value.kind === 'nothing')
+    return value.origin ? 'Check the spelling, or give it a value first' : 'Give it a value first';
   if (value.kind === 'builtin' && value.name === 'a reduction') return 'Give it values with combine(value)';
   if (value.kind === 'builtin' && value.members) return `Use one of ${quoteAll(Object.keys(value.members))}`;
   return 'A kernel computes with numbers, bigints and booleans';
@@ -44,7 +49,11 @@ function remedyFor(value: Value): string {
 export function expected(what: string, value: Value | undefined = nothing): never {
   if (value.kind === 'nothing') value.conflict?.();
   const isProvisional = optionsOf(value).every(isNullish);
-  refuseWith({ isProvisional }, `This needs ${what}, but gets ${describeValue(value)}`, remedyFor(value));
+  refuseWith(
+    { isProvisional },
+    `This needs ${what}, but gets ${describeValue(value)}`,
+    remedyFor(what, value),
+  );
 }
 
 /** A constant integer from 0 to `most`. */

@@ -1,20 +1,22 @@
 // Bounds on lengths. A kernel's own array needs one at translation, and gets it from constants, from the ranges of
 // integers, or by having the kernel built for the captured numbers that the length follows from.
-import { type Expression, type Variable, isCallOf, keepsValue } from '../ir/nodes.js';
+import { type Expression, type Variable, comparisonOperators, isCallOf, keepsValue } from '../ir/nodes.js';
+import { isInteger } from '../ir/types.js';
 import { assignedIn, someNode } from '../ir/walk.js';
 import { limits } from '../limits.js';
 import { refuse } from '../source.js';
+import { compare } from './compare.js';
 import type { Context } from './context.js';
 import { toNumber } from './convert.js';
 import type { Flow } from './flow.js';
 import { rangeOf } from './integer-arithmetic.js';
-import type { Scalar, Value } from './values.js';
+import { type Scalar, type Value, constant } from './values.js';
 
 /** A sum of products. Each key is the sorted numbers of a product's factors, and its value is the coefficient. */
 type Polynomial = ReadonlyMap<string, number>;
 
 const mostTerms = 16;
-const deepestDefinition = 24;
+const deepestDefinition = 80;
 
 function sum(a: Polynomial, b: Polynomial, sign = 1): Polynomial {
   const terms = new Map(a);
@@ -44,7 +46,7 @@ class Algebra {
     const node = this.#inner(code);
     return isCallOf(node, extreme)
       ? node.args.flatMap((operand) => this.boundsOf(operand, extreme))
-      : [this.#read(node, 0)];
+      : [this.read(node, 0)];
   }
 
   factorsIn(polynomial: Polynomial): Expression[] {
@@ -74,7 +76,7 @@ class Algebra {
       : undefined;
   }
 
-  #read(code: Expression, depth: number): Polynomial {
+  read(code: Expression, depth = 0): Polynomial {
     const node = this.#inner(code);
     if (node.op === 'literal') return sum(new Map(), new Map([['', Number(node.value)]]));
     const isExact =
@@ -83,7 +85,7 @@ class Algebra {
       (node.range !== undefined || node.type === 'double');
     if (isExact && depth < deepestDefinition) {
       this.flow.spend(1);
-      const [a, b] = node.args.map((operand) => this.#read(operand, depth + 1)) as [Polynomial, Polynomial];
+      const [a, b] = node.args.map((operand) => this.read(operand, depth + 1)) as [Polynomial, Polynomial];
       const result = node.operator === '*' ? product(a, b) : sum(a, b, node.operator === '+' ? 1 : -1);
       if (result.size <= mostTerms) return result;
     }
@@ -120,6 +122,37 @@ export function boundOfPart(
   }
   if (begin.type.kind === 'integer' && begin.type.high < 0) most = Math.min(most, -begin.type.low);
   return { most, boundBy };
+}
+
+/**
+ * The outcome of a comparison of integers whose difference is a constant, as in a loop from `i - 1` to `i + 1`. If the
+ * difference follows from captured numbers, the kernel is built for those.
+ */
+export function outcomeByDifference(context: Context, test: Expression): boolean | undefined {
+  const [left, right] = test.args;
+  if (
+    test.op !== 'binary' ||
+    !comparisonOperators.has(test.operator) ||
+    !left ||
+    !right ||
+    !isInteger(left.type)
+  )
+    return undefined;
+  const algebra = new Algebra(context.flow);
+  const difference = sum(algebra.read(left), algebra.read(right), -1);
+  const factors = algebra.factorsIn(difference);
+  if (factors.length === 0)
+    return (
+      compare(context.flow, test.operator, constant(difference.get('') ?? 0), constant(0)).type.constant ===
+      true
+    );
+  if (factors.every((factor) => context.outside.isCaptured(factor))) context.outside.fix(factors);
+  return undefined;
+}
+
+export function areCertainlyEqual(flow: Flow, a: Scalar, b: Scalar): boolean {
+  const algebra = new Algebra(flow);
+  return sum(algebra.read(a.code), algebra.read(b.code), -1).size === 0;
 }
 
 /** The same length, as an integer whose range ends at `most` or before. */

@@ -8,19 +8,22 @@ import type {
   Statement as StatementNode,
 } from 'acorn';
 
+import { literal } from '../ir/nodes.js';
 import { limits } from '../limits.js';
 import { refuse, refuseWith } from '../source.js';
 import { isClass } from '../syntax.js';
 import { arithmetic } from './arithmetic.js';
 import { lengthOf } from './array-facts.js';
+import { unconditional } from './choice.js';
 import { compare, typeWhere } from './compare.js';
 import type { Context, Exit } from './context.js';
 import { truthOf } from './convert.js';
 import type { Condition, JumpLabel } from './flow.js';
 import { rangeOf } from './integer-arithmetic.js';
 import { itemOf, sequenceOf } from './iteration.js';
+import { outcomeByDifference } from './lengths.js';
 import { ownKeys } from './objects.js';
-import { inScopeOf, renewScope } from './scopes.js';
+import { inScopeOf, keepEachValue, renewScope } from './scopes.js';
 import { type Builtin, Slot, type Value, constant, isArray, text, withinEdges } from './values.js';
 
 /** A loop that need not be written out is so only while its body is then lowered no more often than this. */
@@ -46,16 +49,19 @@ interface LoopParts {
   readonly rounds?: number | undefined;
 }
 
-type Round = (onBreak: JumpLabel, check?: (condition: Condition) => void) => void;
+type Round = (onBreak: JumpLabel, check?: (condition: Condition) => Condition) => void;
 
 function writeOut(context: Context, lowerRound: Round, expectedRounds: number): void {
   const { flow, frame } = context;
   const [onBreak, { copies }] = [flow.open('after'), flow];
   let undecided = 0;
-  const check = ({ test }: Condition): void => {
-    if (test.op === 'literal' || !frame.source.subject) return;
-    context.outside.fix([test]);
+  const check = (condition: Condition): Condition => {
+    if (condition.test.op === 'literal' || !frame.source.subject) return condition;
+    const outcome = outcomeByDifference(context, condition.test);
+    if (outcome !== undefined) return unconditional(literal('bool', outcome));
+    context.outside.fix([condition.test]);
     undecided++;
+    return condition;
   };
   flow.copies *= expectedRounds;
   for (let round = 0; flow.isReachable; round++) {
@@ -63,7 +69,7 @@ function writeOut(context: Context, lowerRound: Round, expectedRounds: number): 
       refuseWith(
         { isFinal: true },
         `An array or an object grows in this loop, and translation cannot show that the loop ends within ${limits.rounds} rounds`,
-        'Test the length before each push, as in if (list.length < 32), or use a typed array and a count',
+        'Test the length before each push, as in if (list.length < 32), or give the loop a constant bound, as in k < Math.min(n, 32), or use a typed array',
       );
     }
     lowerRound(onBreak, check);
@@ -81,10 +87,8 @@ export function loop(
   const { flow, frame } = context;
   const { before, body, update, after, rounds } = parts;
   const lowerRound: Round = (onBreak, check) => {
-    const leaveUnless = (condition: Condition): void => {
-      check?.(condition);
-      flow.jumpUnless(condition, onBreak);
-    };
+    const leaveUnless = (condition: Condition): void =>
+      flow.jumpUnless(check?.(condition) ?? condition, onBreak);
     const onContinue = flow.open('next');
     for (const test of before ?? []) if (flow.isReachable) leaveUnless(test());
     if (flow.isReachable) withExit(context, { labels, takesPlainBreak: true, onBreak, onContinue }, body);
@@ -109,6 +113,7 @@ export function loopTests(context: Context, node: ExpressionNode): (() => Condit
 export function forLoop(context: Context, node: ForStatement, labels: readonly string[]): void {
   const { init, test, update } = node;
   inScopeOf(context, [init], () => {
+    if (context.flow.revisions.has('unroll', `${context.frame.key} ${node.start}`)) keepEachValue(context);
     if (init?.type === 'VariableDeclaration') context.statement(init);
     else if (init) context.effect(init);
     loop(context, node, labels, {

@@ -1,20 +1,28 @@
 // Member expressions, and whatever else can be assigned to.
 import type { AnyNode, MemberExpression } from 'acorn';
 
+import type { Expression } from '../ir/nodes.js';
+import { limits } from '../limits.js';
 import { refuse } from '../source.js';
 import { withoutAbsent } from './absence.js';
 import { type Reference, elementAt, elementsOf } from './arrays.js';
+import { pick } from './choice.js';
 import { superMember } from './classes.js';
+import { compare } from './compare.js';
 import type { Context } from './context.js';
+import { truthOf } from './convert.js';
 import { expected } from './descriptions.js';
 import { forName, keyOf } from './keys.js';
+import { ownField, ownKeys } from './objects.js';
 import { namedElement } from './past-edges.js';
 import { readProperty, writeProperty } from './properties.js';
 import { placeNamed } from './scopes.js';
+import { isNumber } from './types.js';
 import {
   type Tuple,
   type Value,
   type View,
+  constant,
   isArray,
   nothing,
   optionsOf,
@@ -38,6 +46,25 @@ function wholeIndexReference(context: Context, array: View, index: Tuple): Refer
   return elementAt(context, row, indices.at(-1) as Value);
 }
 
+/** For an object whose keys are numbers, and a number that is known only when the kernel runs. Otherwise undefined. */
+function lookUp(context: Context, object: Value, given: Value): Value | undefined {
+  const { flow } = context;
+  if (given.kind !== 'scalar' || given.type.constant !== undefined || !isNumber(given.type)) return undefined;
+  const names =
+    object.kind === 'object' || object.kind === 'outside'
+      ? ownKeys(context, object).filter((name) => `${Number(name)}` === name)
+      : [];
+  if (names.length === 0 || names.length > limits.tupleLength || names.includes('NaN')) return undefined;
+  if (object.kind === 'object' && names.some((name) => ownField(context, object, name).kind === 'accessor'))
+    return undefined;
+  const key = flow.save(given);
+  const matches = (name: string): Expression => truthOf(compare(flow, '===', key, constant(Number(name))));
+  return names.reduce<Value>(
+    (others, name) => pick(flow, matches(name), readProperty(context, object, name), others),
+    nothing,
+  );
+}
+
 export function referenceTo(
   context: Context,
   given: Value,
@@ -57,7 +84,8 @@ export function referenceTo(
   if (object.kind === 'scalar' && !isName && key.kind === 'scalar' && key.type.constant === undefined)
     expected('an array', object);
   return {
-    read: () => forName(context, key, (name) => readProperty(context, object, name)),
+    read: () =>
+      lookUp(context, object, key) ?? forName(context, key, (name) => readProperty(context, object, name)),
     write(value) {
       const saved = context.flow.hold(key.kind === 'union' ? context.flow.save(value) : value);
       forName(context, key, (name) => {

@@ -181,8 +181,8 @@ export class ControlFlowJoin {
     if (this.loop && groups.length > limits.choices) {
       refuseWith(
         { isFinal: true },
-        `In this loop, ${subjectOf(slot)} may be any of over ${limits.choices} objects or strings`,
-        'Put the objects in a table, and link them by their indices',
+        `${subjectOf(slot)} may be any of over ${limits.choices} objects or strings in this loop`,
+        'Let it hold a number, such as an index into a table of the objects. To sort or to keep a stack, use a typed array of such indices',
       );
     }
     // All objects get their new identity first, since their fields may lead back to them.

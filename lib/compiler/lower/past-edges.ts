@@ -119,7 +119,7 @@ export function namedElement(
       const before = array.kind === 'tuple' && lengthOf(context, array);
       element.write(value);
       if (before && before !== lengthOf(context, array))
-        notePosition(context.findings.accessesPastEdges, frame.source.text, end);
+        notePosition(context.findings.growingStores, frame.source.text, end);
     };
     return { read: () => element.read(), write };
   };
@@ -142,6 +142,7 @@ export function namedElement(
   const site: ReadSite = { callKey: frame.key, source: frame.source, end };
   const isLocal = optionsOf(array).every(({ kind }) => kind === 'tuple');
   if (flow.edges.isChecked(site)) {
+    if (array.kind === 'tuple') array.isSparse = true;
     return {
       read: () => checkedRead(context, array, index),
       // As in `x[i] ??= 0`. A write past a typed array's edge is lost, and with bounds checks it is an error.
@@ -163,7 +164,7 @@ export function namedElement(
   }
   const read = (): Value => {
     if (typeof known === 'number' && isLocal && !(known >= 0 && known < high)) {
-      notePosition(context.findings.accessesPastEdges, frame.source.text, end);
+      notePosition(context.findings.readsPastEdges, frame.source.text, end);
       return { kind: 'nothing', origin: `the index ${known} of an array that has only ${high} elements` };
     }
     if (boundsErrorRecord) checkIndex(context, array, index);

@@ -64,10 +64,15 @@ function propertyOfArray(context: Context, array: Value, key: string): Value {
   if (!isStandard)
     return array.kind === 'outside'
       ? context.outside.follow(array, 'property', key)
-      : absentAs(`an array's '${key}'`);
+      : absentAs(`'${key}', which an array lacks in a kernel`);
   return (
     context.global(`${className === 'Array' ? 'Array' : 'TypedArray'}.prototype.${key}`) ??
-    refuse(`In a kernel, an array has no '${key}'`, 'Write a loop that does the same')
+    refuse(
+      `In a kernel, an array has no '${key}'`,
+      /^(buffer|byte)/.test(key)
+        ? 'Make both views of the memory outside the kernel'
+        : 'Write a loop that does the same',
+    )
   );
 }
 
@@ -92,7 +97,11 @@ function propertyOfBuiltin(
     ? (path && context.global(`${path}.${key}`)) || members[key]?.()
     : call && context.global(`Function.prototype.${key}`);
   if (member ?? mayLack) return member ?? nothing;
-  refuse(`In a kernel, ${name} has no '${key}'`, `It has ${quoteAll(Object.keys(members)) || 'nothing'}`);
+  const known = quoteAll(Object.keys(members));
+  refuse(
+    `In a kernel, ${name} has no '${key}'`,
+    `${known && `It has ${known}. `}For anything else, call it before the submit and use its result`,
+  );
 }
 
 function propertyOfOutside(context: Context, object: Outside, key: string): Value {
@@ -124,7 +133,11 @@ export function propertyOf(context: Context, object: Value, key: string, mayLack
       return propertyOfText(object, key);
     case 'scalar':
       if (key === 'constructor' && isNumber(object.type)) return context.global('Number') as Value;
-      if (key in Number.prototype) refuse(`In a kernel, a number has no '${key}'`, 'Format it on the host');
+      if (key in Number.prototype)
+        refuse(
+          `In a kernel, a number has no '${key}'`,
+          'To round it, write Math.round(x * 100) / 100. Format it on the host',
+        );
       return absentAs(`the property '${key}' of ${describeValue(object)}`);
     default:
       return expected(`something with the property '${key}'`, object);

@@ -127,3 +127,9 @@ export function placeNamed(context: Context, name: string, isDeclaration: boolea
     },
   };
 }
+
+/** From here on, the scope's variables get a new C variable for each value, so that translation can trace those back. */
+export function keepEachValue({ frame: { scope } }: Context): void {
+  for (const [name, { key, isConst }] of scope.slots)
+    scope.slots.set(name, new Slot(name, true, key, isConst));
+}

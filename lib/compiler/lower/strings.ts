@@ -28,8 +28,8 @@ const methods =
 
 export function refuseRunTimeString(): never {
   refuse(
-    'This needs a string that is known at translation, but the kernel would have to make it as it runs',
-    'Use numbers, or choose between whole strings',
+    'Strings exist only at translation, and this depends on something that is known only when the kernel runs',
+    'Choose between whole strings, or put the characters in a Uint8Array before the submit',
   );
 }
 

@@ -13,6 +13,7 @@ import { decode } from './elements.js';
 import { type Flow, refuseLongArray } from './flow.js';
 import { indexFrom } from './indices.js';
 import { rangeOf } from './integer-arithmetic.js';
+import { areCertainlyEqual } from './lengths.js';
 import { integer, isIntegralType } from './types.js';
 import { requireChangeable } from './unchangeable.js';
 import {
@@ -71,12 +72,15 @@ function storeUpTo(
   value: Value,
   isDense: boolean,
 ): void {
-  const { high: longest } = rangeOf(flow.environment.get(tuple.length) as Scalar);
+  const length = flow.environment.get(tuple.length) as Scalar;
+  const { low: shortest, high: longest } = rangeOf(length);
   const first = index.type.kind === 'integer' ? Math.max(0, index.type.low) : 0;
-  for (let i = Math.min(first, longest); i <= last; i++) {
+  for (let i = Math.min(first, isDense ? longest : shortest); i <= last; i++) {
     const slot = slotAt(tuple, i);
-    const old =
-      (i < longest ? flow.environment.get(slot) : undefined) ?? (isDense || i === last ? undefined : missing);
+    let old = i < longest ? flow.environment.get(slot) : undefined;
+    // What a slot holds past the end means nothing, and must not show once the array is longer.
+    if (!isDense && i < last && i >= shortest)
+      old = old ? pick(flow, truthOf(compare(flow, '>', length, constant(i))), old, missing) : missing;
     const isHere = i < first ? literal('bool', false) : truthOf(compare(flow, '==', index, constant(i)));
     flow.assign(slot, old ? pick(flow, isHere, value, old) : value);
   }
@@ -99,6 +103,7 @@ function writeElement(
   if (!isIntegralType(index.type))
     refuse("An ordinary array's index may be a fraction here", 'Round it with Math.floor');
   const isKnown = index.type.constant !== undefined;
+  if (!isKnown && !element && areCertainlyEqual(flow, index, length)) return push(context, tuple, value);
   if (!isKnown && tuple.hasGrown) flow.revisions.require('unroll', loopsAround(flow, tuple));
   const { low: shortest, high } = rangeOf(length);
   const longest = Math.min(high, tuple.slots.length);
@@ -107,7 +112,7 @@ function writeElement(
     !element &&
     context.frame.source.subject !== undefined &&
     last >= shortest &&
-    (isKnown || last < longest + longestStride);
+    (isKnown || last < (tuple.isSparse ? limits.tupleLength : longest + longestStride));
   if (mayGrow) {
     tuple.hasGrown ||= isKnown && !isLiteral && loopsAround(flow, tuple).length > 0;
     storeUpTo(context, tuple, index, last, value, false);

@@ -81,6 +81,8 @@ export interface Tuple {
   readonly field?: string;
   /** A store at a loop's counter has made it longer. */
   hasGrown?: boolean | undefined;
+  /** The kernel tests its elements for being there, so it expects to store past its end too. */
+  isSparse?: boolean | undefined;
 }
 
 /** An object that the kernel makes. Each field is a variable. */

@@ -29,7 +29,7 @@ import { type CaptureType, partNames } from '../signature.js';
 import { Refusal, type Source, isNativeText, parseFunction, refuse } from '../source.js';
 import type { Step, Surroundings } from '../surroundings.js';
 import { OutsideMemory } from './memory.js';
-import { pathOf, refuseWithoutScopes } from './names.js';
+import { nativeFunction, pathOf, refuseWithoutScopes } from './names.js';
 import { OutsideNumbers } from './numbers.js';
 
 const absences: Record<string, Nothing> = { null: nullValue, missing };
@@ -250,7 +250,7 @@ export class Captures implements OutsideAccess {
 
   #function(capture: number, { kind, detail }: CaptureType, row: Scalar | undefined): Value {
     const name = this.nameOf(capture);
-    if (isNativeText(detail)) return this.#nativeFunction(name);
+    if (isNativeText(detail)) return nativeFunction(name);
     const { sources } = this.context.flow.revisions;
     if (!sources.has(capture)) sources.set(capture, parseFunction(detail, `helper '${name}'`, capture));
     const closure = closureOf(sources.get(capture) as Source, {
@@ -269,29 +269,13 @@ export class Captures implements OutsideAccess {
     return identity === undefined ? made : { ...made, identity: this.valueOf(identity) };
   }
 
-  /** Code may ask whether it exists, and never call it. */
-  #nativeFunction(name: string): Builtin {
-    const refuseUse = (): never =>
-      refuse(
-        `'${name}' is bound or built in, so a kernel has no text for it`,
-        'Write a plain function that does the same, or work it out before the submit and keep the result in numbers, objects or arrays',
-      );
-    return {
-      kind: 'builtin',
-      name: `'${name}'`,
-      key: `native ${name}`,
-      call: refuseUse,
-      construct: refuseUse,
-    };
-  }
-
   #builtin(path: string): Value {
     const { context } = this;
     if (path === 'atomicRef') return { ...builtin(path, (args) => atomicRef(context, args)), key: path };
     if (path === 'atomicFence') return { ...builtin(path, (args) => atomicFence(context, args)), key: path };
     if (groupFunctionNames.some((name) => name === path))
       return { ...new GroupFunctions(context, this.exchange).named(path), key: path };
-    if (path !== 'sycl') return context.global(path) ?? this.#nativeFunction(path);
+    if (path !== 'sycl') return context.global(path) ?? nativeFunction(path);
     const members = deviceFunctionNames.map((name) => [name, () => this.#builtin(name)] as const);
     return {
       kind: 'builtin',

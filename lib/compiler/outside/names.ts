@@ -1,7 +1,8 @@
-// What to call a capture in a message.
+// Messages about values from outside a kernel.
 import type { Context } from '../lower/context.js';
+import type { Builtin } from '../lower/values.js';
 import type { CaptureType } from '../signature.js';
-import { refuseWith } from '../source.js';
+import { refuse, refuseWith } from '../source.js';
 import { freeNamesOf } from '../syntax.js';
 
 const mostNamedSteps = 8;
@@ -39,4 +40,19 @@ export function refuseWithoutScopes(context: Context, name: string): never {
     `'${name}' is from outside the function, and this runtime has no inspector to read it with`,
     source.owner < 0 ? inKernel : `Give the helper a capture list: deviceFunction(${list}, (${list}) => …)`,
   );
+}
+
+function remedyForNative(name: string): string {
+  if (/\bAtomics\./.test(name)) return 'Use sycl.atomicRef(array, index), whose methods include fetchAdd';
+  if (/\bparse(Int|Float)$/.test(name)) return 'To drop a fraction, use Math.trunc';
+  if (/\b(Map|Set|get|set|has|add|delete|[gs]et\w+\d+)$/.test(name))
+    return 'A kernel has no Map, Set or DataView. Use an object, an array or a typed array';
+  return 'Write a plain function that does the same, or call it before the submit and use its result';
+}
+
+/** A function with no text. Code may ask whether it exists, and never call it. */
+export function nativeFunction(name: string): Builtin {
+  const refuseUse = (): never =>
+    refuse(`'${name}' is bound or built in, so a kernel has no text for it`, remedyForNative(name));
+  return { kind: 'builtin', name: `'${name}'`, key: `native ${name}`, call: refuseUse, construct: refuseUse };
 }

@@ -15,6 +15,7 @@ export class HostArrays {
   firstError: SyclError | undefined;
   /** The index of an access that is about to be made, and that may pass the edge. */
   #testedKey: string | undefined;
+  readonly #originals = new WeakMap<object, object>();
 
   constructor(
     private readonly variant: Variant,
@@ -29,6 +30,8 @@ export class HostArrays {
     this.#testedKey = String(index);
     return index;
   };
+
+  readonly unchecked = (value: unknown): unknown => this.#originals.get(value as object) ?? value;
 
   /** For what the kernel itself has made. */
   readonly made = (value: unknown): unknown =>
@@ -104,6 +107,7 @@ export class HostArrays {
       },
       set: (_, key, value) => isOutside(key) || Reflect.set(rows, key, value),
     });
+    if (Array.isArray(rows)) this.#originals.set(proxy, rows);
     return proxy;
   }
 }

@@ -59,7 +59,7 @@ class HostRun {
     memory: BytesOf,
   ) {
     const { variant, captures } = request;
-    const { made, tested } = (this.#arrays = new HostArrays(variant, memory));
+    const { made, tested, unchecked } = (this.#arrays = new HostArrays(variant, memory));
     if (runsAsItIs(request, this.#arrays)) return;
     const isOwn = ({ kind, name }: Capture): boolean =>
       /^(global|local|reduction|factory|struct)$/.test(kind) && name !== partNames.target;
@@ -71,6 +71,7 @@ class HostRun {
     this.#replicas = new Replicas(variant, observations, {
       made,
       tested,
+      unchecked,
       substitute,
       random: () => this.#draw?.() as number,
     });

@@ -221,7 +221,9 @@ export class CaptureReader {
         undefined,
       );
     }
-    if (Array.isArray(value)) this.add(name, parent, 'table', 'Array', value);
+    if (value instanceof Promise)
+      this.add(name, parent, 'unusable', 'is a promise. Await it before the submit', undefined);
+    else if (Array.isArray(value)) this.add(name, parent, 'table', 'Array', value);
     else this.add(name, parent, 'object', '', value);
   }
 
