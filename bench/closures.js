@@ -32,7 +32,7 @@ for (const [work, time, atMost] of [
   report(`${work}, on a stand-in driver`, microseconds(time), 'none', time * 1e6, {
     atMost,
     unit: 'µs',
-    table: 'submitting',
+    table: 'javascript',
   });
 }
 
@@ -49,5 +49,5 @@ report(
   `${after.toFixed(0)} MiB`,
   `before ${before.toFixed(0)} MiB`,
   after / before,
-  { atMost: 1.05, table: 'submitting' },
+  { atMost: 1.05, table: 'javascript' },
 );

@@ -57,7 +57,7 @@ async function lighting() {
     milliseconds(times.ours),
     `in scalars by hand ${milliseconds(times.byHand)}`,
     times.byHand / times.ours,
-    { atLeast: 0.95, table: 'kernels' },
+    { atLeast: 0.95, table: 'javascript' },
   );
 }
 
@@ -89,14 +89,14 @@ async function pathTracer() {
     milliseconds(times.ours),
     `plain JavaScript ${milliseconds(times.plain)}`,
     times.plain / times.ours,
-    { atLeast: 15, table: 'kernels' },
+    { atLeast: 15, table: 'javascript' },
   );
   report(
     'The same in doubles, by `exactNumbers`',
     milliseconds(times.exact),
     `plain JavaScript ${milliseconds(times.plain)}`,
     times.plain / times.exact,
-    { table: 'kernels' },
+    { table: 'javascript' },
   );
 }
 

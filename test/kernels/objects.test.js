@@ -132,6 +132,22 @@ test('a variable holds one object or another, with identity and aliasing', (t) =
     },
   ]));
 
+test('a loop of any length keeps the best of the objects that it makes', (t) => {
+  const nearer = (p, q) => (p.distance <= q.distance ? p : q);
+  const samples = Int32Array.from(sequence(1000, (k) => (k * k) % 101));
+  return checkOnPairs(t, [
+    (a) =>
+      samples.reduce((best, x, k) => (x % (a + 7) > best.x ? { x: x % (a + 7), k } : best), { x: 0, k: -1 })
+        .k,
+    (a, b) => {
+      let hit = { distance: 99, at: { k: 0 }, pair: [0, 0] };
+      for (let k = 0; k < samples.length; k++)
+        hit = nearer(hit, { distance: Math.abs(samples[k] - 9 * a), at: { k }, pair: [k & 1, b] });
+      return hit.at.k + hit.pair[0] * hit.pair[1];
+    },
+  ]);
+});
+
 test('null, undefined, and values of several kinds', (t) =>
   checkOnPairs(t, [
     (a, b) => (a > 1 ? { inner: b > 1 ? { v: b } : null } : undefined)?.inner?.v ?? -1,

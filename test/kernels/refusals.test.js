@@ -50,6 +50,14 @@ const refused = {
   'a write to a frozen object': ['const p = Object.freeze({ a: 1 }); p.a = i;', /frozen/],
   "JavaScript's own atomics": ['Atomics.add(x, 0, 1);', /sycl.atomicRef/],
   'a misspelt property': ['x[i] = x.lenght * 2;', /spelling/],
+  'an iterator that is used twice': [
+    'const all = x.values(); for (const v of all) break; for (const v of all) x[i] = v;',
+    /only once/,
+  ],
+  'keys whose order depends on the path': [
+    'const p = { a: i, b: i }; delete p.a; p.a = 3; Object.keys(p);',
+    /order/,
+  ],
   'a Map': ['const seen = new Map();', /Map|new/],
   'a regular expression': ['x[i] = /a/;'],
   'an async helper': ['const f = async () => 1; x[i] = f();', /async/i],

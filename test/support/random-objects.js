@@ -94,11 +94,13 @@ export function randomObjectFunction({ below, pick, oneOf }) {
         () => `{ a: ${variable('record')}.b, ...{ b: ${number(0)} } }`,
         () => `either(${test()}, ${variable('record')}, ${variable('record')})`,
         () => `${variable('maybe')} ?? ${variable('record')}`,
+        () => `either(${test()}, ${variable('record')}, { a: ${number(0)}, b: 4 })`,
         () => `[p, q, r][${number(0)} % 3]`,
       ]),
     cell: () =>
       oneOf([
         () => variable('cell'),
+        () => `either(${test()}, ${variable('cell')}, new Cell(${number(0)}, 2))`,
         () => `new Twin(${number(1)})`,
         () => `${variable('cell')}.plus(${object()})`,
         () => `${test()} ? c : d`,
@@ -118,6 +120,7 @@ export function randomObjectFunction({ below, pick, oneOf }) {
         () => `${variable('list')}.map((e, j) => (e + j + ${number(0)}) & 255)`,
         () => `${variable('list')}.filter(${predicate()})`,
         () => `${variable('list')}.slice(${below(3) - 1}${pick(['', `, ${number(0)} & 3`])})`,
+        () => `either(${test()}, ${variable('list')}, [${number(0)}, 6])`,
         () => `Array.from(${variable('typed')})`,
       ]),
     typed: () =>

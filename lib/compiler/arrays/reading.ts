@@ -62,7 +62,18 @@ function iteratorOver(context: Context, sequence: NonNullable<Builtin['sequence'
 
 function iterating(of: 'keys' | 'values' | 'entries'): Method {
   return ({ context, array }) => {
-    const sequence = { array, of };
+    const { loops, copies } = context.flow;
+    let usedAt: string | undefined;
+    // Nothing keeps track of how far an iterator has come.
+    const use = (): void => {
+      if (
+        (usedAt ??= context.site) !== context.site ||
+        context.flow.loops.length > loops.length ||
+        context.flow.copies > copies
+      )
+        refuse('In a kernel, an iterator can be used only once', `Call ${of}() where it is used`);
+    };
+    const sequence = { array, of, use };
     const members = {
       [`${keyPrefixes.symbol}iterator`]: () => builtin('iterator', () => iteratorOver(context, sequence)),
     };

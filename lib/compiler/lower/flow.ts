@@ -5,6 +5,7 @@ import { limits } from '../limits.js';
 import type { Revisions } from '../revisions.js';
 import { type Place, Refusal, refuse, refuseWith } from '../source.js';
 import { Arrival, type Move, statementsFor } from './arrival.js';
+import { collapseUnions } from './collapse.js';
 import { toFloating } from './convert.js';
 import type { EdgeReads } from './edge-reads.js';
 import { ControlFlowJoin } from './merge.js';
@@ -344,7 +345,10 @@ export class Flow {
       const pendingCount = this.#pending.length;
       const exit = this.open('after');
       [this.environment, this.#deferred] = [head.environment, undefined];
-      const body = this.path([], () => lowerBody(exit));
+      const body = this.path([], () => {
+        lowerBody(exit);
+        if (this.isReachable) collapseUnions(this);
+      });
       const wayBack = new Arrival(head, body.environment);
       const misfits = body.isReachable ? wayBack.misfits() : [];
       if (misfits.length > 0) {

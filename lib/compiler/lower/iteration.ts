@@ -40,7 +40,10 @@ export function itemOf(
 
 export function sequenceOf(context: Context, given: Value): NonNullable<Builtin['sequence']> {
   const value = withoutAbsent(context, given, 'an array');
-  if (value.kind === 'builtin' && value.sequence) return value.sequence;
+  if (value.kind === 'builtin' && value.sequence) {
+    value.sequence.use?.();
+    return value.sequence;
+  }
   const string = stringOf(value);
   if (string !== undefined) return { array: context.flow.tupleOf([...string].map(text)), of: 'values' };
   if (isArray(value)) return { array: value, of: 'values' };

@@ -83,7 +83,7 @@ export function hasSameShape(a: Heap, aIn: Environment, b: Heap, bIn: Environmen
   if (a.frozenBecause !== b.frozenBecause) return false;
   if (a.kind === 'tuple' || b.kind === 'tuple')
     return a.kind === 'tuple' && b.kind === 'tuple' && a.element?.name === b.element?.name;
-  if (!isSameClosure(a.maker, b.maker)) return false;
+  if (!isSameClosure(a.maker, b.maker) || Boolean(a.isReordered) !== Boolean(b.isReordered)) return false;
   const [own, others] = [keysIn(aIn, a), keysIn(bIn, b)];
   return own.length === others.length && own.every((key, i) => key === others[i]);
 }

@@ -18,6 +18,7 @@ import {
   type Value,
   type View,
   contentOf,
+  isArray,
   missing,
   nothing,
   optionsOf,
@@ -29,6 +30,12 @@ import {
 export function defineField({ flow }: Context, object: Instance, key: string, value: Value): void {
   requireChangeable(object);
   let slot = object.fields.get(key);
+  if (slot && value !== missing && optionsOf(contentOf(flow.environment, slot) as Value).includes(missing)) {
+    const keys = [...object.fields.keys()];
+    object.isReordered ||= keysIn(flow.environment, object).some(
+      (other) => keys.indexOf(other) > keys.indexOf(key),
+    );
+  }
   if (!slot) object.fields.set(key, (slot = Slot.within('field', key)));
   flow.assign(slot, value);
 }
@@ -48,8 +55,12 @@ export function ownKeys(context: Context, object: Value): string[] {
   if (isStruct(object)) return (object as View).element.layout?.fields.map(({ name }) => name) ?? [];
   if (object.kind === 'outside' && !object.isArray) return context.outside.keysOf(object);
   if (object.kind === 'tuple') return elementsOf(context, object).map((_, i) => `${i}`);
+  if (isArray(object))
+    refuse('In a kernel, this array cannot be taken as an object', 'Use its length, or its method keys');
   if (object.kind !== 'object') return object.kind === 'scalar' ? [] : expected('an object', object);
   const keys = keysIn(context.flow.environment, object).filter(isPublicKey);
+  if (object.isReordered)
+    refuse("The order of this object's fields depends on the path", 'Give it all its fields when it is made');
   const doubtful = keys.find((key) => optionsOf(ownField(context, object, key)).includes(missing));
   if (doubtful !== undefined)
     refuse(`This object has the field '${doubtful}' on some paths only`, 'Give it the field when it is made');

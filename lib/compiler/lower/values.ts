@@ -92,6 +92,8 @@ export interface Instance {
   readonly fields: Map<string, Slot>;
   /** Its class or constructor. */
   readonly maker: Closure | undefined;
+  /** On some path, its fields were made in another order than that of `fields`. */
+  isReordered?: boolean;
   frozenBecause?: string | undefined;
 }
 
@@ -153,7 +155,11 @@ export interface Builtin {
   readonly construct?: (args: readonly Value[]) => Value;
   readonly members?: Readonly<Record<string, () => Value>>;
   /** Set for what `keys()`, `values()` and `entries()` give. */
-  readonly sequence?: { readonly array: Value; readonly of: 'keys' | 'values' | 'entries' };
+  readonly sequence?: {
+    readonly array: Value;
+    readonly of: 'keys' | 'values' | 'entries';
+    readonly use?: () => void;
+  };
 }
 
 /** A string or a symbol. Only `console.log` can take one that has values among its parts. */
