@@ -122,13 +122,12 @@ export function callMethod(
 }
 
 function isNamingCall(context: Context, node: CallExpression): boolean {
-  const [name, { outside }] = [possibleNamerIn(node), context.frame.closure];
-  return (
-    name !== undefined &&
-    outside !== undefined &&
-    !slotNamed(context, name) &&
-    context.outside.isNamer(outside, name)
-  );
+  const [name, { outside }, [subject]] = [possibleNamerIn(node), context.frame.closure, node.arguments];
+  if (name === undefined || outside === undefined || slotNamed(context, name)) return false;
+  const slot = subject?.type === 'Identifier' ? slotNamed(context, subject.name) : undefined;
+  const isOnFunction =
+    subject?.type !== 'Identifier' || (slot && context.flow.environment.get(slot))?.kind === 'closure';
+  return isOnFunction && context.outside.isNamer(outside, name);
 }
 
 export function callExpression(context: Context, node: CallExpression): Value {
