@@ -1,10 +1,10 @@
 // `Object`, with what transpilers' helpers use of it.
 import { constantOf } from '../ir/nodes.js';
 import { classOfArray } from '../lower/array-facts.js';
-import { dispatch, mapOptions } from '../lower/choice.js';
+import { booleanOf, dispatch, mapOptions, unconditional } from '../lower/choice.js';
 import type { Context } from '../lower/context.js';
 import { truthOf } from '../lower/convert.js';
-import { hasProperty } from '../lower/equality.js';
+import { areEqual, hasProperty, isInstance, testOptions } from '../lower/equality.js';
 import { forName } from '../lower/keys.js';
 import { typeNameOf } from '../lower/likeness.js';
 import { defineField, forEachOwn, ownKeys } from '../lower/objects.js';
@@ -84,6 +84,19 @@ export function objectClass(context: Context): Builtin {
   return { kind: 'builtin', name: 'Object', call: convert, construct: convert, members };
 }
 
+function isPrototypeOf(context: Context, prototype: Value, value: Value): Value {
+  const maker = readProperty(context, prototype, 'constructor');
+  const isOfClass =
+    maker.kind === 'closure' &&
+    constantOf(areEqual(context, readProperty(context, maker, 'prototype'), prototype, true)) === 1;
+  if (!isOfClass || value.kind === 'outside')
+    refuse(
+      "In a kernel, isPrototypeOf takes a class's prototype and an object that the kernel has made",
+      'Use instanceof',
+    );
+  return booleanOf(unconditional(testOptions(value, (option) => isInstance(context, option, maker))));
+}
+
 export function objectPrototype(context: Context): Builtin {
   const owns = (name: string): Value =>
     builtin(name, ([key = nothing], self) => hasProperty(context, self, key, true));
@@ -93,6 +106,8 @@ export function objectPrototype(context: Context): Builtin {
     return name === 'bigint' ? 'BigInt' : name.charAt(0).toUpperCase() + name.slice(1);
   };
   const members = {
+    isPrototypeOf: () =>
+      builtin('isPrototypeOf', ([value = nothing], self) => isPrototypeOf(context, self, value)),
     hasOwnProperty: () => owns('hasOwnProperty'),
     propertyIsEnumerable: () =>
       builtin('propertyIsEnumerable', ([key = nothing], self) =>

@@ -36,6 +36,7 @@ export function defineField({ flow }: Context, object: Instance, key: string, va
       (other) => keys.indexOf(other) > keys.indexOf(key),
     );
   }
+  if (!slot && flow.loops.length > 0) object.filledIn = flow.loops.slice(-1).map(({ key }) => key);
   if (!slot) object.fields.set(key, (slot = Slot.within('field', key)));
   flow.assign(slot, value);
 }
@@ -59,11 +60,14 @@ export function ownKeys(context: Context, object: Value): string[] {
     refuse('In a kernel, this array cannot be taken as an object', 'Use its length, or its method keys');
   if (object.kind !== 'object') return object.kind === 'scalar' ? [] : expected('an object', object);
   const keys = keysIn(context.flow.environment, object).filter(isPublicKey);
-  if (object.isReordered)
-    refuse("The order of this object's fields depends on the path", 'Give it all its fields when it is made');
   const doubtful = keys.find((key) => optionsOf(ownField(context, object, key)).includes(missing));
+  // Transpilers' helpers copy fields in loops, whose rounds are all known once they are written out.
+  if (doubtful !== undefined || object.isReordered)
+    context.flow.revisions.require('unroll', object.filledIn ?? []);
   if (doubtful !== undefined)
     refuse(`This object has the field '${doubtful}' on some paths only`, 'Give it the field when it is made');
+  if (object.isReordered)
+    refuse("The order of this object's fields depends on the path", 'Give it all its fields when it is made');
   // The engine knows the order, which has whole numbers first.
   return Object.keys(Object.fromEntries(keys.map((key) => [key, true])));
 }

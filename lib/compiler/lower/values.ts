@@ -94,6 +94,8 @@ export interface Instance {
   readonly maker: Closure | undefined;
   /** On some path, its fields were made in another order than that of `fields`. */
   isReordered?: boolean;
+  /** The loop in which it last got a new field. */
+  filledIn?: readonly string[];
   frozenBecause?: string | undefined;
 }
 
