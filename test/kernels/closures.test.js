@@ -359,3 +359,12 @@ test('the inspector alone gives the same variables, as it must where V8 exports 
   };
   t.deepEqual(await valueOf(t, program), [2, 4]);
 });
+
+test('a small Float64Array can be read on any device, and written where there are doubles', async (t) => {
+  const weights = Float64Array.of(0.5, 1.5, 2, 8);
+  await sameInKernel(t, (i) => weights[i] * weights.length);
+  const write = () => queue.parallelFor(4, (i) => void (weights[i] = i));
+  if (device.has('fp64')) await write().wait();
+  else t.throws(write, refusal('kernel_not_supported', /fp64/));
+  t.is(weights[3], device.has('fp64') ? 3 : 8);
+});

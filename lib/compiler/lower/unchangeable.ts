@@ -1,6 +1,7 @@
 // Refusing writes to what a kernel cannot change.
 import { refuse } from '../source.js';
 import type { Context } from './context.js';
+import { elementOf } from './elements.js';
 import type { Heap, Outside } from './values.js';
 
 export function requireChangeable({ frozenBecause }: Heap): void {
@@ -8,8 +9,11 @@ export function requireChangeable({ frozenBecause }: Heap): void {
     refuse(`${frozenBecause}, so it cannot be changed`, 'Change a copy, such as [...array] or { ...object }');
 }
 
-export function refuseOutsideWrite(context: Context, { capture, isArray }: Outside): never {
+export function refuseOutsideWrite(context: Context, outside: Outside): never {
+  const { capture, isArray } = outside;
   const name = context.outside.nameOf(capture);
+  // Without doubles, this refuses a Float64Array for the real reason.
+  if (isArray && context.outside.classOf(outside) === 'Float64Array') elementOf(context.flow, 'Float64Array');
   if (isArray) {
     refuse(
       `This writes to '${name}', which is a table from outside the kernel`,

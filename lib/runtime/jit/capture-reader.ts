@@ -20,6 +20,7 @@ import { whyUnreachable } from '../actions/kernel-arguments.js';
 import { undeclared } from '../closures/scopes.js';
 import { usmViewOf } from '../memory/allocation.js';
 import { structValueBytes } from '../memory/by-value.js';
+import { awaitsWrite, largestTable } from '../memory/pending-writes.js';
 import { type ImageClaim, imageClaimOf, localClaimOf, requirementOf } from '../submit/claims.js';
 import type { CommandGroup } from '../submit/command-group.js';
 import { builtinPathOf, isNamespace } from './builtin-paths.js';
@@ -172,6 +173,16 @@ export class CaptureReader {
     const array = value as HostArray;
     checkStableArray(array, `The capture '${subject}'`);
     const [start, bytes] = [byteOffsetOf(array), byteLengthOf(array)];
+    // Packages keep their constants in these, and a table's numbers become singles where they must.
+    const isTable =
+      !this.hasDouble &&
+      element.name === 'Float64Array' &&
+      bytes <= largestTable &&
+      name !== partNames.target;
+    if (isTable && !awaitsWrite(array)) {
+      this.add(name, parent, 'table', element.name, value);
+      return true;
+    }
     const extents = [bytes / element.bytes];
     const parts = {
       element,

@@ -5,13 +5,10 @@ import { contiguous } from '../../support/region.js';
 import { Resource } from '../../support/resource.js';
 import { type HostArray, bufferOf, byteLengthOf, byteOffsetOf } from '../../support/typed-arrays.js';
 import { pinArray } from '../memory/allocation.js';
-import { copyAtSubmit, expectWrite } from '../memory/pending-writes.js';
+import { copyAtSubmit, expectWrite, largestTable } from '../memory/pending-writes.js';
 import type { CommandGroup } from '../submit/command-group.js';
 import type { Capture, CapturedArray } from './capture.js';
 import type { Request } from './request.js';
-
-/** An array of up to this many bytes that the kernel only reads has the values that it had at the submit. */
-const largestTable = 2 ** 14;
 
 /** By context, and then by ArrayBuffer. */
 const turns = new WeakMap<object, WeakMap<object, Turn>>();

@@ -18,9 +18,11 @@ export function expectWrite(array: HostArray): Resource {
   return new Resource('', () => count(-1));
 }
 
+export const awaitsWrite = (array: HostArray): boolean => Boolean(writers.get(bufferOf(array)));
+
 /** The array itself if a command has yet to write to it. */
 export function copyAtSubmit(array: HostArray, hold: (resource: Resource) => void): HostArray {
-  if (writers.get(bufferOf(array))) return array;
+  if (awaitsWrite(array)) return array;
   const bytes = new Uint8Array(bufferOf(array), byteOffsetOf(array), byteLengthOf(array));
   // A short array would otherwise lie on V8's heap.
   const copy = new Uint8Array(new ArrayBuffer(bytes.length));
@@ -42,3 +44,6 @@ export function watchCopiedArrays(): () => void {
     }
   };
 }
+
+/** An array of up to this many bytes that the kernel only reads has the values that it had at the submit. */
+export const largestTable = 2 ** 14;
