@@ -106,8 +106,17 @@ export class ControlFlowJoin {
     private readonly loop?: LoopHead,
   ) {
     this.renamings = paths.map(() => new Map<Heap, Heap>());
-    for (const slot of paths[0].keys())
-      if (slot.role === 'variable' && paths.every((path) => path.has(slot))) this.#visit(slot);
+    const others = paths.slice(1);
+    for (const [slot, value] of paths[0]) {
+      if (slot.role !== 'variable') continue;
+      // Most variables are numbers that no path has touched.
+      const isUntouched =
+        value.kind === 'scalar' &&
+        (slot.isFixed || !loop) &&
+        others.every((path) => path.get(slot) === value);
+      if (isUntouched) this.environment.set(slot, value);
+      else if (others.every((path) => path.has(slot))) this.#visit(slot);
+    }
     for (const value of held) this.#anchor(value);
     this.#isAnchoring = false;
     // The list grows with the variables of the closures that turn up.

@@ -12,7 +12,14 @@ import {
   leave,
 } from '../ir/nodes.js';
 import { isFloating } from '../ir/types.js';
-import { blocksOf, expressionsOf, forEachStatement, forEachVariable, someNode } from '../ir/walk.js';
+import {
+  blocksOf,
+  expressionsOf,
+  forEachStatement,
+  forEachVariable,
+  someNode,
+  someStatement,
+} from '../ir/walk.js';
 import { tidy } from './tidy.js';
 
 /** The variables that hold a constant. */
@@ -126,7 +133,15 @@ function threadIn(statements: Statement[], reads: ReadonlyMap<Variable, number>)
   }
 }
 
+/** Only a constant that is assigned just before a break can decide a test. */
+function mayHaveShortcut(statement: Statement): boolean {
+  if (statement.op !== 'if') return false;
+  const setsConstant = (each: Statement): boolean => each.op === 'assign' && each.value.op === 'literal';
+  return blocksOf(statement).some((arm) => arm.at(-1)?.op === 'break' && arm.some(setsConstant));
+}
+
 export function threadJumps(body: Statement[]): Statement[] {
+  if (!someStatement(body, mayHaveShortcut)) return body;
   threadIn(body, countReads(body));
   return tidy(body);
 }
