@@ -165,7 +165,8 @@ function scanWithin(run: Run, input: Operand, output: Operand, fold: Fold, isExc
   if (isExclusive && init === undefined)
     throw invalid('An exclusive scan by a function needs its first value. Pass { init }.');
   if (input.length === 0) return;
-  const kernels = sumKernelsFor(run, input, name);
+  // Its workers wait for each other, for which only a CPU has the fences and the promise of progress.
+  const kernels = run.queue.device.isCpu && sumKernelsFor(run, input, name);
   if (kernels) return scanSums(run, kernels, { input, output, init, isExclusive });
   // A product of two 32-bit integers can be past what a double holds exactly.
   const operate = name === 'multiplies' && input.typeName.includes('nt32') ? wrappingProduct : fold.combine;

@@ -87,6 +87,8 @@ export interface DeviceTraits {
   readonly hasDouble: boolean;
   readonly hasAtomic64: boolean;
   readonly hasSubGroups: boolean;
+  /** Division and square root of singles may be some ulps off, whatever the flags. */
+  readonly dividesRoughly: boolean;
   /** The driver's compiler loses the sign of an int that is compared as a long. */
   readonly losesSignInWidening: boolean;
   /** LLVM 19, under llvmpipe, crashes on some selects whose condition is an 8-bit value. */
@@ -260,5 +262,6 @@ export interface Translation {
   /** Whether its own work-items wait for each other. */
   readonly synchronizes: boolean;
   readonly usesSubGroups: boolean;
-  readonly needsDriverSubGroups: boolean;
+  /** What it uses of the versions of OpenCL C after 1.2. */
+  readonly laterFeatures: { readonly subGroups: boolean; readonly scopedFences: boolean };
 }

@@ -52,6 +52,7 @@ function noFindings(): Findings {
     synchronizes: false,
     usesSubGroups: false,
     usesWholeIndex: false,
+    laterFeatures: { subGroups: false, scopedFences: false },
   };
 }
 
@@ -128,7 +129,7 @@ class Attempt {
       growingStores: this.#findings.growingStores,
       races: this.#races,
       usesRandom: revisions.has('random'),
-      needsDriverSubGroups: usesSubGroups && form.subGroups === 'driver',
+      laterFeatures: this.#findings.laterFeatures,
     };
   }
 

@@ -94,3 +94,23 @@ test('a histogram is gathered in local memory, and merged', async (t) => {
     sequence(8, (bin) => values.filter((value) => value === bin).length),
   );
 });
+
+test('the last work-item to arrive sees what all others have released', async (t) => {
+  const captures = {
+    parts: new Int32Array(count),
+    arrived: new Int32Array(1),
+    total: new Int32Array(1),
+    sycl,
+  };
+  const kernel = (item, { parts, arrived, total, sycl }) => {
+    const i = item.getGlobalId(0);
+    sycl.atomicRef(parts, i).store(i + 1);
+    sycl.atomicFence('seq_cst', 'system');
+    if (sycl.atomicRef(arrived, 0, { order: 'acq_rel' }).fetchAdd(1) < parts.length - 1) return;
+    let sum = 0;
+    for (let k = 0; k < parts.length; k++) sum += sycl.atomicRef(parts, k).load('seq_cst', 'device');
+    total[0] = sum + (item.subGroup.localLinearRange > 0 ? 0 : 1);
+  };
+  const { total } = await runKernel(new sycl.NdRange(count, 4), captures, kernel);
+  t.is(total[0], (count * (count + 1)) / 2);
+});

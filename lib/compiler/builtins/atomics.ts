@@ -1,9 +1,8 @@
-// `atomicRef` and `atomicFence`, on the atomics that OpenCL 1.2 has: relaxed ones, and fences around them.
-import { memoryOrders, memoryScopes } from '../../support/device-names.js';
+// `atomicRef`, on the atomics that OpenCL 1.2 has: relaxed ones, and fences around them.
 import type { FloatUpdate } from '../helpers/atomics.js';
 import { callFloatAtomic } from '../helpers/index.js';
 import type { AtomicOperation } from '../ir/intrinsics.js';
-import { type Expression, binary, call, cast, evaluate, literal, reinterpret, word } from '../ir/nodes.js';
+import { type Expression, binary, call, cast, literal, reinterpret } from '../ir/nodes.js';
 import { type PointerType, type ValueType, isFloating, pointerTo } from '../ir/types.js';
 import { choice, unconditional } from '../lower/choice.js';
 import type { Context } from '../lower/context.js';
@@ -14,9 +13,8 @@ import { addressOf, noteWrite } from '../lower/indices.js';
 import { booleanType } from '../lower/types.js';
 import { type Value, type View, builtin, nothing, scalar } from '../lower/values.js';
 import { refuse } from '../source.js';
-import { choiceFrom, optionsFrom } from './options.js';
-
-export const allMemory = word('CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE');
+import { fenceAfter, fenceBefore, orderingFrom, orderingOfCall } from './fences.js';
+import { optionsFrom } from './options.js';
 
 const integerFor: Partial<Record<ValueType, ValueType>> = {
   int: 'int',
@@ -26,29 +24,6 @@ const integerFor: Partial<Record<ValueType, ValueType>> = {
   float: 'int',
   double: 'long',
 };
-
-function fence({ flow }: Context, order: string): void {
-  if (order !== 'relaxed') flow.emit(evaluate(call('void', 'mem_fence', allMemory)));
-}
-
-function orderFrom(order: Value | undefined, scope: Value | undefined): string {
-  if (scope) choiceFrom(scope, memoryScopes, 'The scope');
-  return order ? choiceFrom(order, memoryOrders, 'The order') : 'relaxed';
-}
-
-/** After its operands a method may have an order and a scope, and a compare-exchange an order for each outcome. */
-function orderOfCall(args: readonly Value[]): string | undefined {
-  const names = args
-    .filter(({ kind }) => kind === 'text')
-    .map((each) => choiceFrom(each, [...memoryOrders, ...memoryScopes], 'An order or a scope'));
-  const orders = names.filter((name) => memoryOrders.some((order) => order === name));
-  return orders.find((order) => order !== 'relaxed') ?? orders[0];
-}
-
-export function atomicFence(context: Context, [order = nothing, scope]: readonly Value[]): Value {
-  fence(context, orderFrom(order, scope));
-  return nothing;
-}
 
 function bitsTypeOf({ signature }: Context, view: View): ValueType {
   const { element, space } = view.pointer.type as PointerType;
@@ -73,9 +48,9 @@ export function atomicRef(context: Context, [view, index = nothing, options]: re
   const { flow } = context;
   if (view?.kind !== 'view' || view.strides.length > 0)
     return expected('an array of one dimension, or a row', view);
-  const { order: givenOrder, scope } = optionsFrom(context, options, ['order', 'scope']);
-  const defaultOrder = orderFrom(givenOrder, scope);
-  let order = defaultOrder;
+  const { order, scope } = optionsFrom(context, options, ['order', 'scope']);
+  const usualOrdering = orderingFrom(order, scope);
+  let ordering = usualOrdering;
   const [{ element: type, space }, bits] = [view.pointer.type as PointerType, bitsTypeOf(context, view)];
   const address = addressOf(context, view, index);
   const exists = flow.saveCode(address.exists);
@@ -95,9 +70,11 @@ export function atomicRef(context: Context, [view, index = nothing, options]: re
     noteWrite(context, view);
     const old = (code: Expression): Value => decode(context, view.element, reinterpret(type, code));
     const perform = (): Value => {
-      fence(context, order);
+      // No other work-group sees local memory.
+      const needed = space === 'local' ? ({ ...ordering, scope: 'work_group' } as const) : ordering;
+      fenceBefore(context, needed);
       const result = flow.saveCode(operation, 'old');
-      fence(context, order);
+      fenceAfter(context, needed);
       return old(result);
     };
     return choice(flow, unconditional(exists), perform, () => old(literal(type, 0)));
@@ -137,7 +114,7 @@ export function atomicRef(context: Context, [view, index = nothing, options]: re
   const members = Object.entries(methods).map(([name, method]) => {
     const operands = name === 'load' ? 0 : name.startsWith('compare') ? 2 : 1;
     const withOwnOrder = (args: readonly Value[]): Value => {
-      order = orderOfCall(args.slice(operands)) ?? defaultOrder;
+      ordering = orderingOfCall(args.slice(operands), usualOrdering);
       return method(args);
     };
     return [name, () => builtin(name, withOwnOrder)] as const;

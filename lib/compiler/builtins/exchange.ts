@@ -19,7 +19,7 @@ import {
 } from '../lower/values.js';
 import { sharedArray, viewOver } from '../lower/views.js';
 import { excerptOf } from '../source.js';
-import { allMemory } from './atomics.js';
+import { allMemory } from './fences.js';
 import type { GroupValue } from './items.js';
 import { fromLane, isFull, laneId, scanLanes } from './lanes.js';
 

@@ -145,7 +145,8 @@ function subGroupQuery(name: IntrinsicName): Scalar {
   return scalar(integer(name.endsWith('_id') ? 0 : 1, largestGroup), cast('int', call('uint', name)));
 }
 
-function driverSubGroup(context: Context): GroupValue {
+export function driverSubGroup(context: Context): GroupValue {
+  context.findings.laterFeatures.subGroups = true;
   const id = subGroupQuery('get_sub_group_id');
   const lists = {
     groupId: [id],

@@ -145,6 +145,7 @@ export class ExpressionPrinter {
   #call(node: Call): string {
     const { callee } = node;
     for (const extension of callee.extensions ?? []) this.definitions.enable(extension);
+    if (callee.definition) this.definitions.require(callee.name, callee.definition);
     if (isHelper(callee)) return `${this.define(callee)}(${this.#list(node.args)})`;
     const { name, args } = vectorFunctionFor(this.definitions, node) ?? {
       name: callee.name,

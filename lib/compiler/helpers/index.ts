@@ -6,8 +6,9 @@ import { type FloatUpdate, floatAtomic, recordFault } from './atomics.js';
 import { elementaryHelpers, replacementFor } from './elementary.js';
 import { numberHelpers } from './numbers.js';
 import { type HelperText, readHelper } from './reader.js';
+import { roundingHelpers } from './rounding.js';
 
-const texts = { ...numberHelpers, ...elementaryHelpers };
+const texts = { ...numberHelpers, ...elementaryHelpers, ...roundingHelpers };
 export type HelperName = keyof typeof texts;
 
 const known = new Map<string, Helper>();

@@ -1,4 +1,5 @@
 // Every operation that the IR calls and does not define, with what a pass must know of it.
+import { type FenceOrder, type FenceScope, fenceDefinition } from './fence-text.js';
 
 export interface Callee {
   readonly name: string;
@@ -32,6 +33,8 @@ export interface Callee {
   readonly cost?: number;
   /** The `cl_khr_…` extensions that it needs. */
   readonly extensions?: readonly string[];
+  /** Its OpenCL C, if no driver has it. */
+  readonly definition?: (name: string) => string;
 }
 
 function family<const Name extends string>(
@@ -57,6 +60,14 @@ export const atomicTraits = {
   cost: 60,
 } as const;
 
+const synchronizing = { hasEffect: true, ordersMemory: true, sameFor: 'group' } as const;
+
+const fence = <Order extends FenceOrder, Scope extends FenceScope>(order: Order, scope: Scope) =>
+  family([`fence_${order}_${scope}`], {
+    ...synchronizing,
+    definition: (name) => fenceDefinition(name, order, scope),
+  });
+
 // prettier-ignore
 export const intrinsics = {
   // OpenCL C's arithmetic.
@@ -78,7 +89,8 @@ export const intrinsics = {
     'get_num_sub_groups', 'get_max_sub_group_size'], { sameFor: 'group' }),
 
   // Synchronization. Barriers and fences cover local and global memory.
-  ...family(['barrier', 'sub_group_barrier', 'mem_fence'], { hasEffect: true, ordersMemory: true, sameFor: 'group' }),
+  ...family(['barrier', 'sub_group_barrier', 'mem_fence'], synchronizing),
+  ...fence('acq_rel', 'device'), ...fence('seq_cst', 'device'), ...fence('acq_rel', 'system'), ...fence('seq_cst', 'system'),
   ...family(atomicsNamed('atomic'), atomicTraits),
   ...family(atomicsNamed('atom'), { ...atomicTraits, extensions: ['int64_base_atomics', 'int64_extended_atomics'] }),
 

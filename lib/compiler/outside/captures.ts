@@ -1,6 +1,7 @@
 // What each value from outside a kernel stands for in it.
 import { deviceFunctionNames, groupFunctionNames } from '../../support/device-names.js';
-import { atomicFence, atomicRef } from '../builtins/atomics.js';
+import { atomicRef } from '../builtins/atomics.js';
+import { atomicFence } from '../builtins/fences.js';
 import { Exchange } from '../builtins/exchange.js';
 import { GroupFunctions } from '../builtins/groups.js';
 import { type Expression, binary, cast } from '../ir/nodes.js';

@@ -1,6 +1,6 @@
 // For a driver that runs the work-items itself: makes all of a work-group reach each barrier, wherever their own paths
 // lead. A sub-group's barrier becomes the work-group's. Then a barrier that only some reach cannot hang the device.
-import { allMemory } from '../builtins/atomics.js';
+import { allMemory } from '../builtins/fences.js';
 import { type Phase, phasesOf } from '../groups/phases.js';
 import {
   type Expression,

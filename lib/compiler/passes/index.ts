@@ -13,6 +13,7 @@ import { guardConditionals } from './guard-conditionals.js';
 import { narrowIndices } from './narrow-indices.js';
 import { narrowOperations } from './narrow-operations.js';
 import { preventInt8Narrowing } from './prevent-int8-narrowing.js';
+import { roundDivisions } from './round-divisions.js';
 import { spellOutWidening } from './spell-out-widening.js';
 import { threadJumps } from './thread-jumps.js';
 import { tidy } from './tidy.js';
@@ -42,6 +43,11 @@ const ownsLoops = ({ form }: Unit): boolean => form.ownsLoops;
 const passes: readonly Pass[] = [
   { name: 'tidy', run: (body) => tidy(body) },
   { name: 'narrow-indices', run: narrowIndices },
+  {
+    name: 'round-divisions',
+    appliesTo: ({ signature }) => signature.device.dividesRoughly,
+    run: roundDivisions,
+  },
   {
     name: 'spell-out-widening',
     appliesTo: ({ signature }) => signature.device.losesSignInWidening,

@@ -2,6 +2,7 @@
 import type { BackendDevice, BackendPlatform } from '../../backend/contract.js';
 import type { Aspect, DriverDeviceInfo } from '../../backend/info.js';
 import { stateOf } from '../../support/hidden-state.js';
+import { Dialect } from './dialect.js';
 
 export class DeviceState {
   constructor(
@@ -26,6 +27,10 @@ export class DeviceState {
   /** Whether work goes best as one long loop for each thread, and not as many small work-items. */
   get prefersContiguousChunks(): boolean {
     return this.has('cpu') && !this.has('emulated') && !this.backend.quirks.has('runsCpuAsGpu');
+  }
+
+  get dialect(): Dialect {
+    return new Dialect(this);
   }
 
   info<K extends keyof DriverDeviceInfo>(descriptor: K): DriverDeviceInfo[K] {

@@ -2,10 +2,7 @@
 import type { DeviceTraits } from '../../compiler/signature.js';
 import { mismatch } from '../../support/errors.js';
 import type { DeviceState } from '../devices/device-state.js';
-
-function isOpenCl3(device: DeviceState): boolean {
-  return device.platform.backend === 'opencl' && parseFloat(device.info('backend_version')) >= 3;
-}
+import type { LaterFeatures } from '../devices/dialect.js';
 
 /** A CPU has sub-groups of these sizes on any driver, as a vector's lanes or emulated. */
 const ownSubGroupSizes = [1, 4, 8, 16];
@@ -15,6 +12,14 @@ function vectorSetting(): number {
   const setting = process.env.SYCL_NODE_VECTORIZE || '1';
   if (['0', '1', '4', '8', '16'].includes(setting)) return Number(setting);
   throw mismatch('invalid', 'SYCL_NODE_VECTORIZE', '0, 1, 4, 8 or 16', setting);
+}
+
+const intel = 0x8086;
+
+/** Intel's Level Zero driver takes the flag even where it does not say so. */
+function roundsDivisionOnRequest(device: DeviceState): boolean {
+  if (device.platform.backend === 'level_zero' && device.info('vendor_id') === intel) return true;
+  return device.info('single_fp_config').includes('correctly_rounded_divide_sqrt');
 }
 
 export function traitsOf(device: DeviceState): DeviceTraits {
@@ -30,9 +35,9 @@ export function traitsOf(device: DeviceState): DeviceTraits {
     isHost,
     hasDouble: device.has('fp64'),
     hasAtomic64: device.has('atomic64'),
-    hasSubGroups:
-      device.info('extensions').includes('cl_khr_subgroups') ||
-      (isOpenCl3(device) && device.info('max_num_sub_groups') > 0),
+    hasSubGroups: device.dialect.hasSubGroups,
+    // A CPU's own instructions round correctly.
+    dividesRoughly: !isHost && !device.has('cpu') && !roundsDivisionOnRequest(device),
     losesSignInWidening: backend.quirks.has('losesSignInWidening'),
     crashesOnInt8Selects: backend.quirks.has('crashesOnInt8Selects'),
     prefersContiguousChunks: prefersContiguousChunks || forcesVectors,
@@ -43,10 +48,11 @@ export function traitsOf(device: DeviceState): DeviceTraits {
   };
 }
 
-export function flagsFor(device: DeviceState, needsSubGroups: boolean): string[] {
+export function flagsFor(device: DeviceState, features: LaterFeatures): string[] {
   // Some drivers print their warnings, which would be about code that the user has not seen.
-  const flags = ['-w'];
-  if (needsSubGroups) flags.push(`-cl-std=${isOpenCl3(device) ? 'CL3.0' : 'CL2.0'}`);
+  const flags = ['-w', ...device.dialect.flagsFor(features)];
+  // Without this a GPU multiplies by a reciprocal, and 41 / 41 is less than 1.
+  if (roundsDivisionOnRequest(device)) flags.push('-cl-fp32-correctly-rounded-divide-sqrt');
   if (device.backend.quirks.has('misreadsOptimizedCode')) flags.push('-cl-opt-disable');
   return flags;
 }

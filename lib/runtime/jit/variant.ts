@@ -91,7 +91,7 @@ export class Variant {
 
   *#steps(): Steps<Executable> {
     const { context, backend, device, contextResource } = this.target;
-    const flags = flagsFor(device, this.translation.needsDriverSubGroups);
+    const flags = flagsFor(device, this.translation.laterFeatures);
     let { source } = this.translation;
     // Kernels of one name would take turns, and most have none of their own.
     if (backend.quirks.has('ordersLaunchesByName')) {
