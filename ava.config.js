@@ -11,6 +11,9 @@ const sameEverywhere = [
 ];
 const leftOut = process.env.DRIVER_TESTS_ONLY ? sameEverywhere.map((name) => `!test/${name}.test.js`) : [];
 
+// These need `scripts/with-driver like-…`.
+if (!process.env.IMITATED_VENDOR) leftOut.push('!test/imitation/**');
+
 export default {
   files: [isOnHost ? 'test/{algorithms,kernels}/*.test.js' : 'test/**/*.test.js', ...leftOut],
   // Each file gets a process, and its tests take turns: traces and the collector are shared by a thread.

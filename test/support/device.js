@@ -36,10 +36,11 @@ export const splits = Object.entries({
 );
 
 /**
- * The Level Zero test driver hands a GPU's form of a kernel to PoCL, which miscompiles a loop whose test is a group
+ * The Level Zero test driver and the imitations hand a GPU's form of a kernel to PoCL, which miscompiles a loop whose test is a group
  * function. It gets such loops right once `checkBounds` has put all their barriers on one path.
  */
-export const needsConvergedBarriers = device.backend === 'level_zero' && /test/i.test(device.name);
+export const needsConvergedBarriers =
+  (device.backend === 'level_zero' && /test/i.test(device.name)) || device.name.endsWith('(imitation)');
 
 export const testOnOpenCl = testIf(device.backend === 'opencl', 'an OpenCL driver');
 

@@ -1,0 +1,51 @@
+// The functions that PoCL answers as they are.
+#include "core.h"
+
+#define FORWARD_ONE(function, Handle) \
+  cl_int function(Handle handle) {    \
+    return POCL(function)(handle);    \
+  }
+
+#define FORWARD_QUERY(function, Handle)                                                  \
+  cl_int function(Handle handle, cl_uint name, size_t room, void* value, size_t* size) { \
+    return POCL(function)(handle, name, room, value, size);                              \
+  }
+
+FORWARD_ONE(clRetainContext, cl_context)
+FORWARD_ONE(clReleaseContext, cl_context)
+FORWARD_ONE(clRetainCommandQueue, cl_command_queue)
+FORWARD_ONE(clReleaseCommandQueue, cl_command_queue)
+FORWARD_ONE(clFlush, cl_command_queue)
+FORWARD_ONE(clFinish, cl_command_queue)
+FORWARD_ONE(clRetainMemObject, cl_mem)
+FORWARD_ONE(clReleaseMemObject, cl_mem)
+FORWARD_ONE(clRetainSampler, cl_sampler)
+FORWARD_ONE(clReleaseSampler, cl_sampler)
+FORWARD_ONE(clRetainEvent, cl_event)
+FORWARD_ONE(clReleaseEvent, cl_event)
+FORWARD_QUERY(clGetImageInfo, cl_mem)
+FORWARD_QUERY(clGetSamplerInfo, cl_sampler)
+FORWARD_QUERY(clGetEventInfo, cl_event)
+FORWARD_QUERY(clGetEventProfilingInfo, cl_event)
+
+cl_int clWaitForEvents(cl_uint count, const cl_event* events) {
+  return POCL(clWaitForEvents)(count, events);
+}
+
+cl_int clSetUserEventStatus(cl_event event, cl_int status) {
+  return POCL(clSetUserEventStatus)(event, status);
+}
+
+cl_int clSetEventCallback(cl_event event, cl_int status, void (*notify)(cl_event, cl_int, void*),
+                          void* data) {
+  return POCL(clSetEventCallback)(event, status, notify, data);
+}
+
+cl_int clSetMemObjectDestructorCallback(cl_mem memory, void (*notify)(cl_mem, void*), void* data) {
+  return POCL(clSetMemObjectDestructorCallback)(memory, notify, data);
+}
+
+cl_int clGetSupportedImageFormats(cl_context context, cl_mem_flags flags, cl_mem_object_type type,
+                                  cl_uint room, cl_image_format* formats, cl_uint* count) {
+  return POCL(clGetSupportedImageFormats)(context, flags, type, room, formats, count);
+}

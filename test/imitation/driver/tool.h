@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace imitation {
+
+// Runs the program that an environment variable names, and returns its output. The first input is its
+// standard input, named last among its arguments as "-", and any others are files that follow. Its messages
+// are added to `log`, and if it fails the build is refused.
+std::string runTool(const char* variable, std::vector<std::string> arguments,
+                    const std::vector<std::string>& inputs, std::string& log);
+
+}  // namespace imitation
