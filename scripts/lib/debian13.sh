@@ -43,14 +43,17 @@ need_debian13_root() {
   ) 9>"$(cache_folder)/debian13.lock"
 }
 
-# in_debian13 COMMAND... runs as the caller, in the current folder, with the caller's environment.
-in_debian13() {
-  local scripts npm_folder='' become_root=()
+# in_chroot ROOT COMMAND... runs as the caller, in the current folder, with the caller's environment.
+in_chroot() {
+  local root=$1 scripts npm_folder='' become_root=()
+  shift
   scripts=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
   if command -v npm >/dev/null; then
     npm_folder=$(dirname "$(dirname "$(readlink -f "$(command -v npm)")")")
   fi
   [ "$(id -u)" = 0 ] || become_root=(sudo --preserve-env "HOME=$HOME")
   "${become_root[@]}" unshare --mount --propagation private "$scripts/lib/enter-chroot" \
-    "$(debian13_root)" "$(id -u):$(id -g)" "$(dirname "$scripts")" "$npm_folder" "$@"
+    "$root" "$(id -u):$(id -g)" "$(dirname "$scripts")" "$npm_folder" "$@"
 }
+
+in_debian13() { in_chroot "$(debian13_root)" "$@"; }
