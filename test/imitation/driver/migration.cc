@@ -55,6 +55,11 @@ class MigratingRegion : public Region {
     memcpy(start, block->start, std::min(size, junkBytes));
   }
 
+  // The host's copy, even while it is shut and out of date (Context::tryGetExistingSvmAllocation).
+  char* forTransfers(const void* address) const override {
+    return alwaysOpen_.start + (static_cast<const char*>(address) - start);
+  }
+
   void migrateToDevice() override {
     const std::lock_guard lock(mutex_);
     if (isOnDevice_) return;

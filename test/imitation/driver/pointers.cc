@@ -18,6 +18,7 @@ End migrated(const void* address, size_t size) {
   if (const auto region = regionAt(address)) {
     require(static_cast<const char*>(address) + size <= region->start + region->size, CL_INVALID_VALUE);
     region->migrateToDevice();
+    if (region->kind == Region::Kind::shared) return {End::Place::device, region->onDevice(address)};
   }
   return End::at(address);
 }

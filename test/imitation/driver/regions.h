@@ -26,6 +26,8 @@ class Region {
   char* onDevice(const void* address) const {
     return block->start + (static_cast<const char*>(address) - start);
   }
+  // What a buffer's read or write uses for it.
+  virtual char* forTransfers(const void* address) const { return onDevice(address); }
   virtual void migrateToDevice() {}
   // False if the region is not one that migrates.
   virtual bool migrateToHost() { return false; }

@@ -10,7 +10,8 @@ namespace imitation {
 End End::at(const void* address) {
   const auto region = regionAt(address);
   if (!region) return {Place::ordinary, const_cast<void*>(address)};
-  return {region->kind == Region::Kind::pinned ? Place::pinned : Place::device, region->onDevice(address)};
+  return {region->kind == Region::Kind::device ? Place::device : Place::pinned,
+          region->forTransfers(address)};
 }
 
 End End::of(cl_mem memory) {

@@ -11,7 +11,7 @@ namespace imitation {
 struct End {
   enum class Place { device, pinned, ordinary };
 
-  // As the device sees an address. Shared USM is not migrated, so this is its device's copy, however old.
+  // Shared USM is not migrated, so this is its copy on the host, however old.
   static End at(const void* address);
   static End of(cl_mem memory);
 
