@@ -112,6 +112,16 @@ cl_mem clCreateImage(cl_context context, cl_mem_flags flags, const cl_image_form
   });
 }
 
+cl_mem clCreateImage2D(cl_context context, cl_mem_flags flags, const cl_image_format* format, size_t width,
+                       size_t height, size_t row, void* host, cl_int* error) {
+  cl_image_desc description{};
+  description.image_type = CL_MEM_OBJECT_IMAGE2D;
+  description.image_width = width;
+  description.image_height = height;
+  description.image_row_pitch = row;
+  return clCreateImage(context, flags, format, &description, host, error);
+}
+
 cl_int clGetMemObjectInfo(cl_mem memory, cl_mem_info name, size_t room, void* value, size_t* size) {
   const Answer answer{room, value, size};
   const auto buffer = findBuffer(memory);

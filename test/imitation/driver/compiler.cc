@@ -9,18 +9,31 @@
 namespace imitation {
 namespace {
 
+// PoCL 3 has no built-in functions for the generic address space, which clang always uses in OpenCL C 2.0. So
+// that version is compiled as 3.0 without it, and a source that relies on it does not build.
+int languageForClang(const Options& options) {
+  return options.language == 200 ? 300 : options.language;
+}
+
+std::string withVersion(const std::string& source, const Options& options) {
+  if (languageForClang(options) == options.language) return source;
+  return "#undef __OPENCL_C_VERSION__\n#define __OPENCL_C_VERSION__ 200\n#line 1\n" + source;
+}
+
 std::vector<std::string> clangArguments(const Options& options) {
-  const int language = options.language;
+  const int language = languageForClang(options);
+  // With __SPIR__ defined, clang's header would claim every optional feature.
   std::vector<std::string> arguments = wordsOf(
-      "-x cl -target spir64 -S -emit-llvm -O2 -Xclang -disable-llvm-passes -fgnu89-inline "
-      "-cl-kernel-arg-info "
-      "-fno-discard-value-names -D__IMAGE_SUPPORT__=1 -I.");
-  arguments.push_back("-cl-std=CL" + std::to_string(language / 100) + "." +
-                      std::to_string(language / 10 % 10));
+      "-x cl -target spir64 -U__SPIR__ -S -emit-llvm -O2 -Xclang -disable-llvm-passes -fgnu89-inline "
+      "-cl-kernel-arg-info -fno-discard-value-names -D__IMAGE_SUPPORT__=1 -I.");
+  arguments.push_back(languageOption(language));
   arguments.push_back("-D__OPENCL_VERSION__=" + std::to_string(vendor().version));
   std::string enabled = "-cl-ext=-all";
-  for (const std::string& name : wordsOf(vendor().extensions + " " + vendor().features))
+  for (const std::string& name :
+       wordsOf(vendor().extensions + " " + (language == 300 ? vendor().features : ""))) {
     enabled += ",+" + name;
+    arguments.push_back("-D" + name + "=1");
+  }
   arguments.insert(arguments.end(), {"-Xclang", enabled});
   if (vendor().takesPtx) {
     arguments.insert(arguments.end(), {"-Dasm=__asm__", "-D__NV_CL_C_VERSION=" + std::to_string(language)});
@@ -34,7 +47,9 @@ std::vector<std::string> clangArguments(const Options& options) {
 }  // namespace
 
 std::string compileSource(const std::string& source, const Options& options, std::string& log) {
-  return rewriteAsVendor(runTool("IMITATION_CLANG", clangArguments(options), {source}, log), options, log);
+  const std::string module =
+      runTool("IMITATION_CLANG", clangArguments(options), {withVersion(source, options)}, log);
+  return rewriteAsVendor(module, options, log);
 }
 
 std::string compileSpirv(const std::string& spirv, const Options& options, std::string& log) {

@@ -37,6 +37,14 @@ int versionOfQuery(cl_device_info name) {
   return name > CL_DEVICE_OPENCL_C_VERSION ? 120 : 110;
 }
 
+// Either the least that OpenCL 3.0 allows, or everything.
+cl_bitfield atomicCapabilities() {
+  const cl_bitfield least = CL_DEVICE_ATOMIC_ORDER_RELAXED | CL_DEVICE_ATOMIC_SCOPE_WORK_GROUP;
+  if (!vendor().has("__opencl_c_atomic_scope_device")) return least;
+  return least | CL_DEVICE_ATOMIC_ORDER_ACQ_REL | CL_DEVICE_ATOMIC_ORDER_SEQ_CST |
+         CL_DEVICE_ATOMIC_SCOPE_DEVICE | CL_DEVICE_ATOMIC_SCOPE_ALL_DEVICES;
+}
+
 Status identity(cl_device_info name, const Answer& answer) {
   const Vendor& v = vendor();
   switch (name) {
@@ -63,7 +71,9 @@ Status identity(cl_device_info name, const Answer& answer) {
     case CL_DEVICE_OPENCL_C_FEATURES:
       return answer(allNamed(v.features, 300));
     case CL_DEVICE_OPENCL_C_VERSION:
-      return answer.text(v.version < 120 ? "OpenCL C 1.1 " : "OpenCL C 1.2 ");
+      return answer.text(v.version == 200  ? "OpenCL C 2.0 "
+                         : v.version < 120 ? "OpenCL C 1.1 "
+                                           : "OpenCL C 1.2 ");
     case CL_DEVICE_OPENCL_C_ALL_VERSIONS: {
       std::vector<cl_name_version> all;
       for (int language : v.languages) all.push_back(named("OpenCL C", language));
@@ -129,12 +139,10 @@ Status capability(cl_device_info name, const Answer& answer) {
     case CL_DEVICE_PREFERRED_VECTOR_WIDTH_DOUBLE:
     case CL_DEVICE_NATIVE_VECTOR_WIDTH_DOUBLE:
       return answer(cl_uint{hasDoubles});
-    // The least that OpenCL 3.0 allows.
     case CL_DEVICE_ATOMIC_MEMORY_CAPABILITIES:
-      return answer(cl_bitfield{CL_DEVICE_ATOMIC_ORDER_RELAXED | CL_DEVICE_ATOMIC_SCOPE_WORK_GROUP});
+      return answer(atomicCapabilities());
     case CL_DEVICE_ATOMIC_FENCE_CAPABILITIES:
-      return answer(cl_bitfield{CL_DEVICE_ATOMIC_ORDER_RELAXED | CL_DEVICE_ATOMIC_ORDER_ACQ_REL |
-                                CL_DEVICE_ATOMIC_SCOPE_WORK_GROUP});
+      return answer(atomicCapabilities() | CL_DEVICE_ATOMIC_ORDER_ACQ_REL);
     // What some releases of PoCL have, and no imitation does.
     case CL_DEVICE_PREFERRED_VECTOR_WIDTH_HALF:
     case CL_DEVICE_NATIVE_VECTOR_WIDTH_HALF:

@@ -20,7 +20,7 @@
   X(clReleaseEvent) X(clSetEventCallback) X(clGetEventProfilingInfo) \
   X(clEnqueueReadBuffer) X(clEnqueueWriteBuffer) X(clEnqueueCopyBuffer) X(clEnqueueReadBufferRect) \
   X(clEnqueueWriteBufferRect) X(clEnqueueCopyBufferRect) X(clEnqueueReadImage) X(clEnqueueWriteImage) \
-  X(clEnqueueMapBuffer) X(clEnqueueUnmapMemObject)
+  X(clEnqueueMapBuffer) X(clEnqueueUnmapMemObject) X(clCreateImage2D)
 
 #define OPENCL_1_2(X) \
   X(clGetExtensionFunctionAddressForPlatform) X(clCreateSubDevices) X(clRetainDevice) X(clReleaseDevice) \

@@ -46,14 +46,16 @@ std::vector<std::string> split(const std::string& text) {
 // Zero unless the option is a -cl-std that the device has.
 int languageOf(const std::string& word) {
   for (const int language : vendor().languages) {
-    if (word == "-cl-std=CL" + std::to_string(language / 100) + "." + std::to_string(language / 10 % 10)) {
-      return language;
-    }
+    if (word == languageOption(language)) return language;
   }
   return 0;
 }
 
 }  // namespace
+
+std::string languageOption(int language) {
+  return "-cl-std=CL" + std::to_string(language / 100) + "." + std::to_string(language / 10 % 10);
+}
 
 Options::Options(const char* text, std::string& log) : language(std::min(vendor().version, 120)) {
   const auto words = split(text ? text : "");

@@ -16,4 +16,7 @@ struct Options {
   bool makesLibrary = false;
 };
 
+// -cl-std=CL1.2 for 120.
+std::string languageOption(int language);
+
 }  // namespace imitation

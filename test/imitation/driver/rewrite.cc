@@ -55,6 +55,12 @@ std::string translateAssembly(const std::string& line, std::string& log) {
   throw Refusal{CL_BUILD_PROGRAM_FAILURE};
 }
 
+// PoCL's own is not there for SPIR. A work-group runs on one thread, so this covers the group and no more.
+std::string translateGroupFence(const std::string& line) {
+  static const std::regex fence(R"(call .*@_Z\d+(read_|write_)?mem_fencej\()");
+  return std::regex_search(line, fence) ? R"(  fence syncscope("singlethread") seq_cst)" : line;
+}
+
 bool usesDoubles(const std::string& line) {
   static const std::regex type(R"([ (<]double[ ,*>)])");
   return contains(line, "double") && line.rfind("  ", 0) == 0 && std::regex_search(line, type);
@@ -75,6 +81,7 @@ std::string rewriteAsVendor(const std::string& module, const Options& options, s
     }
     if (isInexact && contains(line, " = fdiv ")) line = divideByReciprocal(line, rewritten.size());
     if (contains(line, "call ") && contains(line, " asm ")) line = translateAssembly(line, log);
+    if (contains(line, "mem_fence")) line = translateGroupFence(line);
     rewritten += line + "\n";
   }
   return rewritten;

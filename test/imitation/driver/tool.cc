@@ -50,7 +50,8 @@ std::string runTool(const char* variable, std::vector<std::string> arguments,
   const std::list<MemoryFile> files(inputs.begin(), inputs.end());
   const MemoryFile output, messages;
   arguments.insert(arguments.end(), {"-o", "-"});
-  for (const MemoryFile& file : files) arguments.push_back(&file == &files.front() ? "-" : file.path());
+  for (const MemoryFile& file : files)
+    arguments.push_back(&file == &files.front() ? "/dev/stdin" : file.path());
   std::vector<char*> words = {tool};
   for (std::string& argument : arguments) words.push_back(argument.data());
   words.push_back(nullptr);

@@ -14,6 +14,11 @@ const std::string basics =
     "cl_khr_local_int32_base_atomics cl_khr_local_int32_extended_atomics ";
 const std::string wideAtomics = "cl_khr_int64_base_atomics cl_khr_int64_extended_atomics ";
 
+const std::string usualFeatures = "__opencl_c_images __opencl_c_int64 __opencl_c_3d_image_writes ";
+const std::string scopedAtomics =
+    "__opencl_c_atomic_order_acq_rel __opencl_c_atomic_order_seq_cst __opencl_c_atomic_scope_device "
+    "__opencl_c_atomic_scope_all_devices ";
+
 // A TITAN RTX on driver 520.61. The versions of OpenCL C are as in github.com/xmrig/xmrig/pull/3784, and the
 // sizes of groups as in github.com/hashcat/hashcat/issues/2813.
 Vendor nvidia() {
@@ -31,7 +36,7 @@ Vendor nvidia() {
   v.extensions = basics + wideAtomics +
                  "cl_khr_fp64 cl_khr_3d_image_writes cl_khr_icd cl_nv_compiler_options "
                  "cl_nv_device_attribute_query cl_nv_pragma_unroll";
-  v.features = "__opencl_c_fp64 __opencl_c_images __opencl_c_int64 __opencl_c_3d_image_writes";
+  v.features = usualFeatures + "__opencl_c_fp64";
   v.computeUnits = 72;
   v.maxGroupSize = 1024;
   v.maxItemSizes = {1024, 1024, 64};
@@ -62,6 +67,8 @@ Vendor amd() {
   v.vendorId = 0x1002;
   v.deviceCount = 2;
   v.version = 200;
+  v.languages = {100, 110, 120, 200};
+  v.features = usualFeatures + scopedAtomics + "__opencl_c_fp64";
   v.extensions = basics + wideAtomics + "cl_khr_fp64 cl_khr_3d_image_writes";
   v.computeUnits = 36;
   v.maxGroupSize = 256;
@@ -73,7 +80,7 @@ Vendor amd() {
   v.runsOutOfOrder = false;
   // LLVM's AMDGPU target lowers a division that may be 2.5 ulp off to v_rcp_f32 and a product.
   v.dividesByReciprocal = true;
-  // ROCm/clr: Context::svmAlloc in rocclr/platform/context.cpp, and Buffer::create in rocclr/device/rocm.
+  // forceFineGrain in rocdevice.hpp, of github.com/ROCm/clr.
   v.keepsSvmOfSeveralDevicesOnHost = true;
   return v;
 }
@@ -118,7 +125,7 @@ Vendor intel() {
   v.languages = {100, 110, 120, 300};
   v.extensions = basics + wideAtomics +
                  "cl_khr_3d_image_writes cl_khr_icd cl_khr_il_program cl_intel_unified_shared_memory";
-  v.features = "__opencl_c_images __opencl_c_int64 __opencl_c_3d_image_writes";
+  v.features = usualFeatures + scopedAtomics;
   v.computeUnits = 512;
   v.maxGroupSize = 1024;
   v.maxItemSizes = {1024, 1024, 1024};
@@ -144,6 +151,8 @@ Vendor mobile() {
   v.driverVersion = v.platformVersion + " Compiler E031.37.12.01";
   v.vendorId = 0x5143;
   v.version = 200;
+  v.languages = {100, 110, 120, 200};
+  v.features = usualFeatures + scopedAtomics;
   v.extensions = basics + "cl_khr_3d_image_writes";
   v.computeUnits = 3;
   v.maxGroupSize = 1024;
@@ -173,7 +182,7 @@ Vendor fpgaEmulator() {
   v.icdSuffix = "IntelFPGA";
   v.deviceName = "Intel(R) FPGA Emulation Device";
   v.deviceVersion = "OpenCL 1.2 ";
-  v.driverVersion = "2024.18.10.0.08_160000";
+  v.driverVersion = "2024.18.12.0.05_160000";
   v.vendorId = 0x1172;
   v.type = CL_DEVICE_TYPE_ACCELERATOR;
   v.extensions = basics + "cl_khr_fp64 cl_khr_3d_image_writes cl_khr_icd cl_khr_il_program";
@@ -232,7 +241,7 @@ Vendor* chooseVendor() {
 }  // namespace
 
 bool Vendor::has(const std::string& extension) const {
-  return (" " + extensions + " ").find(" " + extension + " ") != std::string::npos;
+  return (" " + extensions + " " + features + " ").find(" " + extension + " ") != std::string::npos;
 }
 
 const Vendor& vendor() {

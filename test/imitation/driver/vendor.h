@@ -21,7 +21,7 @@ struct Vendor {
   std::vector<int> languages = {100, 110, 120};
   // Only those of the real list that run on PoCL. None has sub-groups or half precision for that reason.
   std::string extensions;
-  // OpenCL C 3.0's optional features, likewise.
+  // OpenCL C 3.0's optional features, likewise. Of version 2.0, only these parts run.
   std::string features;
 
   cl_uint computeUnits = 0;
@@ -43,6 +43,7 @@ struct Vendor {
   bool takesPtx = false;
   bool keepsSvmOfSeveralDevicesOnHost = false;
 
+  // An extension or a feature.
   bool has(const std::string& extension) const;
 };
 
