@@ -29,6 +29,7 @@
         'native/level_zero/program.cc',
         'native/level_zero/queue.cc',
         'native/opencl/context.cc',
+        'native/opencl/copy_thread.cc',
         'native/opencl/driver.cc',
         'native/opencl/image.cc',
         'native/opencl/interop.cc',

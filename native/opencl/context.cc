@@ -2,6 +2,8 @@
 
 #ifdef SYCL_NODE_HAS_OPENCL
 
+#include <algorithm>
+
 #include "context.h"
 
 namespace sycl_node::opencl {
@@ -21,11 +23,18 @@ std::optional<Bytes> ClContext::query(uint32_t name, const Object*, uint32_t) co
   return info(cl.GetContextInfo, id(), name);
 }
 
+// The stand-in for a failed copy knows only that something before it failed.
+int32_t ClContext::withCause(Event event, int32_t status) {
+  if (status >= 0 || !driver.copyThread) return status;
+  const auto outcome = driver.copyThread->outcomeOf(static_cast<cl_event>(event));
+  return outcome && outcome->status < 0 ? outcome->status : status;
+}
+
 int32_t ClContext::eventStatus(Event event) {
   if (driver.board) {
     if (const auto known = driver.board->status(static_cast<cl_event>(event))) return *known;
   }
-  if (!driver.serial) return statusOf(static_cast<cl_event>(event));
+  if (!driver.serial) return withCause(event, statusOf(static_cast<cl_event>(event)));
   auto lock = driver.tryLock();
   return lock ? statusOf(static_cast<cl_event>(event)) : Status::submitted;
 }
@@ -36,7 +45,7 @@ int32_t ClContext::waitForEvent(Event event) {
   const cl_int code = cl.WaitForEvents(1, &id);
   const int32_t status = statusOf(id);
   // The event's own failure says more than the wait's.
-  return status < 0 ? status : code;
+  return status < 0 ? withCause(event, status) : code;
 }
 
 void ClContext::watchEvent(Event event, Callback ended) {
@@ -60,12 +69,19 @@ std::array<uint64_t, 3> ClContext::eventTimes(Event event) {
           "clGetEventProfilingInfo");
     return value;
   };
+  const auto copy =
+      driver.copyThread ? driver.copyThread->outcomeOf(static_cast<cl_event>(event)) : std::nullopt;
+  if (copy && copy->times) {
+    const auto [start, end] = *copy->times;
+    return {std::min(time(CL_PROFILING_COMMAND_QUEUED), start), start, end};
+  }
   return {time(CL_PROFILING_COMMAND_QUEUED), time(CL_PROFILING_COMMAND_START),
           time(CL_PROFILING_COMMAND_END)};
 }
 
 void ClContext::releaseEvent(Event event) noexcept {
   if (driver.board) driver.board->forget(static_cast<cl_event>(event));
+  if (driver.copyThread) driver.copyThread->forget(static_cast<cl_event>(event));
   Owned<cl_event, &Functions::ReleaseEvent> last(driver, static_cast<cl_event>(event));
 }
 

@@ -25,6 +25,12 @@ bool isPoclBefore6(cl_platform_id platform, const std::string& name) {
   return word == std::string::npos || std::atoi(version.c_str() + word + 5) < 6;
 }
 
+// The version reads "OpenCL 1.2 …", which gives 12.
+int versionOf(cl_platform_id platform) {
+  const std::string version = text(info(cl.GetPlatformInfo, platform, CL_PLATFORM_VERSION));
+  return version.size() < 10 ? 0 : 10 * (version[7] - '0') + (version[9] - '0');
+}
+
 }  // namespace
 
 int32_t statusOf(cl_event event) {
@@ -45,13 +51,19 @@ Driver& Driver::of(cl_platform_id platform) {
 }
 
 Driver::Driver(cl_platform_id platform, const std::string& name)
-    : serial(name == "Oclgrind"), ordersLaunches(isPoclBefore6(platform, name)) {
+    : serial(name == "Oclgrind"),
+      ordersLaunches(isPoclBefore6(platform, name)),
+      stagesCopiesWithoutWaits(name == "Intel(R) OpenCL Graphics") {
   if (name == poclName) {
     // Every OpenCL object starts with a pointer to its driver's table of functions.
     void* address = findSymbolBeside(*reinterpret_cast<void**>(platform), "pocl_cache_program_bc_path");
     bitcodePath = reinterpret_cast<decltype(bitcodePath)>(address);
   }
   if (name == "rusticl") board = std::make_unique<EventBoard>();
+  if (name == "NVIDIA CUDA") copyThread = std::make_unique<CopyThread>();
+  // A loader would call through an empty entry of an older driver's table.
+  const int version = versionOf(platform);
+  if (version < 12) return;
   auto find = [&](auto& function, const char* name) {
     void* address = cl.GetExtensionFunctionAddressForPlatform(platform, name);
     function = reinterpret_cast<std::remove_reference_t<decltype(function)>>(address);
@@ -64,6 +76,8 @@ Driver::Driver(cl_platform_id platform, const std::string& name)
   find(unified.copy, "clEnqueueMemcpyINTEL");
   find(unified.fill, "clEnqueueMemFillINTEL");
   find(unified.migrate, "clEnqueueMigrateMemINTEL");
+  createProgramWithIl = version >= 21 ? cl.CreateProgramWithIL : nullptr;
+  if (!createProgramWithIl) find(createProgramWithIl, "clCreateProgramWithILKHR");
 }
 
 void Driver::runInBackground(std::function<void()> task) {

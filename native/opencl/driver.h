@@ -7,6 +7,7 @@
 #include <functional>
 #include <mutex>
 
+#include "copy_thread.h"
 #include "event_board.h"
 #include "loader.h"
 
@@ -53,7 +54,13 @@ class Driver {
   void (*bitcodePath)(char* path, cl_program program, unsigned device) = nullptr;
   // Null unless asking the driver about an event can block.
   std::unique_ptr<EventBoard> board;
+  // Null unless a copy to or from ordinary memory blocks its caller.
+  std::unique_ptr<CopyThread> copyThread;
+  // Intel's GPU driver makes such a copy inside the call, through staging buffers, unless it has a wait list.
+  const bool stagesCopiesWithoutWaits;
   UnifiedMemory unified{};
+  // That of OpenCL 2.1, or else that of cl_khr_il_program. Null if neither can be called.
+  decltype(Functions::CreateProgramWithIL) createProgramWithIl = nullptr;
 
  private:
   Driver(cl_platform_id platform, const std::string& name);
@@ -80,6 +87,9 @@ class Owned {
   ~Owned() { reset(nullptr); }
 
   Handle get() const { return handle_; }
+
+  // The caller becomes the owner.
+  Handle take() { return std::exchange(handle_, nullptr); }
 
   void reset(Handle next) {
     auto lock = driver_.lock();

@@ -50,6 +50,8 @@ extern Functions cl;
 void openLoader(const std::string& requested, Discovery& outcome);
 
 std::string errorName(cl_int code);
+// The reverse. A name that it does not know gives CL_OUT_OF_RESOURCES.
+cl_int errorCode(const std::string& name);
 
 inline void check(cl_int code, const char* call) {
   if (code != CL_SUCCESS) throw DriverError(call, errorName(code));

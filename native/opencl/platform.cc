@@ -16,6 +16,20 @@ std::mutex setUpMutex;
 
 constexpr cl_int platformNotFound = -1001;
 
+// A query of our own, about a device: which groups of functions can be called, whatever the device claims.
+constexpr uint32_t callableQuery = 0xffff0002;
+
+Bytes callableFunctions(const Driver& driver) {
+  const UnifiedMemory& usm = driver.unified;
+  const bool hasSvm =
+      cl.SVMAlloc && cl.SVMFree && cl.SetKernelArgSVMPointer && cl.EnqueueSVMMemcpy && cl.EnqueueSVMMemFill;
+  const bool hasUsm = usm.allocateHost && usm.allocateDevice && usm.allocateShared && usm.free &&
+                      usm.setArgument && usm.copy && usm.fill;
+  const std::string names =
+      std::string(hasSvm ? "svm " : "") + (hasUsm ? "usm " : "") + (driver.createProgramWithIl ? "il" : "");
+  return {names.begin(), names.end()};
+}
+
 }  // namespace
 
 Discovery discover(const std::string& library) {
@@ -68,7 +82,7 @@ Ref<Context> ClPlatform::createContext(const std::vector<Ref<Device>>& devices) 
 }
 
 std::optional<Bytes> ClDevice::query(uint32_t name, const Object*, uint32_t) const {
-  return info(cl.GetDeviceInfo, id_, name);
+  return name == callableQuery ? callableFunctions(driver_) : info(cl.GetDeviceInfo, id_, name);
 }
 
 std::vector<Ref<Device>> ClDevice::partition(const std::vector<intptr_t>& properties) {

@@ -24,7 +24,8 @@ std::vector<T> listFrom(const std::optional<Bytes>& answer) {
   return list;
 }
 
-cl_program load(cl_context context, const BuildRequest& request, const Devices& devices) {
+cl_program load(const ClContext& owner, const BuildRequest& request, const Devices& devices) {
+  cl_context context = owner.id();
   const Bytes& first = request.payloads.at(0);
   if (request.input == BuildRequest::Input::source) {
     const std::string source(first.begin(), first.end());
@@ -32,7 +33,8 @@ cl_program load(cl_context context, const BuildRequest& request, const Devices& 
     return create("clCreateProgramWithSource", cl.CreateProgramWithSource, context, 1, &start, nullptr);
   }
   if (request.input == BuildRequest::Input::intermediate) {
-    return create("clCreateProgramWithIL", cl.CreateProgramWithIL, context, first.data(), first.size());
+    return create("clCreateProgramWithIL", owner.driver.createProgramWithIl, context, first.data(),
+                  first.size());
   }
   std::vector<size_t> sizes;
   std::vector<const unsigned char*> starts;
@@ -78,7 +80,7 @@ Ref<Program> ClContext::build(const BuildRequest& request, std::string& log) {
   const Devices devices = deviceIds(request.devices);
   if (request.input == BuildRequest::Input::objects) return link(self<ClContext>(), request, devices, log);
 
-  auto program = std::make_shared<ClProgram>(self<ClContext>(), load(id(), request, devices));
+  auto program = std::make_shared<ClProgram>(self<ClContext>(), load(*this, request, devices));
   const auto count = static_cast<cl_uint>(devices.size());
   const char* options = request.options.c_str();
   const cl_int code = request.compileOnly

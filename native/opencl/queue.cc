@@ -15,6 +15,12 @@ bool isUnified(const Memory& memory) {
   return pointer && pointer->isUnified();
 }
 
+bool isOrdinary(const Memory& memory) {
+  return memory.address && !dynamic_cast<const ClPointer*>(&memory);
+}
+
+using OwnedEvent = Owned<cl_event, &Functions::ReleaseEvent>;
+
 }  // namespace
 
 Ref<Queue> ClContext::createQueue(Ref<Device> device, bool outOfOrder, bool profiling) {
@@ -33,6 +39,7 @@ ClQueue::ClQueue(Ref<ClContext> context, cl_command_queue queue)
   const cl_int code =
       cl.GetCommandQueueInfo(queue, CL_QUEUE_PROPERTIES, sizeof properties, &properties, nullptr);
   isInOrder_ = code == CL_SUCCESS && !(properties & CL_QUEUE_OUT_OF_ORDER_EXEC_MODE_ENABLE);
+  isProfiling_ = code == CL_SUCCESS && (properties & CL_QUEUE_PROFILING_ENABLE);
 }
 
 ClQueue::~ClQueue() {
@@ -101,6 +108,44 @@ Event ClQueue::launch(const Launch& launch, const WaitList& waits) {
 }
 
 Event ClQueue::copy(const Copy& copy, const WaitList& waits) {
+  if (isOrdinary(*copy.to.memory) || isOrdinary(*copy.from.memory)) {
+    if (driver_.copyThread) return copyOnThread(copy, waits);
+    if (driver_.stagesCopiesWithoutWaits && waits.empty()) return copyUnstaged(copy);
+  }
+  return copyDirectly(copy, waits);
+}
+
+// Two markers keep the copy's place in this queue: the thread waits for the first, and the second for the
+// thread.
+Event ClQueue::copyOnThread(const Copy& copy, const WaitList& waits) {
+  CopyThread::Start start = [queue = copyQueue(), copy] {
+    return static_cast<cl_event>(queue->copyDirectly(copy, {}));
+  };
+  const bool hasTurnNow = !isInOrder_ && waits.empty();
+  OwnedEvent turn(driver_, hasTurnNow ? nullptr : static_cast<cl_event>(marker(waits)));
+  OwnedEvent done(driver_, create("clCreateUserEvent", cl.CreateUserEvent, context_->id()));
+  const Event standIn = marker({done.get()});
+  driver_.copyThread->add(turn.take(), done.take(), static_cast<cl_event>(standIn), std::move(start));
+  return standIn;
+}
+
+Ref<ClQueue> ClQueue::copyQueue() {
+  if (copyQueue_) return copyQueue_;
+  cl_device_id device = nullptr;
+  check(cl.GetCommandQueueInfo(id(), CL_QUEUE_DEVICE, sizeof device, &device, nullptr),
+        "clGetCommandQueueInfo");
+  cl_command_queue queue = create("clCreateCommandQueue", cl.CreateCommandQueue, context_->id(), device,
+                                  isProfiling_ ? CL_QUEUE_PROFILING_ENABLE : 0);
+  return copyQueue_ = std::make_shared<ClQueue>(context_, queue);
+}
+
+Event ClQueue::copyUnstaged(const Copy& copy) {
+  const OwnedEvent ended(driver_, create("clCreateUserEvent", cl.CreateUserEvent, context_->id()));
+  check(cl.SetUserEventStatus(ended.get(), CL_COMPLETE), "clSetUserEventStatus");
+  return copyDirectly(copy, {ended.get()});
+}
+
+Event ClQueue::copyDirectly(const Copy& copy, const WaitList& waits) {
   if (copy.to.memory->imageSize || copy.from.memory->imageSize) return copyImage(copy, waits);
   return copy.rows * copy.slices == 1 ? copyBytes(copy, waits) : copyRows(copy, waits);
 }

@@ -26,6 +26,10 @@ class ClQueue final : public Queue {
   Event enqueue(const char* call, const WaitList& waits, Function function, Arguments... arguments);
   void start(cl_event event);
   void setArgument(cl_kernel kernel, cl_uint index, const Argument& argument);
+  Event copyOnThread(const Copy&, const WaitList&);
+  Event copyUnstaged(const Copy&);
+  Event copyDirectly(const Copy&, const WaitList&);
+  Ref<ClQueue> copyQueue();
   Event copyBytes(const Copy&, const WaitList&);
   Event copyRows(const Copy&, const WaitList&);
   Event copyImage(const Copy&, const WaitList&);
@@ -34,6 +38,9 @@ class ClQueue final : public Queue {
   Driver& driver_;
   Owned<cl_command_queue, &Functions::ReleaseCommandQueue> queue_;
   bool isInOrder_ = false;
+  bool isProfiling_ = false;
+  // Used by the copy thread alone, since this queue may hold commands that wait for a copy.
+  Ref<ClQueue> copyQueue_;
 };
 
 }  // namespace sycl_node::opencl

@@ -16,10 +16,14 @@ function checkDevice(device: Device): Device {
   );
 }
 
-/** Prefers a GPU, then a CPU, an accelerator and an emulated device; for one kind, it prefers OpenCL. */
+/**
+ * Prefers a GPU, then a CPU, an accelerator and an emulated device; for one kind, it prefers OpenCL. A driver from before
+ * OpenCL 1.2 comes last.
+ */
 export function defaultSelector(device: Device): number {
   if (!checkDevice(device).getInfo('is_available')) return rejected;
   if (device.backend === 'host') return 0;
+  if (device.backend === 'opencl' && parseFloat(device.getInfo('backend_version')) < 1.2) return 1;
   const kind = device.has('emulated')
     ? 100
     : device.isGpu

@@ -13,11 +13,13 @@ import {
   queueProperties,
   svmCapabilities,
 } from './device-info.js';
-import { queryNumber, queryText } from './query.js';
+import { queryList, queryNumber, queryText } from './query.js';
 
 const usmMechanisms = ['extension', 'svm', 'buffers'] as const;
 
 const ilVersions = 0x105b;
+/** The addon's own query. */
+const callableFunctions = 0xffff0002;
 const svmBits = { coarse: 1, fine: 2 };
 const unifiedCapabilities = { unifiedHost: 0x4190, unifiedDevice: 0x4191, unifiedShared: 0x4192 };
 const unifiedBits = { access: 1, concurrentAtomics: 8 };
@@ -27,6 +29,7 @@ export class OpenClDevice implements NativeDevice {
   readonly widestFill = 128;
   readonly takesOffsets = true;
   readonly #answers = new Map<string, unknown>();
+  #callable: string[] | undefined;
   #quirks: ReadonlySet<Quirk> | undefined;
 
   constructor(
@@ -64,7 +67,9 @@ export class OpenClDevice implements NativeDevice {
   }
 
   get intermediate(): 'spirv' | 'spir' | undefined {
-    const takesIl = parseFloat(this.info('backend_version')) >= 2.1;
+    const claimsIl =
+      parseFloat(this.info('backend_version')) >= 2.1 || this.hasExtension('cl_khr_il_program');
+    const takesIl = claimsIl && this.#canCall('il');
     if (takesIl && queryText(this.handle, ilVersions).includes('SPIR-V')) return 'spirv';
     return this.hasExtension('cl_khr_spir') ? 'spir' : undefined;
   }
@@ -89,7 +94,7 @@ export class OpenClDevice implements NativeDevice {
   storageFor(wanted: keyof typeof unifiedCapabilities): Storage {
     const highest = checkChoice(process.env.SYCL_NODE_USM || 'extension', usmMechanisms, 'SYCL_NODE_USM');
     if (highest === 'extension' && this.#unifiedBits(wanted) & unifiedBits.access) return wanted;
-    const svm = highest === 'buffers' ? 0 : svmCapabilities(this.handle);
+    const svm = highest === 'buffers' || !this.#canCall('svm') ? 0 : svmCapabilities(this.handle);
     if (wanted === 'unifiedDevice') return svm & svmBits.coarse ? 'coarseShared' : 'buffer';
     return svm & svmBits.fine ? 'fineShared' : 'buffer';
   }
@@ -105,8 +110,13 @@ export class OpenClDevice implements NativeDevice {
     return handles.map((handle) => new OpenClDevice(handle, this.platform));
   }
 
+  /** A loader can be older than its driver, and then lacks functions that the device claims. */
+  #canCall(functions: 'svm' | 'usm' | 'il'): boolean {
+    return (this.#callable ??= queryList(this.handle, callableFunctions)).includes(functions);
+  }
+
   #unifiedBits(storage: keyof typeof unifiedCapabilities): number {
-    const hasExtension = this.hasExtension('cl_intel_unified_shared_memory');
+    const hasExtension = this.hasExtension('cl_intel_unified_shared_memory') && this.#canCall('usm');
     return hasExtension ? queryNumber(this.handle, unifiedCapabilities[storage]) : 0;
   }
 

@@ -1,4 +1,4 @@
-import type { BackendProgram, BuildRequest, DeclaredParameter, Task } from '../contract.js';
+import type { BackendDevice, BackendProgram, BuildRequest, DeclaredParameter, Task } from '../contract.js';
 import type { KernelInfo } from '../info.js';
 import { type Handle, type NativeBuildRequest, addon } from '../native/addon.js';
 import type { Grid } from '../native/command-block.js';
@@ -121,6 +121,9 @@ function withEqualVersion(text: string, { compileOnly, devices }: BuildRequest):
   return `${text}\nint sycl_node_pad_${++paddedObjects}(int a, int b) { return a + b; }\n`;
 }
 
+/** OpenCL C 1.1 has no `static`, which a program in one piece can do without. */
+const isBefore12 = (device: BackendDevice): boolean => parseFloat(device.info('backend_version') ?? '') < 1.2;
+
 function encode(
   request: BuildRequest,
 ): Pick<NativeBuildRequest, 'input' | 'payloads' | 'objects' | 'options'> {
@@ -131,7 +134,7 @@ function encode(
         input: inputCodes.source,
         payloads: [new TextEncoder().encode(withEqualVersion(input.text, request))],
         objects: [],
-        options: '-cl-kernel-arg-info',
+        options: `-cl-kernel-arg-info${devices.some(isBefore12) ? ' -Dstatic=' : ''}`,
       };
     case 'spirv':
       return { input: inputCodes.intermediate, payloads: [input.bytes], objects: [], options: '' };
