@@ -171,6 +171,8 @@ export interface BackendQueue extends HasNative {
    * If it throws, nothing is left running. The caller keeps the operands alive until the event ends.
    */
   enqueue(operation: Operation, waits: readonly BackendEvent[]): BackendEvent;
+  /** Other code uses the driver's queue too. Asking for its native handle says the same. */
+  expectForeignCalls?(): void;
   release(): void;
 }
 
@@ -195,6 +197,13 @@ export interface BackendEvent {
   wait(): void;
   /** Calls back from the event loop when a poll is worthwhile. A driver may fail to, so poll anyway. */
   watch(callback: () => void): void;
+  /**
+   * Set if results can stay on the device until the host wants to see the command end. This says that it does, as
+   * `wait` and `watch` do too. Without it, `poll` may never return 'complete'.
+   */
+  recall?(): void;
+  /** After a poll: the device is done with the command and its operands, and only a recall is missing. */
+  readonly isParked?: boolean;
   readonly error: SyclError | undefined;
   readonly times: Times | undefined;
 }

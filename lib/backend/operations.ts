@@ -4,6 +4,8 @@ import type { Scalar } from '../support/scalars.js';
 import type { BackendKernel } from './contract.js';
 
 export interface Memory {
+  /** For host and shared USM: commands will also reach its bytes through `pinned`, until the result is called. */
+  alias?(pinned: HostMemory): (() => void) | undefined;
   release(): void;
 }
 

@@ -39,6 +39,9 @@ const affectedDrivers = {
   understatesKernelGroupSize: isEarlyRusticl,
   /** An `int` that is compared as a `long` is widened as if it were unsigned. */
   losesSignInWidening: isEarlyRusticl,
+  /** In a context of several devices, even coarse-grained SVM lies in the host's memory. */
+  keepsSvmOnHostForSeveralDevices: ({ platform, isCpu }: Driver) =>
+    platform === 'AMD Accelerated Parallel Processing' && !isCpu,
   /** The interpreter misreads some of what the driver's own optimizer makes. */
   misreadsOptimizedCode: isOclgrind,
 };

@@ -68,15 +68,19 @@ export function whenDone(command: Command, listener: () => void): void {
     return;
   }
   command.listeners = appended(command.listeners, listener);
-  watcher.watch(command);
+  watch(command);
 }
 
 /** Asks the driver about a command, if it is with one. */
 export function poll(command: Command): void {
   const { event } = command;
-  if (event?.poll() !== 'complete') return;
+  if (!event) return;
+  if (event.poll() !== 'complete') {
+    if (event.isParked) park(command);
+    return;
+  }
   command.event = undefined;
-  inFlight.remove();
+  inFlight.remove(command);
   const error = event.error ?? command.description.verify?.();
   if (error) {
     // Whether the error is its own is known only when all its dependencies have ended.
@@ -90,11 +94,27 @@ export function poll(command: Command): void {
   }
 }
 
+/** A parked command may stay for long, so it lets go of its resources. */
+function park(command: Command): void {
+  if (command.description.verify) return inFlight.recall(command);
+  const { retained } = command;
+  command.retained = none;
+  inFlight.park(command);
+  for (const resource of retained) resource.release();
+}
+
+function watch(command: Command): void {
+  inFlight.recall(command);
+  watcher.watch(command);
+}
+
 /** Polls whatever a command is waiting for, so that asking in a loop sees it progress. */
 export function refresh(command: Command): void {
   let awaited: Command | undefined = command;
   while (awaited?.state === 'held') awaited = awaited.dependencies[awaited.cursor];
-  if (awaited) poll(awaited);
+  if (!awaited) return;
+  inFlight.recall(awaited);
+  poll(awaited);
 }
 
 function canFollowNatively(command: Command, dependency: Command): boolean {
@@ -112,7 +132,7 @@ function clearTheWay(command: Command): boolean {
     if (dependency.isDone || canFollowNatively(command, dependency)) continue;
     command.previousWaiter = dependency.lastWaiter;
     dependency.lastWaiter = command;
-    watcher.watch(dependency);
+    watch(dependency);
     return false;
   }
   if (command.failure) return true;
@@ -180,7 +200,7 @@ function enqueue(command: Command): void {
     (command.queue as BackendQueue).enqueue(command.description.operation as Operation, waits),
   );
   inFlight.add(command);
-  if (command.listeners) watcher.watch(command);
+  if (command.listeners) watch(command);
   wakeDependants(command);
 }
 

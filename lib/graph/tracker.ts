@@ -12,7 +12,7 @@ import {
   sameHistory,
   withReader,
 } from './history.js';
-import { type Segment, Segments } from './segments.js';
+import { type Segment, Segments } from '../support/segments.js';
 import { type Transfer, planTransfers } from './transfer-plan.js';
 
 export interface Access {

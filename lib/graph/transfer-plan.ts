@@ -2,7 +2,7 @@
 import { type Region, contiguous } from '../support/region.js';
 import type { Command } from './command.js';
 import { type History, type Location, findCopy, sameOrSettled } from './history.js';
-import type { Segment } from './segments.js';
+import type { Segment } from '../support/segments.js';
 
 /** One step of a plan. */
 export interface Transfer {

@@ -35,8 +35,7 @@ export class LevelZeroContext extends NativeContext implements BackendContext {
     const memory = shared === 'unifiedShared' ? 'shared allocations' : 'host allocations';
     return {
       'device USM': 'device allocations',
-      'shared USM':
-        shared === 'buffer' ? 'device allocations, copied around each command' : `${memory}, zero-copy`,
+      'shared USM': shared === 'buffer' ? 'device allocations, copied' : `${memory}, zero-copy`,
       buffers: 'copied where they are stale',
       'SPIR-V': device.intermediate ? 'native' : 'no',
       'OpenCL C': 'as SPIR-V, by way of ocloc, or clang and llvm-spirv',

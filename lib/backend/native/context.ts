@@ -5,7 +5,8 @@ import { type HostMemory, type Memory, spanOver } from '../operations.js';
 import { type Handle, addon, callDriver } from './addon.js';
 import { runOnHost } from './host-copy.js';
 import { NativeMemory, type PinnedMemory, preferHugePages } from './memory.js';
-import { EmulatedMemory, expose, mirror } from './shared-memory.js';
+import { Mirrors } from './mirror/mirrors.js';
+import { EmulatedMemory, expose } from './shared-memory.js';
 
 /** The values of `Storage` in native/contract.h. */
 const storages = {
@@ -32,6 +33,7 @@ let runtimeRefusesExternalBuffers = false;
 export abstract class NativeContext {
   /** Whether the driver's buffers are addresses, between which it can copy rectangles. */
   abstract readonly buffersHaveAddresses: boolean;
+  mirrors: Mirrors | undefined = undefined;
 
   constructor(readonly handle: Handle) {}
 
@@ -47,10 +49,16 @@ export abstract class NativeContext {
   allocateShared(device: NativeDevice, bytes: number, kind: 'host' | 'shared'): SharedMemory {
     const storage = this.sharedStorage(device, kind);
     if (storage === 'buffer') {
-      return mirror(() => this.allocate(device, storage, bytes), this.buffersHaveAddresses, bytes);
+      this.mirrors ??= new Mirrors();
+      return this.mirrors.create(
+        () => this.allocate(device, storage, bytes),
+        this.buffersHaveAddresses,
+        bytes,
+      );
     }
     const handle = this.allocate(device, storage, bytes);
-    const exposed = callDriver('memory_allocation', () => expose(handle, bytes));
+    const migrates = storage === 'unifiedShared' && !device.has('cpu');
+    const exposed = callDriver('memory_allocation', () => expose(handle, bytes, migrates ? this : undefined));
     if (!exposed) {
       addon().release(handle);
       runtimeRefusesExternalBuffers = true;
@@ -62,6 +70,11 @@ export abstract class NativeContext {
       pattern: new Uint8Array(1),
     });
     return exposed;
+  }
+
+  /** Host USM for one copy to pass through. */
+  allocateStage(device: NativeDevice, bytes: number): NativeMemory {
+    return new NativeMemory(this.allocate(device, 'unifiedHost', bytes), true);
   }
 
   /** A buffer of the driver's over any memory that has an address. */

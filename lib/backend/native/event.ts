@@ -29,6 +29,10 @@ export class NativeEvent implements BackendEvent {
     private leftovers?: Leftovers,
   ) {}
 
+  static ended(source: EventSource): NativeEvent {
+    return new NativeEvent(ended, source);
+  }
+
   get context(): BackendContext | undefined {
     return this.source.context;
   }
@@ -50,6 +54,18 @@ export class NativeEvent implements BackendEvent {
     if (this.handle === ended) return;
     if (isWorker()) this.#waitInterruptibly();
     this.#end(addon().waitForEvent(this.handle), true);
+  }
+
+  /** Takes over one hold on something that the command uses. */
+  holdUntilEnd(held: Pick<Memory, 'release'>): void {
+    const { first, temporaries = [] } = this.leftovers ?? {};
+    this.leftovers = { first, temporaries: [...temporaries, held] };
+  }
+
+  /** For a marker whose end nobody needs to know. */
+  abandon(): void {
+    addon().releaseEvent(this.handle);
+    this.handle = ended;
   }
 
   /** V8 can terminate a worker only while it runs JavaScript. */

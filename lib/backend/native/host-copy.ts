@@ -1,8 +1,8 @@
-import { pairUp, rowsOf } from '../../support/region.js';
-import type { CopyOperation, FillOperation } from '../operations.js';
+import { contiguous, pairUp, rowsOf } from '../../support/region.js';
+import { type CopyOperation, type FillOperation, spanOver } from '../operations.js';
 import { callDriver } from './addon.js';
 import { block } from './command-block.js';
-import type { NativeMemory } from './memory.js';
+import { type NativeMemory, pin } from './memory.js';
 
 /** Copies or fills host memory at once, with no driver. */
 export function runOnHost(operation: CopyOperation | FillOperation): void {
@@ -19,5 +19,16 @@ export function runOnHost(operation: CopyOperation | FillOperation): void {
   const from = operation.from.memory as NativeMemory;
   for (const [toRegion, fromRegion] of pairUp(operation.to.region, operation.from.region)) {
     run(() => block.copy(to, toRegion, from, fromRegion));
+  }
+}
+
+/** Reads the first byte, at which a driver brings all of an allocation back from its device. */
+export function touchOnHost(memory: NativeMemory): void {
+  const byte = contiguous(0, 1);
+  const sink = pin(new Uint8Array(new ArrayBuffer(1)));
+  try {
+    runOnHost({ kind: 'copy', to: spanOver(sink, byte), from: spanOver(memory, byte) });
+  } finally {
+    sink.release();
   }
 }

@@ -7,6 +7,7 @@ import { type Handle, addon, callDriver } from './addon.js';
 import type { NativeDevice } from './context.js';
 import { NativeEvent } from './event.js';
 import type { NativeMemory } from './memory.js';
+import { arrivalOf } from './mirror/deferred-event.js';
 
 /** The values of `Kind` in native/contract.h. */
 export const kinds = { device: 2, context: 3, queue: 4, memory: 5, program: 6, kernel: 7, event: 8 };
@@ -37,7 +38,13 @@ export abstract class NativeInterop {
   constructor(private readonly contextHandle: Handle) {}
 
   holdEvent(event: BackendEvent): HeldEvent {
-    return heldObject(callDriver('event', (native) => native.holdEvent((event as NativeEvent).handle)));
+    const arrival = arrivalOf(event);
+    if (!arrival.hasEnded)
+      return heldObject(callDriver('event', (native) => native.holdEvent(arrival.handle)));
+    // Its last download ended just now.
+    const standIn = this.createSignal();
+    standIn.signal();
+    return standIn;
   }
 
   createSignal(): HeldEvent & { signal(): void } {

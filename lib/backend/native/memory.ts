@@ -5,6 +5,8 @@ import { type Handle, addon, callDriver } from './addon.js';
 export class NativeMemory implements Memory {
   /** Whether it only emulates USM. */
   readonly isStandIn: boolean = false;
+  /** For shared USM that a driver moves between the host and a device: its context. */
+  migratesIn: object | undefined = undefined;
   readonly #chargedBytes: number;
 
   constructor(

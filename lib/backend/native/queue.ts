@@ -21,6 +21,9 @@ function hasDirectArguments({ args }: KernelOperation): boolean {
 
 export class NativeQueue implements BackendQueue {
   readonly planner: GridPlanner;
+  /** Whether other code has the queue, and so can see its commands end. */
+  isExported = false;
+  #downloadQueue: NativeQueue | undefined;
 
   constructor(
     readonly handle: Handle,
@@ -33,7 +36,19 @@ export class NativeQueue implements BackendQueue {
     this.planner = new GridPlanner(device);
   }
 
+  /** A download of copied USM has a queue of its own, so that it need not wait for later commands. */
+  get downloadQueue(): NativeQueue {
+    const options = { inOrder: false, profiling: false };
+    return (this.#downloadQueue ??= this.context.createQueue(this.device, options) as NativeQueue);
+  }
+
   enqueue(operation: Operation, waits: readonly BackendEvent[]): BackendEvent {
+    const { mirrors } = this.context;
+    return mirrors ? mirrors.enqueue(this, operation, waits) : this.start(operation, waits);
+  }
+
+  /** The same as `enqueue`, for waits that are all native. */
+  start(operation: Operation, waits: readonly BackendEvent[]): NativeEvent {
     try {
       if (operation.kind !== 'kernel') return new Sequence(this, waits).run(operation);
       const grids = this.planner.plan(operation);
@@ -58,12 +73,19 @@ export class NativeQueue implements BackendQueue {
     }
   }
 
-  native(): bigint {
+  expectForeignCalls(): void {
     addon().expectForeignCalls(this.context.handle);
+    if (!this.isExported) this.context.mirrors?.catchUp(this);
+    this.isExported = true;
+  }
+
+  native(): bigint {
+    this.expectForeignCalls();
     return addon().nativeHandle(this.handle);
   }
 
   release(): void {
+    this.#downloadQueue?.release();
     addon().release(this.handle);
   }
 }

@@ -1,11 +1,21 @@
 // One operation as a chain of native commands, for what a driver cannot do in one.
 import { SyclError } from '../../support/errors.js';
-import { type Region, contiguous, endOf, overlap, pairRuns, pairUp, rowsOf } from '../../support/region.js';
+import {
+  type Region,
+  bytesIn,
+  contiguous,
+  endOf,
+  overlap,
+  pairRuns,
+  pairUp,
+  rowsOf,
+} from '../../support/region.js';
 import type { BackendEvent } from '../contract.js';
 import { type KernelOperation, type Operation, type Parameter, Span } from '../operations.js';
 import { type Handle, addon } from './addon.js';
 import { block } from './command-block.js';
 import { NativeEvent, releaseLeftovers } from './event.js';
+import { touchOnHost } from './host-copy.js';
 import { NativeMemory, type PinnedMemory, pin } from './memory.js';
 import type { NativeKernel } from './program.js';
 import type { NativeQueue } from './queue.js';
@@ -223,12 +233,33 @@ export class Sequence {
   }
 
   #copy(to: NativeMemory, toRegion: Region, from: NativeMemory, fromRegion: Region): void {
+    if (bytesIn(fromRegion) === 0) return;
+    if (this.#missesMigration(to, from) || this.#missesMigration(from, to)) {
+      const packed = contiguous(0, bytesIn(fromRegion));
+      const stage = this.#keep(this.queue.context.allocateStage(this.queue.device, packed.rowBytes));
+      this.#copy(stage, packed, from, fromRegion);
+      this.#copy(to, toRegion, stage, packed);
+      return;
+    }
+    this.#bringToHost(to);
+    this.#bringToHost(from);
     const target = this.#reachableFrom(from, to);
     const source = this.#reachableFrom(to, from);
     const inRuns = !this.#copiesRectangles(target, toRegion, source, fromRegion);
     for (const [targetPart, sourcePart] of (inRuns ? pairRuns : pairUp)(toRegion, fromRegion)) {
       if (sourcePart.rowBytes > 0) this.#step(() => block.copy(target, targetPart, source, sourcePart));
     }
+  }
+
+  /** OpenCL's calls that read and write a buffer or an image do not move shared USM, as the USM extension's do. */
+  #missesMigration(memory: NativeMemory, peer: NativeMemory): boolean {
+    const { context } = this.queue;
+    return memory.migratesIn === context && !peer.hasAddress && !context.buffersHaveAddresses;
+  }
+
+  /** Only its own context moves another's shared USM, or else a touch by the host. */
+  #bringToHost(memory: NativeMemory): void {
+    if (memory.migratesIn && memory.migratesIn !== this.queue.context) touchOnHost(memory);
   }
 
   #copiesRectangles(to: NativeMemory, toRegion: Region, from: NativeMemory, fromRegion: Region): boolean {

@@ -10,6 +10,7 @@ import type { OpenClDevice } from './device.js';
 import { OpenClImages } from './images.js';
 import { OpenClInterop } from './interop.js';
 import { buildProgram } from './program.js';
+import { querySizes } from './query.js';
 
 const storageWords: Record<Storage, string> = {
   unifiedDevice: 'the USM extension',
@@ -19,6 +20,8 @@ const storageWords: Record<Storage, string> = {
   fineShared: 'fine-grained SVM',
   buffer: 'plain buffers',
 };
+
+const contextDevices = 0x1081;
 
 const sharingByDevice = new WeakMap<OpenClDevice, boolean>();
 
@@ -36,7 +39,7 @@ export class OpenClContext extends NativeContext implements BackendContext {
   }
 
   allocateDevice(device: OpenClDevice, bytes: number): Memory {
-    const storage = device.storageFor('unifiedDevice');
+    const storage = this.#deviceStorage(device);
     const handle = this.allocate(device, storage, bytes);
     if (storage === 'buffer') return new EmulatedMemory(handle, false, bytes);
     return storage === 'coarseShared'
@@ -57,8 +60,8 @@ export class OpenClContext extends NativeContext implements BackendContext {
   mechanisms(device: OpenClDevice): Record<string, string> {
     const shared = this.sharedStorage(device, 'shared');
     return {
-      'device USM': storageWords[device.storageFor('unifiedDevice')],
-      'shared USM': `${storageWords[shared]}, ${shared === 'buffer' ? 'copied around each command' : 'zero-copy'}`,
+      'device USM': storageWords[this.#deviceStorage(device)],
+      'shared USM': `${storageWords[shared]}, ${shared === 'buffer' ? 'copied' : 'zero-copy'}`,
       buffers: this.sharesHostMemory(device) ? 'work on host memory in place' : 'copied where they are stale',
       'SPIR-V': { spirv: 'native', spir: 'as SPIR, by way of llvm-spirv', none: 'no' }[
         device.intermediate ?? 'none'
@@ -73,6 +76,12 @@ export class OpenClContext extends NativeContext implements BackendContext {
 
   protected bestStorage(device: OpenClDevice, wanted: 'unifiedHost' | 'unifiedShared'): Storage {
     return device.storageFor(wanted);
+  }
+
+  #deviceStorage(device: OpenClDevice): Storage {
+    const storage = device.storageFor('unifiedDevice');
+    if (storage !== 'coarseShared' || !device.quirks.has('keepsSvmOnHostForSeveralDevices')) return storage;
+    return querySizes(this.handle, contextDevices).length > 1 ? 'buffer' : storage;
   }
 
   // OpenCL lets a driver keep its own copy of host memory, and has no query for whether it does. So each

@@ -17,6 +17,7 @@ export class NativeQueues {
   ) {
     this.main = adopted ?? this.#create(profiling);
     this.#isExported = adopted !== undefined;
+    adopted?.expectForeignCalls?.();
     if (profiling || !device.has('queue_profiling')) this.#timed = this.main;
   }
 

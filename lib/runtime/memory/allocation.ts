@@ -66,10 +66,15 @@ export function openUsm(pointer: unknown, subject: string): UsmView {
 
 /** Holds any typed array's bytes in place until the release, even if they are USM and get freed. */
 export function pinArray(array: HostArray, subject: string): HostMemory {
-  const owner = allocationsByBuffer.get(bufferOf(array))?.resource;
-  owner?.requireOpen();
+  const owner = allocationsByBuffer.get(bufferOf(array));
+  owner?.resource.requireOpen();
   checkStableArray(array, subject);
-  const memory = pin(array, () => owner?.release());
-  owner?.retain();
+  if (!owner) return pin(array);
+  const memory = pin(array, () => {
+    endAlias?.();
+    owner.resource.release();
+  });
+  owner.resource.retain();
+  const endAlias = owner.memory.alias?.(memory);
   return memory;
 }

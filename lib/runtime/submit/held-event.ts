@@ -18,6 +18,7 @@ export function holdNative(command: Command): HeldEvent {
     throw new SyclError('invalid', 'This event has no native one: it or its context has been disposed.');
   }
   const { interop } = target.context;
+  command.event?.recall?.();
   if (command.event && command.event.poll() !== 'complete') return interop.holdEvent(command.event);
   refresh(command);
   const standIn = interop.createSignal();

@@ -1,5 +1,5 @@
-// A buffer's bytes, cut into consecutive segments that each have one history.
-import { type Region, rowStart } from '../support/region.js';
+// Some memory's bytes, cut into consecutive segments that each have one state.
+import { type Region, rowStart } from './region.js';
 
 export interface Segment<State> {
   readonly start: number;
