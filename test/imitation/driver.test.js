@@ -348,11 +348,10 @@ test('as a loader it has only the functions of OpenCL 1.2', (t) => {
   t.is(process.env.SYCL_NODE_OPENCL_LIBRARY !== undefined, isAmong('apple'));
 });
 
-testOn('clover')('Clover comes before a working driver, and has nothing of OpenCL 1.2', (t) => {
+testOn('clover')('Clover comes before a working driver, and has only OpenCL C 1.1', (t) => {
   t.deepEqual(cl.platforms.map(platformName), ['Clover', 'Portable Computing Language']);
   const withHelper = (storage) =>
     `${storage} int five(void) { return 5; } kernel void k(global int* a) { *a = five(); }`;
   t.is(resultOf(withHelper('')), 5);
   t.throws(() => resultOf(withHelper('static')), failure('BUILD_PROGRAM_FAILURE'));
-  t.throws(() => call('clEnqueueMarkerWithWaitList', queue, ...noEvents), failure('INVALID_OPERATION'));
 });

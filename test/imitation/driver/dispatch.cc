@@ -69,7 +69,7 @@ cl_icd_dispatch makeTable() {
       vendor().version >= since ? &function : refusalLike(&function));
   since = 110;
   OPENCL_1_1(ENTER)
-  since = 120;
+  // Clover reports 1.1 and has these too: Mesa's src/gallium/frontends/clover/api/dispatch.cpp.
   OPENCL_1_2(ENTER)
   since = 200;
   OPENCL_2_0(ENTER)

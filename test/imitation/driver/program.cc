@@ -211,7 +211,6 @@ cl_int clGetProgramInfo(cl_program program, cl_program_info name, size_t room, v
     case CL_PROGRAM_BINARIES:
       return copyBinaries(*program, answer);
     default:
-      if (vendor().version < 120) return CL_INVALID_VALUE;
       if (!program->pocl) return CL_INVALID_PROGRAM_EXECUTABLE;
       return POCL(clGetProgramInfo)(program->pocl, name, room, value, size);
   }
