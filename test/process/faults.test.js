@@ -74,6 +74,23 @@ for (const [items, when] of [
   });
 }
 
+testOnOpenCl('copied USM keeps its contents when its upload is refused, and the queue goes on', async (t) => {
+  const program = async (sycl) => {
+    const queue = new sycl.Queue({ inOrder: true });
+    const source = 'kernel void add(global uchar* a) { a[get_global_id(0)]++; }';
+    const add = (await sycl.KernelBundle.fromSource(queue.context, source).build()).getKernel('add');
+    const bytes = sycl.mallocShared(Uint8Array, 1313, queue).fill(7);
+    // The refusal is thrown at the submit, unless another thread makes the copy.
+    const { code } = await (async () => queue.parallelFor(2, add, [bytes]).wait())().catch((error) => error);
+    await queue.parallelFor(2, add, [bytes.subarray(0, 2)]).wait();
+    return [code, bytes[0], bytes[1312]];
+  };
+  const env = { ...faulty.env, SYCL_NODE_USM: 'buffers' };
+  const [code, ...contents] = await valueOf(t, program, { env });
+  t.regex(code, /^(memory_allocation|runtime)$/);
+  t.deepEqual(contents, [8, 7]);
+});
+
 testOnOpenCl('a broken platform hides no other', async (t) => {
   const count = (sycl) => sycl.Platform.getPlatforms().length;
   const env = { ...faulty.env, FAULTY_PLATFORM: '1' };

@@ -1,5 +1,6 @@
 // Stands in front of the OpenCL loader and injects faults that no working driver shows on request.
 // A launch of 13 work-items is refused, and one of 17 fails after it was accepted.
+// An upload of 1,313 bytes to a buffer is refused.
 // With FAULTY_PLATFORM set, the first platform cannot list its devices.
 #define _GNU_SOURCE
 #define CL_TARGET_OPENCL_VERSION 300
@@ -27,6 +28,13 @@ cl_int clEnqueueNDRangeKernel(cl_command_queue queue, cl_kernel kernel, cl_uint 
       REAL(clEnqueueNDRangeKernel)(queue, kernel, dimensions, offset, global, local, waitCount, waits, event);
   if (global[0] == 17) doomed = *event;
   return status;
+}
+
+cl_int clEnqueueWriteBuffer(cl_command_queue queue, cl_mem buffer, cl_bool isBlocking, size_t offset,
+                            size_t size, const void* source, cl_uint waitCount, const cl_event* waits,
+                            cl_event* event) {
+  if (size == 1313) return CL_MEM_OBJECT_ALLOCATION_FAILURE;
+  return REAL(clEnqueueWriteBuffer)(queue, buffer, isBlocking, offset, size, source, waitCount, waits, event);
 }
 
 cl_int clGetEventInfo(cl_event event, cl_event_info name, size_t size, void* value, size_t* sizeOut) {
