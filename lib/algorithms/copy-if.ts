@@ -18,7 +18,7 @@ import {
 } from './operands.js';
 import { Run } from './run.js';
 import { offsetsFrom } from './scan.js';
-import { Tiles, loadTile, storeTile } from './tiles.js';
+import { Tiles, elastic, loadTile, storeTile } from './tiles.js';
 
 type Predicate = (value: number) => unknown;
 
@@ -63,8 +63,9 @@ const packShares: Pack = (run, input, output, keeps) => {
   return counts;
 };
 
+/** A tile has fewer than 2^10 elements. Masking a count shows the compiler that its sums fit in 32 bits. */
 const packTiles: Pack = (run, input, output, keeps) => {
-  const tiles = new Tiles(run, input.length);
+  const tiles = new Tiles(run, input);
   // The scan leaves the whole count in the place after the last tile's.
   const offsets = run.scratch(Uint32Array, tiles.count + 1);
   run.step((h) => {
@@ -77,14 +78,14 @@ const packTiles: Pack = (run, input, output, keeps) => {
     };
     h.parallelFor(
       tiles.range,
-      repeatable(captures),
+      elastic(repeatable(captures)),
       function countTiles(item, { input, offsets, size, keeps, sum }) {
         const group = item.getGroup(0);
         const end = Math.min(input.length, (group + 1) * size);
         let own = 0;
         for (let i = group * size + item.getLocalId(0); i < end; i += item.getLocalRange(0))
           own = (own + (keeps(input[i] as number) ? 1 : 0)) | 0;
-        const count = sum(item.group, own, 'plus');
+        const count = sum(item.group, own & 0x3ff, 'plus');
         if (item.group.leader()) offsets[group] = count;
         if (item.getGlobalId(0) === 0) offsets[offsets.length - 1] = 0;
       },
@@ -101,7 +102,7 @@ const packTiles: Pack = (run, input, output, keeps) => {
     const captures = { ...arrays, offsets, keeps, loadTile, storeTile, scan: exclusiveScanOverGroup };
     h.parallelFor(
       tiles.range,
-      captures,
+      elastic(captures),
       function packTiles(item, { input, output, tile, kept, offsets, keeps, loadTile, storeTile, scan }) {
         const count = loadTile(item, input, tile);
         const each = Math.floor(tile.length / item.getLocalRange(0));
@@ -109,7 +110,7 @@ const packTiles: Pack = (run, input, output, keeps) => {
         const end = Math.min(start + each, count);
         let own = 0;
         for (let k = start; k < end; k++) own = (own + (keeps(tile[k] as number) ? 1 : 0)) | 0;
-        let at = scan(item.group, own, 'plus');
+        let at = scan(item.group, own & 0x3ff, 'plus');
         for (let k = start; k < end; k++) if (keeps(tile[k] as number)) kept[at++] = tile[k] as number;
         const first = offsets[item.getGroup(0)] as number;
         storeTile(item, kept, (offsets[item.getGroup(0) + 1] as number) - first, output, first);

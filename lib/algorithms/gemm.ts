@@ -1,4 +1,4 @@
-import { type Event, type Events, type Handler, NdRange, type Queue } from '../index.js';
+import { type Event, type Events, type Handler, type Kernel, NdRange, type Queue } from '../index.js';
 import { withArticle } from '../support/errors.js';
 import { roundUp } from '../support/sizes.js';
 import { forCpus, forGpus } from './gemm-sources.js';
@@ -135,10 +135,26 @@ function multiplyOnCpu(run: Run, product: Product): void {
 /** Short launches keep a GPU that also draws the screen from being reset. */
 const deepestOnGpu = 4096;
 
+/** For the largest square of work-items that the device takes, and then the kernel. Gives its side too. */
+function gpuKernelFor({ programs }: Run, c: Operand): [Kernel, number] {
+  const [rows, columns] = programs.device.getInfo('max_work_item_sizes').slice(-2) as [number, number];
+  let groupLimit = programs.device.getInfo('max_work_group_size');
+  // Two tiles of 8 terms, as in the source.
+  const localBytes = (side: number): number => 2 * 8 * (4 * side + 1) * c.type.BYTES_PER_ELEMENT;
+  const fits = (side: number): boolean =>
+    side === 1 ||
+    (side ** 2 <= groupLimit && side <= Math.min(rows, columns) && localBytes(side) <= programs.localBytes);
+  for (let side = 16; ; side /= 2) {
+    if (!fits(side)) continue;
+    const bundle = programs.build(forGpus, { ...definesFor(c), SIDE: side });
+    groupLimit = programs.groupLimitOf(bundle);
+    if (fits(side)) return [bundle.getKernel('multiply'), side];
+  }
+}
+
 function multiplyOnGpu(run: Run, product: Product): void {
   const { m, n, a, b, c, alpha, steps } = product;
-  const side = [16, 8, 4].find((each) => each ** 2 <= run.queue.device.getInfo('max_work_group_size')) ?? 1;
-  const kernel = run.programs.build(forGpus, { ...definesFor(c), SIDE: side }).getKernel('multiply');
+  const [kernel, side] = gpuKernelFor(run, c);
   const range = new NdRange([roundUp(m / 4, side), roundUp(n / 4, side)], [side, side]);
   for (const { first, depth, beta } of slabsOf(product, deepestOnGpu)) {
     run.step((h) =>

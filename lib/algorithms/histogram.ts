@@ -11,7 +11,7 @@ import {
 import { type Binning, binningFor } from './binning.js';
 import { type AlgorithmOptions, type Data, Operand, invalid, optionsAmong } from './operands.js';
 import { Run } from './run.js';
-import { Tiles } from './tiles.js';
+import { Tiles, elastic } from './tiles.js';
 
 /** The range that a histogram's bins divide. */
 export interface HistogramOptions extends AlgorithmOptions {
@@ -63,10 +63,12 @@ const mostLocalBins = 2048;
 const mostGroups = 4096;
 
 function countTiles(run: Run, input: Operand, bins: Operand, binOf: Binning): void {
-  const { count, groupSize } = new Tiles(run, input.length);
+  const { count, groupSize } = new Tiles(run, input);
   const range = new NdRange(Math.min(count, mostGroups) * groupSize, groupSize);
+  const fitsLocally =
+    bins.length <= Math.min(mostLocalBins, run.programs.localBytes / Uint32Array.BYTES_PER_ELEMENT);
   run.step((h) => {
-    const near = new LocalAccessor(Uint32Array, bins.length <= mostLocalBins ? bins.length : 0, h);
+    const near = new LocalAccessor(Uint32Array, fitsLocally ? bins.length : 0, h);
     const captures = {
       input: input.use(h, 'read'),
       bins: bins.use(h, 'read_write'),
@@ -77,7 +79,7 @@ function countTiles(run: Run, input: Operand, bins: Operand, binOf: Binning): vo
     };
     h.parallelFor(
       range,
-      captures,
+      elastic(captures),
       function countTiles(item, { input, bins, near, binOf, atomicRef, groupBarrier }) {
         const [id, size] = [item.getLocalId(0), item.getLocalRange(0)];
         for (let bin = id; bin < near.length; bin += size) near[bin] = 0;

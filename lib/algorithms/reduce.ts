@@ -41,7 +41,7 @@ async function totalsOf(
     if (input.length === 0) return;
     const [type, encode] = carrierFor(input, queue);
     if (run.form === 'gpu') {
-      const tiles = new Tiles(run, input.length);
+      const tiles = new Tiles(run, input);
       const totals = run.scratch(type, tiles.count);
       const onHost = (results = new (type as typeof Float64Array)(tiles.count));
       totalsOfTiles(run, { input, combine, name, encode, totals }, tiles);

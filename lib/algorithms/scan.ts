@@ -9,7 +9,6 @@ import {
   type Queue,
   type TypedArray,
   deviceFunction,
-  inclusiveScanOverGroup,
   shiftGroupRight,
 } from '../index.js';
 import { withArticle } from '../support/errors.js';
@@ -33,7 +32,7 @@ import {
 } from './operators.js';
 import { Run } from './run.js';
 import { type Scanned, scanSums, sumKernelsFor } from './sums.js';
-import { Tiles, loadTile, storeTile } from './tiles.js';
+import { Tiles, elastic, groupScanFor, loadTile, storeTile } from './tiles.js';
 import { totalsOfShares, totalsOfTiles } from './totals.js';
 
 interface Scan extends Scanned {
@@ -99,7 +98,7 @@ function scanShares(run: Run, scan: Scan): void {
 
 function scanTiles(run: Run, scan: Scan): void {
   const { input, convert } = scan;
-  const tiles = new Tiles(run, input.length);
+  const tiles = new Tiles(run, input);
   const totals = run.scratch(input.type, tiles.count);
   if (tiles.count > 1) {
     totalsOfTiles(run, { ...scan, encode: convert, totals }, tiles);
@@ -112,10 +111,10 @@ function scanTiles(run: Run, scan: Scan): void {
       tile: tiles.memory(h, input),
       loadTile,
       storeTile,
-      scan: inclusiveScanOverGroup,
+      scan: groupScanFor(run, scan.name, scan.combine),
       shift: shiftGroupRight,
     };
-    h.parallelFor(tiles.range, captures, function scanTiles(item, captured) {
+    h.parallelFor(tiles.range, elastic(captures), function scanTiles(item, captured) {
       const { input, output, totals, tile, combine, convert, init, hasInit, isExclusive } = captured;
       const count = captured.loadTile(item, input, tile);
       const [group, id, each] = [
@@ -125,7 +124,7 @@ function scanTiles(run: Run, scan: Scan): void {
       ];
       let own = tile[id * each] as number;
       for (let k = 1; k < each; k++) own = combine(own, tile[id * each + k] as number);
-      const before = captured.shift(item.group, captured.scan(item.group, own, combine));
+      const before = captured.shift(item.group, convert(captured.scan(item.group, own)));
 
       let [sum, hasSum] = [convert(init), hasInit];
       const add = (value: number): void => {

@@ -149,6 +149,40 @@ kernel void countDigits(global const void* keyBytes, global uint* counts, uint l
   for (uint digit = id; digit < 16; digit += GROUP) counts[digit * get_num_groups(0) + get_group_id(0)] = own[digit];
 }
 
+// Turns each digit's row into the sums of its earlier counts, and puts the total after them.
+#if HAS_SUB_GROUPS
+#pragma OPENCL EXTENSION cl_khr_subgroups : enable
+// Rusticl crashes on a sub-group's id in a function that it does not inline.
+__attribute__((always_inline))
+void sumRows(local ushort (*table)[GROUP + 1]) {
+  // Rusticl's get_sub_group_size() is wrong for a short last sub-group.
+  const uint lane = get_sub_group_local_id(), most = get_max_sub_group_size();
+  const uint lanes = min(most, GROUP - get_sub_group_id() * most);
+  for (uint digit = get_sub_group_id(); digit < 16; digit += get_num_sub_groups()) {
+    uint sum = 0;
+    for (uint first = 0; first < GROUP; first += lanes) {
+      const uint item = first + lane, own = item < GROUP ? table[digit][item] : 0;
+      const uint before = sum + sub_group_scan_exclusive_add(own);
+      if (item < GROUP) table[digit][item] = before;
+      sum = sub_group_broadcast(before + own, lanes - 1);
+    }
+    if (lane == 0) table[digit][GROUP] = sum;
+  }
+}
+#else
+void sumRows(local ushort (*table)[GROUP + 1]) {
+  for (uint digit = get_local_id(0); digit < 16; digit += GROUP) {
+    ushort sum = 0;
+    for (uint item = 0; item < GROUP; item++) {
+      const ushort own = table[digit][item];
+      table[digit][item] = sum;
+      sum += own;
+    }
+    table[digit][GROUP] = sum;
+  }
+}
+#endif
+
 kernel void moveByDigit(global const void* keyBytes, global void* toKeys, global const void* values,
                         global void* toValues, global const uint* offsets, uint length, uint shift) {
   const size_t first = get_group_id(0) * TILE;
@@ -164,15 +198,7 @@ kernel void moveByDigit(global const void* keyBytes, global void* toKeys, global
   barrier(CLK_LOCAL_MEM_FENCE);
   for (uint k = start; k < end; k++) table[DIGIT(tile[k])][id]++;
   barrier(CLK_LOCAL_MEM_FENCE);
-  for (uint digit = id; digit < 16; digit += GROUP) {
-    ushort sum = 0;
-    for (uint item = 0; item < GROUP; item++) {
-      const ushort own = table[digit][item];
-      table[digit][item] = sum;
-      sum += own;
-    }
-    table[digit][GROUP] = sum;
-  }
+  sumRows(table);
   barrier(CLK_LOCAL_MEM_FENCE);
   for (uint digit = id; digit < 16; digit += GROUP) {
     ushort sum = 0;

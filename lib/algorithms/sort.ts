@@ -3,6 +3,7 @@ import {
   type Events,
   type Handler,
   type KernelArgument,
+  type KernelBundle,
   NdRange,
   type Queue,
   type TypedArray,
@@ -75,10 +76,19 @@ function sortOnCpu(run: Run, pairs: Pairs, spare: Pairs): void {
   launch('sortBuckets', 2 ** bits, (h) => [...argumentsFor(h, pairs, spare), bounds, starts, workers, bits]);
 }
 
+/** The kernels are built for one size of group, and again for a smaller one if they turn out not to take that. */
+function gpuKernelsFor(run: Run, pairs: Pairs, groupLimit?: number): [KernelBundle, Tiles] {
+  const { programs } = run;
+  const tiles = new Tiles(run, pairs.keys, groupLimit);
+  const shape = { GROUP: tiles.groupSize, EACH: runLength, HAS_SUB_GROUPS: programs.hasSubGroups };
+  const bundle = programs.build(forGpus, { ...definesFor(pairs), ...shape });
+  const limit = programs.groupLimitOf(bundle);
+  return tiles.groupSize <= Math.max(1, limit) ? [bundle, tiles] : gpuKernelsFor(run, pairs, limit);
+}
+
 function sortOnGpu(run: Run, pairs: Pairs, spare: Pairs): void {
   const { length, type } = pairs.keys;
-  const { range, count, groupSize } = new Tiles(run, length);
-  const bundle = run.programs.build(forGpus, { ...definesFor(pairs), GROUP: groupSize, EACH: runLength });
+  const [bundle, { range, count }] = gpuKernelsFor(run, pairs);
   const offsets = run.scratch(Uint32Array, 16 * count);
   // The number of passes is even, so they end at home.
   for (let shift = 0; shift < 8 * type.BYTES_PER_ELEMENT; shift += 4) {

@@ -1,6 +1,7 @@
 // The GPU forms give each work-group one tile of the elements. No group waits for another.
 import {
   type DeviceArray,
+  type Group,
   type Handler,
   LocalAccessor,
   type NdItem,
@@ -8,12 +9,24 @@ import {
   type ReadonlyDeviceArray,
   deviceFunction,
   groupBarrier,
+  inclusiveScanOverGroup,
 } from '../index.js';
+import { takesSmallerGroups } from '../support/device-names.js';
 import type { Numbers, Operand } from './operands.js';
+import type { Combine } from './operators.js';
 import type { Run } from './run.js';
 
 /** Neighbouring elements for each work-item. It is odd, so that they spread over the banks of local memory. */
 export const runLength = 7;
+
+const largestGroup = 128;
+
+/** A work-item has a run in each of two tiles, and some words for group functions or for counts of digits. */
+const localBytesEach = ({ type }: Operand): number => 2 * runLength * type.BYTES_PER_ELEMENT + 48;
+
+/** For a TypeScript kernel, whose own limit is not known yet. It must share out its tile among however many work-items it gets. */
+export const elastic = <C extends object>(captures: C): C =>
+  Object.assign(captures, { [takesSmallerGroups]: true });
 
 export class Tiles {
   readonly count: number;
@@ -22,10 +35,11 @@ export class Tiles {
   /** Of each tile. */
   readonly length: number;
 
-  constructor(run: Run, length: number) {
-    this.groupSize = Math.min(128, run.queue.device.getInfo('max_work_group_size'));
+  constructor({ programs }: Run, input: Operand, groupLimit = largestGroup) {
+    const most = Math.min(groupLimit, programs.widestGroup, programs.localBytes / localBytesEach(input));
+    this.groupSize = 2 ** Math.max(0, Math.floor(Math.log2(most)));
     this.length = this.groupSize * runLength;
-    this.count = Math.ceil(length / this.length);
+    this.count = Math.ceil(input.length / this.length);
     this.range = new NdRange(this.count * this.groupSize, this.groupSize);
   }
 
@@ -61,3 +75,40 @@ export const storeTile = deviceFunction(
         output[start + k] = tile[k] as number;
     },
 );
+
+type GroupScan = (group: Group, value: number) => number;
+
+const scansByName: Partial<Record<string, GroupScan>> = {
+  plus: deviceFunction(
+    { scan: inclusiveScanOverGroup },
+    ({ scan }): GroupScan =>
+      (group, value) =>
+        scan(group, value, 'plus'),
+  ),
+  minimum: deviceFunction(
+    { scan: inclusiveScanOverGroup },
+    ({ scan }): GroupScan =>
+      (group, value) =>
+        scan(group, value, 'minimum'),
+  ),
+  maximum: deviceFunction(
+    { scan: inclusiveScanOverGroup },
+    ({ scan }): GroupScan =>
+      (group, value) =>
+        scan(group, value, 'maximum'),
+  ),
+};
+
+/** An inclusive scan over a work-group. Under its name, an operator can be one of the driver's built-ins. */
+export function groupScanFor({ programs }: Run, name: string | undefined, combine: Combine): GroupScan {
+  const named = programs.hasSubGroups && name ? scansByName[name] : undefined;
+  return (
+    named ??
+    deviceFunction(
+      { scan: inclusiveScanOverGroup, combine },
+      ({ scan, combine }): GroupScan =>
+        (group, value) =>
+          scan(group, value, combine),
+    )
+  );
+}

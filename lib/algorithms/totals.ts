@@ -5,13 +5,12 @@ import {
   type ReadonlyDeviceArray,
   type UsmPointer,
   deviceFunction,
-  inclusiveScanOverGroup,
 } from '../index.js';
 import type { Numbers, Operand } from './operands.js';
 import { type Combine, type Convert, widened, widenerFor } from './operators.js';
 import type { Run, Shares } from './run.js';
 import { sumKernelsFor } from './sums.js';
-import { type Tiles, loadTile } from './tiles.js';
+import { type Tiles, elastic, groupScanFor, loadTile } from './tiles.js';
 
 export interface Totals {
   readonly input: Operand;
@@ -93,7 +92,11 @@ export function totalsOfShares(
   });
 }
 
-export function totalsOfTiles(run: Run, { input, combine, encode, totals }: Totals, tiles: Tiles): void {
+export function totalsOfTiles(
+  run: Run,
+  { input, combine, name, encode, totals }: Totals,
+  tiles: Tiles,
+): void {
   run.step((h) => {
     const captures = {
       input: input.use(h, 'read'),
@@ -103,16 +106,16 @@ export function totalsOfTiles(run: Run, { input, combine, encode, totals }: Tota
       encode,
       inOrder,
       loadTile,
-      scan: inclusiveScanOverGroup,
+      scan: groupScanFor(run, name, combine),
     };
     h.parallelFor(
       tiles.range,
-      captures,
+      elastic(captures),
       function totalsOfTiles(item, { input, tile, totals, combine, encode, inOrder, loadTile, scan }) {
         const count = loadTile(item, input, tile);
         const each = Math.floor(tile.length / item.getLocalRange(0));
         const start = item.getLocalId(0) * each;
-        const total = scan(item.group, inOrder(tile, start, Math.min(start + each, count), combine), combine);
+        const total = scan(item.group, inOrder(tile, start, Math.min(start + each, count), combine));
         if (start < count && start + each >= count) totals[item.getGroup(0)] = encode(total);
       },
     );

@@ -37,6 +37,8 @@ const affectedDrivers = {
   crashesOnInt8Selects: (driver: Driver) => isRusticl(driver) && driver.isCpu,
   /** A kernel's sub-group size is given as its largest work-group, although larger ones run. */
   understatesKernelGroupSize: isEarlyRusticl,
+  /** A short last sub-group is said to be as large as the others. */
+  overstatesLastSubGroup: isRusticl,
   /** An `int` that is compared as a `long` is widened as if it were unsigned. */
   losesSignInWidening: isEarlyRusticl,
   /** In a context of several devices, even coarse-grained SVM lies in the host's memory. */

@@ -47,6 +47,7 @@ const foldInBlocksText = `(into, from, first, end, step, combine) => {
 interface Reduction {
   readonly index: number;
   readonly target: View;
+  readonly name: OperatorName | undefined;
   readonly combine: Value;
   readonly keepsTarget: boolean;
   readonly accumulators: View;
@@ -169,6 +170,7 @@ export class Reductions {
       index,
       target,
       accumulators,
+      name: operator,
       combine: operator ? namedOperator(context, operator).combine : part(partNames.operator),
       keepsTarget: start === 'keep',
       partials: viewOver(context, element, pointer, constant(0)),
@@ -225,10 +227,10 @@ export class Reductions {
     ]);
   }
 
-  #totalOver(group: GroupValue, { accumulators, combine }: Reduction): Value {
+  #totalOver(group: GroupValue, { accumulators, name, combine }: Reduction): Value {
     const own = this.context.call(this.context.prelude('(lanes) => lanes[0]'), [accumulators]);
     if (this.#runsAlone) return own;
     const stored = { ...accumulators.element, storage: elementOf(accumulators.pointer.type) };
-    return this.captures.exchange.scan(group, 'reduce', own, { combine, isCommutative: true }, stored);
+    return this.captures.exchange.scan(group, 'reduce', own, { name, combine, isCommutative: true }, stored);
   }
 }

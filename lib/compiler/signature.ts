@@ -87,6 +87,10 @@ export interface DeviceTraits {
   readonly hasDouble: boolean;
   readonly hasAtomic64: boolean;
   readonly hasSubGroups: boolean;
+  /** The driver's function that fetches a value from any work-item of a sub-group. */
+  readonly shuffle: 'sub_group_shuffle' | 'intel_sub_group_shuffle' | undefined;
+  /** The driver gives a short last sub-group the size of the others. */
+  readonly overstatesLastSubGroup: boolean;
   /** Division and square root of singles may be some ulps off, whatever the flags. */
   readonly dividesRoughly: boolean;
   /** The driver's compiler loses the sign of an int that is compared as a long. */

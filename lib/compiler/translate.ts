@@ -88,7 +88,7 @@ class Attempt {
       (statement) => statement.op === 'items' && hasLoop(statement.body),
     );
     const lowerFinish: Lower = (...parts) => new Reductions(...parts, true).lowerFinish();
-    const finishForm = driverForm({ ...signature, subGroupSize: 1 });
+    const finishForm = driverForm({ ...signature, subGroupSize: 0 });
     const units = reduces(signature)
       ? [main, this.#lower(`${main.kernel.name}finish`, finishForm, lowerFinish, new EdgeReads())]
       : [main];
@@ -160,7 +160,8 @@ class Attempt {
 
   #lower(name: string, form: Form, lower: Lower, edges: EdgeReads, problems?: Refusal[]): Unit {
     const { signature, surroundings, revisions } = this.job;
-    const parameters = new Parameters(form.ownsLoops && !signature.sharesMemory);
+    const gainsByRestrict = form.ownsLoops || !signature.device.prefersContiguousChunks;
+    const parameters = new Parameters(gainsByRestrict && !signature.sharesMemory);
     const boundsErrorRecord = signature.checksBounds
       ? parameters.get('boundsErrorRecord', 'boundsErrorRecord', 'int', { space: 'global' })
       : undefined;

@@ -5,7 +5,7 @@ import { launchKey } from '../compiler/random.js';
 import { refusalError } from '../compiler/report.js';
 import type { DeviceTraits, LaunchType } from '../compiler/signature.js';
 import { checkFunction } from '../support/checks.js';
-import { needsSameResults } from '../support/device-names.js';
+import { needsSameResults, takesSmallerGroups } from '../support/device-names.js';
 import { SyclError } from '../support/errors.js';
 import { formatSizes, ndShapeOf, productOf, sizesOf } from '../support/sizes.js';
 import { checkGroup, checkLocalMemory, checkRange, noRange } from './actions/launch-limits.js';
@@ -60,8 +60,7 @@ function requestFor(group: CommandGroup, range: unknown, first: unknown, second:
     shape: range === noRange ? 'single' : groups ? 'groups' : 'plain',
     dimensions: global.length,
     isLarge: productOf(global) >= 2 ** 31,
-    // Only a kernel with its own loops makes use of arrays' being apart.
-    sharesMemory: !cache.traits.prefersContiguousChunks,
+    sharesMemory: false,
     checksBounds: group.queue.checksBounds,
     hasExactNumbers: group.queue.hasExactNumbers,
     subGroupSize,
@@ -83,6 +82,7 @@ function requestFor(group: CommandGroup, range: unknown, first: unknown, second:
     captures: reader.list,
     global,
     local: groups?.local,
+    isElastic: groups !== undefined && takesSmallerGroups in (first as object),
     randomKey: undefined,
   };
   if (!groups || framesFit(request)) return request;
@@ -114,7 +114,7 @@ export function launchFunction(group: CommandGroup, range: unknown, first: unkno
   const { name } = variant.signature;
   const cache = kernelCacheOf(group);
   if (checkRange(name, global, variant.limits) > 0) checkIndices(request);
-  if (local) checkGroup(name, local, variant.limits);
+  if (local && !request.isElastic) checkGroup(name, local, variant.limits);
   if (variant.translation.usesRandom && needsSameResults in (first as object))
     throw new SyclError(
       'build',

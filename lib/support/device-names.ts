@@ -68,3 +68,6 @@ export function mayRound(name: string | undefined): boolean {
 
 /** Marks a capture list whose functions an algorithm calls more than once for an element. */
 export const needsSameResults = Symbol('needsSameResults');
+
+/** Marks the capture list of a kernel that does the same work with as many work-groups of a smaller power of two. */
+export const takesSmallerGroups = Symbol('takesSmallerGroups');

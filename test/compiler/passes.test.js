@@ -144,9 +144,10 @@ test('cut-at-barriers keeps in a frame only what does not follow from the ids', 
 
 test('a GPU keeps the scalar form, and its barriers as they are unless they are checked', (t) => {
   const kernel = (item, { x, n, sycl }) => {
+    const first = x[0];
     if (item.getGlobalId(0) >= n) return;
     sycl.groupBarrier(item.group);
-    x[item.getGlobalId(0)] = 1;
+    x[item.getGlobalId(0)] = first;
   };
   const bodyFor = (launch) =>
     translated(withGroups, kernel, { shape: 'groups', device: devices.gpu, ...launch }).body;

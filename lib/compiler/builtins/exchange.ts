@@ -1,5 +1,6 @@
 // How values pass between the work-items of a group: through local memory, which serves any driver, type and operator,
-// or through the lanes of the library's own loops.
+// through the lanes of the library's own loops, or through the driver's sub-groups.
+import type { OperatorName } from '../../support/device-names.js';
 import { type Expression, call, evaluate, literal, unary } from '../ir/nodes.js';
 import type { ValueType } from '../ir/types.js';
 import { elementAt } from '../lower/arrays.js';
@@ -20,8 +21,9 @@ import {
 import { sharedArray, viewOver } from '../lower/views.js';
 import { excerptOf } from '../source.js';
 import { allMemory } from './fences.js';
-import type { GroupValue } from './items.js';
+import { type GroupValue, driverSubGroup } from './items.js';
 import { fromLane, isFull, laneId, scanLanes } from './lanes.js';
+import { SubGroupBuiltIns, builtInsCombine, usesDriversBuiltIns } from './sub-groups.js';
 
 /** Local memory with `each` elements for every work-item of a work-group. */
 export type ScratchSource = (type: ValueType, each: number) => Expression;
@@ -30,6 +32,8 @@ export type ScratchSource = (type: ValueType, each: number) => Expression;
 export type Stored = Element & { readonly storage: ValueType };
 
 export interface Combiner {
+  /** Undefined for a function of the user's. */
+  readonly name: OperatorName | undefined;
   readonly combine: Value;
   readonly isCommutative: boolean;
 }
@@ -105,6 +109,31 @@ function laneTotalsText(lanes: number): string {
   }`;
 }
 
+/**
+ * Each sub-group leaves its total in local memory, and each work-item puts those that it needs before its result within
+ * the sub-group, which is `own`.
+ */
+function acrossSubGroupsText(kind: ScanKind): string {
+  const [isWriter, total, start] = {
+    reduce: ['lane === 0', 'own', '[totals[count - 1], count - 1]'],
+    inclusive: ['lane === size - 1', 'own', '[own, id]'],
+    exclusive: [
+      'lane === size - 1',
+      'lane === 0 ? value : combine(own, value)',
+      'lane === 0 && id > 0 ? [totals[id - 1], id - 1] : [own, id]',
+    ],
+  }[kind];
+  return `(totals, item, items, barrier, subGroup, own, value, combine) => {
+    const { groupLinearId: id, groupLinearRange: count, localLinearId: lane, localLinearRange: size } = subGroup;
+    if (${isWriter}) totals[id] = ${total};
+    barrier();
+    let [result, earlier] = ${start};
+    for (; earlier > 0; earlier--) result = combine(totals[earlier - 1], result);
+    barrier();
+    return result;
+  }`;
+}
+
 const sourceText = '(id, size, source) => (source >= 0 && source < size ? source | 0 : id)';
 
 const shuffleText = `(scratch, id, size, barrier, value, source) => {
@@ -160,24 +189,31 @@ export class Exchange {
   /** The value of the work-item that `wanted` names, or its own if there is none. */
   shuffle(group: GroupValue, value: Scalar, wanted: Value, stored: Stored): Value {
     const { context } = this;
+    const builtIns =
+      group.scope === 'sub_group' && usesDriversBuiltIns(context)
+        ? new SubGroupBuiltIns(context, stored)
+        : undefined;
+    if (builtIns && scalarOf(wanted).type.constant !== undefined) return builtIns.broadcast(value, wanted);
     const source = context.call(context.prelude(sourceText), [
       group.localLinearId(),
       group.localLinearRange(),
       wanted,
     ]);
     if (this.#isLanes(group)) return fromLane(context, 'shuffle_lanes', value, scalarOf(source));
-    return this.#throughMemory(group, shuffleText, stored, [value, source]);
+    return (
+      builtIns?.shuffle(value, source) ?? this.#throughMemory(group, shuffleText, stored, [value, source])
+    );
   }
 
   /** The combination of the values up to some work-item. An exclusive scan's first result is arbitrary. */
-  scan(
-    group: GroupValue,
-    kind: ScanKind,
-    value: Value,
-    { combine, isCommutative }: Combiner,
-    stored: Stored,
-  ): Value {
+  scan(group: GroupValue, kind: ScanKind, value: Value, combiner: Combiner, stored: Stored): Value {
     const { context } = this;
+    const { combine, isCommutative } = combiner;
+    const held = (each: Value): Scalar =>
+      context.flow.save(decode(context, stored, stored.encode(scalarOf(each))));
+    const closed = builtin('combine', (operands) => held(context.call(combine, operands)));
+    if (this.#scansBySubGroups(group, kind, combiner, stored))
+      return held(this.#scanBySubGroups(group, kind, held(value), { ...combiner, combine: closed }, stored));
     const isRunning = group.scope === 'work_group' && context.form.ownsLoops;
     if (!isRunning && !this.#isLanes(group))
       return this.#throughMemory(group, scanText, stored, [
@@ -186,9 +222,6 @@ export class Exchange {
         context.prelude(lastIndices[kind]),
       ]);
 
-    const held = (each: Value): Scalar =>
-      context.flow.save(decode(context, stored, stored.encode(scalarOf(each))));
-    const closed = builtin('combine', (operands) => held(context.call(combine, operands)));
     const own = held(value);
     const scan = builtin('scanLanes', ([carry, hasCarry]) =>
       scanLanes(context, own, closed, scalarOf(carry), hasCarry as Value),
@@ -206,6 +239,32 @@ export class Exchange {
       ? context.call(context.prelude(runningScanText), running)
       : context.call(scan, [decode(context, stored, literal(stored.storage, 0)), constant(false)]);
     return held(elementAt(context, results, constant(resultPlaces[kind])).read());
+  }
+
+  /** Only in one dimension do all drivers make their sub-groups of runs of work-items, in order. */
+  #scansBySubGroups(group: GroupValue, kind: ScanKind, combiner: Combiner, stored: Stored): boolean {
+    const { context } = this;
+    const needsOrder = group.scope === 'work_group' && (kind !== 'reduce' || !combiner.isCommutative);
+    if (needsOrder && context.signature.dimensions > 1) return false;
+    return usesDriversBuiltIns(context) && builtInsCombine(context, combiner, stored);
+  }
+
+  #scanBySubGroups(
+    group: GroupValue,
+    kind: ScanKind,
+    value: Scalar,
+    combiner: Combiner,
+    stored: Stored,
+  ): Value {
+    const { context } = this;
+    const own = new SubGroupBuiltIns(context, stored).scan(kind, value, combiner);
+    if (group.scope === 'sub_group') return own;
+    return this.#throughMemory(group, acrossSubGroupsText(kind), stored, [
+      driverSubGroup(context),
+      own,
+      value,
+      combiner.combine,
+    ]);
   }
 
   #isLanes(group: GroupValue): boolean {

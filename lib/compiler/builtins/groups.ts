@@ -108,11 +108,12 @@ export class GroupFunctions {
   #prefix(group: GroupValue, kind: ScanKind, value: Scalar, operator: Operator): Value {
     if (this.exchange.isAlone(group)) return value;
     const stored = exactElement(this.context.flow, this.#closedType(value, operator));
+    const { name, combine } = operator;
     return this.exchange.scan(
       group,
       kind,
       value,
-      { combine: operator.combine, isCommutative: operator.name !== undefined },
+      { name, combine, isCommutative: name !== undefined },
       stored,
     );
   }

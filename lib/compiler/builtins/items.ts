@@ -148,15 +148,25 @@ function subGroupQuery(name: IntrinsicName): Scalar {
 export function driverSubGroup(context: Context): GroupValue {
   context.findings.laterFeatures.subGroups = true;
   const id = subGroupQuery('get_sub_group_id');
+  const start = (): Scalar => arithmetic(context.flow, '*', id, subGroupQuery('get_max_sub_group_size'));
+  let size = subGroupQuery('get_sub_group_size');
+  if (context.signature.device.overstatesLastSubGroup) {
+    // All three of the driver's dimensions, since the library's own launches may have fewer than the kernel.
+    const items = workGroup(context, 3).localLinearRange();
+    const least = context.call(context.prelude('(size, items, start) => Math.min(size, items - start)'), [
+      size,
+      items,
+      start(),
+    ]);
+    size = context.flow.save(assumeRange(least, 1, largestGroup));
+  }
   const lists = {
     groupId: [id],
     groupRange: [subGroupQuery('get_num_sub_groups')],
     localId: [subGroupQuery('get_sub_group_local_id')],
-    localRange: [subGroupQuery('get_sub_group_size')],
+    localRange: [size],
   };
-  return groupOver(context, 'sub_group', lists, () =>
-    arithmetic(context.flow, '*', id, subGroupQuery('get_max_sub_group_size')),
-  );
+  return groupOver(context, 'sub_group', lists, start);
 }
 
 /** The library's own sub-groups are runs of local linear ids, and the last may be short. */

@@ -60,6 +60,10 @@ export const atomicTraits = {
   cost: 60,
 } as const;
 
+const subGroupFolds = (['reduce', 'scan_inclusive', 'scan_exclusive'] as const).flatMap((kind) =>
+  (['add', 'min', 'max'] as const).map((operation) => `sub_group_${kind}_${operation}` as const),
+);
+
 const synchronizing = { hasEffect: true, ordersMemory: true, sameFor: 'group' } as const;
 
 const fence = <Order extends FenceOrder, Scope extends FenceScope>(order: Order, scope: Scope) =>
@@ -93,6 +97,10 @@ export const intrinsics = {
   ...fence('acq_rel', 'device'), ...fence('seq_cst', 'device'), ...fence('acq_rel', 'system'), ...fence('seq_cst', 'system'),
   ...family(atomicsNamed('atomic'), atomicTraits),
   ...family(atomicsNamed('atom'), { ...atomicTraits, extensions: ['int64_base_atomics', 'int64_extended_atomics'] }),
+
+  // All work-items of a sub-group must call these together, so they stay where they are.
+  ...family([...subGroupFolds, 'sub_group_any', 'sub_group_all', 'sub_group_broadcast', 'sub_group_shuffle',
+    'intel_sub_group_shuffle'], { hasEffect: true, sameFor: 'none', inVectors: 'never', extensions: ['subgroups'] }),
 
   ...family(['printf'], { hasEffect: true, inVectors: 'never', description: 'console.log' }),
   ...family(['read_imagef', 'read_imagei', 'read_imageui'], { inVectors: 'never', description: 'an image' }),

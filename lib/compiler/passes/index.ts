@@ -10,6 +10,8 @@ import { convergeBarriers } from './converge-barriers.js';
 import { cutAtBarriers } from './cut-at-barriers.js';
 import { expandItems } from './expand-items.js';
 import { guardConditionals } from './guard-conditionals.js';
+import { narrowAddresses } from './narrow-addresses.js';
+import { narrowBarriers } from './narrow-barriers.js';
 import { narrowIndices } from './narrow-indices.js';
 import { narrowOperations } from './narrow-operations.js';
 import { preventInt8Narrowing } from './prevent-int8-narrowing.js';
@@ -67,6 +69,17 @@ const passes: readonly Pass[] = [
       hasBarrier(kernel.body),
     run: (body, { parameters }) =>
       tidy(convergeBarriers(body, () => parameters.get('vote', 'scratch', 'int', { space: 'local' }))),
+  },
+  {
+    name: 'narrow-barriers',
+    appliesTo: ({ signature: { device, checksBounds }, kernel }) =>
+      !device.prefersContiguousChunks && !checksBounds && hasBarrier(kernel.body),
+    run: narrowBarriers,
+  },
+  {
+    name: 'narrow-addresses',
+    appliesTo: ({ signature }) => !signature.device.prefersContiguousChunks && !signature.isLarge,
+    run: narrowAddresses,
   },
   {
     name: 'thread-jumps',

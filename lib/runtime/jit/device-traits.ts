@@ -36,6 +36,8 @@ export function traitsOf(device: DeviceState): DeviceTraits {
     hasDouble: device.has('fp64'),
     hasAtomic64: device.has('atomic64'),
     hasSubGroups: device.dialect.hasSubGroups,
+    shuffle: device.dialect.shuffle,
+    overstatesLastSubGroup: backend.quirks.has('overstatesLastSubGroup'),
     // A CPU's own instructions round correctly.
     dividesRoughly: !isHost && !device.has('cpu') && !roundsDivisionOnRequest(device),
     losesSignInWidening: backend.quirks.has('losesSignInWidening'),

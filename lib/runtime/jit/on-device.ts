@@ -17,6 +17,7 @@ import { productOf } from '../../support/sizes.js';
 import { checkLocalMemory } from '../actions/launch-limits.js';
 import type { CommandGroup } from '../submit/command-group.js';
 import { type Capture, type CapturedArray, strideOf } from './capture.js';
+import { elasticLaunch, uncheckedLaunch } from './group-sizes.js';
 import type { KernelCache } from './kernel-cache.js';
 import { type Request, absenceError, boundsError } from './request.js';
 import { bytesOfFrames, sharesOfGroups, sharesOfRange, sharesOfReduction } from './schedule.js';
@@ -29,6 +30,8 @@ interface Layout {
   readonly local: readonly number[] | undefined;
   /** The work-items that share scratch memory. */
   readonly team: readonly number[];
+  /** The library chose `local`, which may shrink to what the kernel can take. */
+  readonly isElastic?: boolean;
   readonly share?: number;
   /** How many partial results each reduction has. */
   readonly groups?: number;
@@ -83,11 +86,13 @@ function launchOf(kernel: Variant['main'], request: Request, layout: Layout): Ke
   for (let i = 0; i < plans.length; i++) args[i] = argumentFor(plans[i] as ParameterPlan, request, layout);
   const hasGroups = request.local !== undefined || request.variant.finish !== undefined;
   checkLocalMemory(kernel.name, args, hasGroups, request.variant.limits);
-  return { kind: 'kernel', kernel, global: layout.global, local: layout.local, args };
+  const { global, local } = layout;
+  if (local && layout.isElastic) return elasticLaunch(kernel, { global, local }, args);
+  if (local && !kernel.built) return uncheckedLaunch(kernel, { global, local }, args);
+  return { kind: 'kernel', kernel, global, local, args };
 }
 
 const one = [1];
-const reducingGroup = 64;
 const mostReducingGroups = 2 ** 14;
 
 function scheduledLayout(
@@ -111,14 +116,14 @@ function scheduledLayout(
 }
 
 function layoutOf(group: CommandGroup, request: Request, cache: KernelCache): Layout {
-  const { variant, global, local } = request;
+  const { variant, global, local, isElastic } = request;
   if (variant.translation.schedule) return scheduledLayout(group, request, cache);
-  if (!variant.finish) return { global, local, team: local ?? one };
+  if (!variant.finish) return { global, local, team: local ?? one, isElastic };
   const total = productOf(global);
   if (local) return { global, local, team: local, groups: total / productOf(local) };
-  const team = [variant.signature.shape === 'single' ? 1 : Math.min(reducingGroup, variant.limits.groupSize)];
+  const team = [variant.signature.shape === 'single' ? 1 : variant.team];
   const groups = Math.min(Math.ceil(total / productOf(team)), mostReducingGroups);
-  return { global: [groups * productOf(team)], local: team, team, groups };
+  return { global: [groups * productOf(team)], local: team, team, groups, isElastic: true };
 }
 
 function reducingSteps(group: CommandGroup, request: Request, cache: KernelCache, main: Layout): Operation[] {
@@ -130,8 +135,14 @@ function reducingSteps(group: CommandGroup, request: Request, cache: KernelCache
     if (source === 'partials') partials.set(capture, new Span(group.borrowScratch(bytes), 0, bytes));
   }
   const layout = { ...main, partials };
-  const team = [cache.traits.prefersContiguousChunks ? 1 : Math.min(reducingGroup, variant.limits.groupSize)];
-  const last = launchOf(finish, request, { ...layout, global: team, local: team, team });
+  const team = [cache.traits.prefersContiguousChunks ? 1 : variant.team];
+  const last = launchOf(finish, request, {
+    ...layout,
+    global: team,
+    local: team,
+    team,
+    isElastic: !cache.traits.prefersContiguousChunks,
+  });
   return main.groups === 0 ? [last] : [launchOf(variant.main, request, layout), last];
 }
 

@@ -15,6 +15,7 @@ import { Resource } from '../../support/resource.js';
 import { type LaunchLimits, launchLimits } from '../actions/launch-limits.js';
 import type { DeviceContext } from '../devices/device-context.js';
 import { flagsFor } from './device-traits.js';
+import { teamFor } from './group-sizes.js';
 import { PendingBuild } from './pending-build.js';
 
 function parameterFor({ name, scalar, space, isConst }: ParameterPlan): Parameter {
@@ -23,7 +24,7 @@ function parameterFor({ name, scalar, space, isConst }: ParameterPlan): Paramete
 }
 
 /** Commands are described with it before the driver has built it, and read `backend` only when they start. */
-class AwaitedKernel implements CompiledKernel {
+export class AwaitedKernel implements CompiledKernel {
   readonly parameters: readonly Parameter[];
   readonly alignment = 1;
   /** A plain range's kernel sees no more than its global id. */
@@ -34,6 +35,8 @@ class AwaitedKernel implements CompiledKernel {
   constructor(
     readonly name: string,
     readonly entry: EntryPoint,
+    /** The device's, until the kernel's own are known. */
+    public limits: LaunchLimits,
   ) {
     this.parameters = entry.parameters.map(parameterFor);
   }
@@ -52,8 +55,8 @@ export class Variant {
   );
   readonly hasOrdinaryArrays: boolean;
   readonly hasTables: boolean;
-  /** The device's, until the kernel's own are known. */
-  limits: LaunchLimits;
+  /** The size of the work-groups that the library plans for its reductions. */
+  readonly team: number;
   #build: Command | undefined;
   #executable: Executable | undefined;
   /** What the driver's names of the kernels end in. */
@@ -64,13 +67,18 @@ export class Variant {
     readonly translation: Translation,
     private readonly target: DeviceContext,
   ) {
-    this.main = new AwaitedKernel(signature.name, translation.main);
-    this.finish = translation.finish && new AwaitedKernel(signature.name, translation.finish);
-    this.limits = launchLimits(target.device);
+    const limits = launchLimits(target.device);
+    this.main = new AwaitedKernel(signature.name, translation.main, limits);
+    this.finish = translation.finish && new AwaitedKernel(signature.name, translation.finish, limits);
+    this.team = teamFor(translation, limits);
     this.hasOrdinaryArrays = signature.captures.some(({ isOrdinary }) => isOrdinary);
     this.hasTables = [translation.main, translation.finish].some((entry) =>
       entry?.parameters.some(({ source }) => source === 'tables'),
     );
+  }
+
+  get limits(): LaunchLimits {
+    return this.main.limits;
   }
 
   /** What a launch must wait for. The first call starts it. */
@@ -113,10 +121,11 @@ export class Variant {
       return;
     }
     this.#executable = outcome.result;
-    for (const kernel of kernels)
+    for (const kernel of kernels) {
       kernel.built = outcome.result.kernels.get(kernel.entry.name + this.#suffix)?.backend;
-    const own = launchLimits(this.target.device, this.main.backend.info(this.target.backend));
-    // The driver does not see the work-groups of a kernel that has its own loops.
-    this.limits = this.translation.schedule ? { ...own, groupSize: this.limits.groupSize } : own;
+      const own = launchLimits(this.target.device, kernel.backend.info(this.target.backend));
+      // The driver does not see the work-groups of a kernel that has its own loops.
+      kernel.limits = this.translation.schedule ? { ...own, groupSize: kernel.limits.groupSize } : own;
+    }
   }
 }

@@ -12,10 +12,10 @@ kernel void example_(
     int tile_extent_) {
   int t_ = (int)get_global_id(0);
   int t2_ = (int)get_local_id(0);
-  float t3_ = x_[t_];
+  float t3_ = x_[(uint)t_];
   tile_[t2_] = t3_;
   barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);
-  x_[t_] = t3_ + tile_[tile_extent_ - 1 - t2_];
+  x_[(uint)t_] = t3_ + tile_[tile_extent_ - 1 - t2_];
 }
 
 // For a CPU:

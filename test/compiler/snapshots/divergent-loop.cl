@@ -6,17 +6,17 @@
 
 // For a GPU:
 kernel void example_(
-    global float* starts_,
-    global int* counts_,
+    global float* restrict starts_,
+    global int* restrict counts_,
     int limit_) {
   int i_ = (int)get_global_id(0);
   float z_ = 0.0f;
   int n_ = 0;
   while (n_ < limit_ && z_ < 2.0f) {
-    z_ = z_ * z_ + starts_[i_];
+    z_ = z_ * z_ + starts_[(uint)i_];
     n_ = n_ + 1;
   }
-  counts_[i_] = n_;
+  counts_[(uint)i_] = n_;
 }
 
 // For a CPU:

@@ -4,11 +4,11 @@
 
 // For a GPU:
 kernel void example_(
-    global float* x_,
-    global float* y_,
+    global float* restrict x_,
+    global float* restrict y_,
     float a_) {
   int i_ = (int)get_global_id(0);
-  y_[i_] = y_[i_] + a_ * x_[i_];
+  y_[(uint)i_] = y_[(uint)i_] + a_ * x_[(uint)i_];
 }
 
 // For a CPU:

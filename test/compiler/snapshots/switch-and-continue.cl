@@ -15,8 +15,8 @@
 
 // For a GPU:
 kernel void example_(
-    global uchar* codes_,
-    global int* out_) {
+    global uchar* restrict codes_,
+    global int* restrict out_) {
   int i_ = (int)get_global_id(0);
   int total_ = 0;
   int k_ = 0;
@@ -30,7 +30,7 @@ kernel void example_(
     next_:;
     k_ = k_ + 1;
   }
-  out_[i_] = total_;
+  out_[(uint)i_] = total_;
 }
 
 // For a CPU:
