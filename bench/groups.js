@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 
 import * as sycl from 'sycl-node';
 
+import { scanOfGroup, sumOfGroup } from './group-kernels.js';
 import { milliseconds, race, report, seconds } from './harness.js';
 import { arraysOn, noise } from './vector-cases.js';
 
@@ -34,10 +35,7 @@ async function compare(title, output, kernel, plain, atLeast) {
 await compare(
   '`reduceOverGroup` over 2^24 floats',
   array(Float32Array, count / size),
-  (item, { values, output, sycl }) => {
-    const sum = sycl.reduceOverGroup(item.group, values[item.getGlobalId(0)], 'plus');
-    if (item.group.leader()) output[item.getGroup(0)] = sum;
-  },
+  sumOfGroup,
   (values, output) => {
     for (let group = 0; group < output.length; group++) {
       let sum = 0;
@@ -51,10 +49,7 @@ await compare(
 await compare(
   '`inclusiveScanOverGroup` over 2^24 floats',
   array(Float32Array, count),
-  (item, { values, output, sycl }) => {
-    const i = item.getGlobalId(0);
-    output[i] = sycl.inclusiveScanOverGroup(item.group, values[i], 'plus');
-  },
+  scanOfGroup,
   (values, output) => {
     for (let start = 0; start < values.length; start += size) {
       let sum = 0;

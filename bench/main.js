@@ -21,6 +21,7 @@ const environments = {
   // A thread of OpenMP's that waited by spinning would take a core from the next contender.
   vectors: () => ({ OMP_WAIT_POLICY: 'passive' }),
   groups: () => ({}),
+  'gpu-code': () => ({}),
   building: () => ({}),
   'structs-and-images': () => ({}),
   algorithms: () => ({}),
@@ -28,6 +29,8 @@ const environments = {
   startup: () => ({}),
   spirv: () => ({}),
 };
+
+const drivers = { 'level-zero': 'all', 'gpu-code': 'intel-opencl' };
 
 const isPublishing = process.argv.slice(2).join() === '--publish';
 const names = process.argv.length > 2 && !isPublishing ? process.argv.slice(2) : Object.keys(environments);
@@ -48,8 +51,8 @@ function runAll(number) {
   console.log(`${machine}\n\n${header}`);
   for (const name of names) {
     const env = { ...process.env, ...environments[name](), BENCH_ROWS: file };
-    const drivers = name === 'level-zero' ? [here('../scripts/with-driver'), 'all'] : [];
-    const [command, ...args] = [...drivers, process.execPath, '--expose-gc', here(`${name}.js`)];
+    const wrapper = drivers[name] ? [here('../scripts/with-driver'), drivers[name]] : [];
+    const [command, ...args] = [...wrapper, process.execPath, '--expose-gc', here(`${name}.js`)];
     if (spawnSync(command, args, { env, stdio: 'inherit' }).status !== 0)
       throw new Error(`The benchmark '${name}' failed.`);
   }
