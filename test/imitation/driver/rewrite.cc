@@ -3,6 +3,7 @@
 #include <regex>
 #include <sstream>
 
+#include "recursion.h"
 #include "vendor.h"
 
 namespace imitation {
@@ -69,6 +70,7 @@ bool usesDoubles(const std::string& line) {
 }  // namespace
 
 std::string rewriteAsVendor(const std::string& module, const Options& options, std::string& log) {
+  refuseRecursion(module, log);
   const bool isInexact = vendor().dividesByReciprocal && !options.roundsDivision;
   const bool hasDoubles = vendor().has("cl_khr_fp64");
   std::istringstream lines(module);
