@@ -85,10 +85,12 @@ test("an adopted buffer ends with the host's changes in it", async (t) => {
 });
 
 test("a native task's own work is done before its dependants start", async (t) => {
-  const buffer = new sycl.Buffer(new Int32Array(512).fill(1));
+  // A sub-buffer has a cl_mem only where the device's alignment, in bits, allows.
+  const half = Math.max(256, device.getInfo('mem_base_addr_align') / 32);
+  const buffer = new sycl.Buffer(new Int32Array(2 * half).fill(1));
   let kept;
   queue.submit((h) => {
-    const accessor = buffer.subBuffer(256, 256).getAccess(h);
+    const accessor = buffer.subBuffer(half, half).getAccess(h);
     const task = (interop) => {
       kept = interop;
       t.deepEqual(
@@ -110,8 +112,8 @@ test("a native task's own work is done before its dependants start", async (t) =
     };
     h.hostTask(task, { native: true });
   });
-  queue.submit((h) => h.parallelFor(512, add, [buffer.getAccess(h), 1]));
-  t.deepEqual((await contents(buffer)).slice(255, 259), [2, 6, 6, 2]);
+  queue.submit((h) => h.parallelFor(2 * half, add, [buffer.getAccess(h), 1]));
+  t.deepEqual((await contents(buffer)).slice(half - 1, half + 3), [2, 6, 6, 2]);
   t.throws(() => kept.getNativeQueue(), refusal('invalid', /while its host task runs/));
 });
 
