@@ -6,6 +6,7 @@ const sameEverywhere = [
   'kernels/{host,refusals,toolchains,types}',
   'compiler/*',
   'graph/invented-machines',
+  'process/self-test',
   'docs',
   'examples',
 ];

@@ -49,6 +49,8 @@ const oneWayImports = [
       `^\\.\\./(${[...above, 'launch-function'].join('|')})[/.]`,
     ]),
   ),
+  // The self-test tries the algorithms too.
+  restriction('lib/cli/checks/*.ts', ['^\\.\\./\\.\\./algorithms/(?!index\\.js$)', publicSurface(2)]),
   restriction(
     'lib/algorithms/*.ts',
     ['^\\.\\./(?!index\\.js$|support/|runtime/devices/device-state\\.js$)'],

@@ -12,6 +12,7 @@ const entries = {
   index: 'out/index.js',
   algorithms: 'out/algorithms/index.js',
   cli: 'out/cli/main.js',
+  'self-test': 'out/cli/self-test/child-main.js',
   trial: 'out/backend/trial-main.js',
 };
 /** What lib/support/lazy.ts loads. */

@@ -14,6 +14,7 @@ import { openContext } from '../runtime/devices/context-state.js';
 import { deviceState } from '../runtime/devices/device-state.js';
 import { explainNoDevice, topology } from '../runtime/devices/topology.js';
 import { messageOf } from '../support/errors.js';
+import { UsageError } from './usage.js';
 
 const installAdvice = `What to install (on Debian and Ubuntu):
   the loader    ocl-icd-libopencl1
@@ -86,7 +87,12 @@ async function examine(device: Device): Promise<boolean> {
 }
 
 /** Whether there is a device, and all of them work. */
-export async function doctor(): Promise<boolean> {
+export async function doctor(args: readonly string[]): Promise<boolean> {
+  if (args.includes('--full')) {
+    const { selfTest } = await import('./self-test/report.js');
+    return selfTest(args.filter((word) => word !== '--full'));
+  }
+  if (args.length > 0) throw new UsageError(`doctor takes "${args[0]}" only with --full.`);
   console.log(`Node ${process.versions.node} on ${process.platform}-${process.arch}`);
   reportDrivers();
   for (const name of ['clang', 'llvm-spirv', 'spirv-val', 'ocloc']) {

@@ -1,29 +1,13 @@
 // Drivers that are missing, broken or that fail a command.
-import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 import test from 'ava';
 import * as sycl from 'sycl-node';
 
-import { checkout, runNode, runSource, temporaryFolder, valueOf } from '../support/child.js';
+import { runNode, runSource, temporaryFolder, valueOf } from '../support/child.js';
 import { device, testOnOpenCl } from '../support/device.js';
-
-const folder = mkdtempSync(join(tmpdir(), 'sycl-node-test-'));
-const library = join(folder, 'faulty.so');
-const source = join(checkout, 'test/support/faulty-driver.c');
-execFileSync('cc', [
-  '-shared',
-  '-fPIC',
-  '-o',
-  library,
-  source,
-  '-Wl,--no-as-needed',
-  '-l:libOpenCL.so.1',
-  '-ldl',
-]);
-test.after.always(() => rmSync(folder, { recursive: true }));
+import { faultyLoader as library, folder } from '../support/faulty-driver.js';
 
 const faulty = { env: { SYCL_NODE_OPENCL_LIBRARY: library } };
 const noLevelZero = { SYCL_NODE_LEVEL_ZERO_LIBRARY: join(folder, 'missing.so') };

@@ -2,11 +2,15 @@
 // A launch of 13 work-items is refused, and one of 17 fails after it was accepted.
 // An upload of 1,313 bytes to a buffer is refused.
 // With FAULTY_PLATFORM set, the first platform cannot list its devices.
+// With FAULTY_IDLE set, no kernel does anything.
+// A source that has the text of FAULTY_CRASH or FAULTY_HANG in it ends the process, or never builds.
 #define _GNU_SOURCE
 #define CL_TARGET_OPENCL_VERSION 300
 #include <CL/cl.h>
 #include <dlfcn.h>
 #include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
 
 #define REAL(name) ((__typeof__(&name))dlsym(RTLD_NEXT, #name))
 
@@ -20,9 +24,21 @@ cl_int clGetDeviceIDs(cl_platform_id platform, cl_device_type type, cl_uint room
                             : REAL(clGetDeviceIDs)(platform, type, room, devices, count);
 }
 
+static int hasTextOf(const char* variable, const char* source) {
+  return getenv(variable) && strstr(source, getenv(variable));
+}
+
+cl_program clCreateProgramWithSource(cl_context context, cl_uint count, const char** parts,
+                                     const size_t* sizes, cl_int* error) {
+  if (hasTextOf("FAULTY_CRASH", parts[0])) abort();
+  while (hasTextOf("FAULTY_HANG", parts[0])) pause();
+  return REAL(clCreateProgramWithSource)(context, count, parts, sizes, error);
+}
+
 cl_int clEnqueueNDRangeKernel(cl_command_queue queue, cl_kernel kernel, cl_uint dimensions,
                               const size_t* offset, const size_t* global, const size_t* local,
                               cl_uint waitCount, const cl_event* waits, cl_event* event) {
+  if (getenv("FAULTY_IDLE")) return REAL(clEnqueueMarkerWithWaitList)(queue, waitCount, waits, event);
   if (global[0] == 13) return CL_OUT_OF_RESOURCES;
   const cl_int status =
       REAL(clEnqueueNDRangeKernel)(queue, kernel, dimensions, offset, global, local, waitCount, waits, event);
