@@ -61,9 +61,9 @@ test('zeros, infinities and NaNs divide as in JavaScript', (t) =>
 test('a histogram puts the start of each bin in that bin', async (t) => {
   const values = shared(
     Float32Array,
-    sequence(41 * 100, (i) => i),
+    sequence(41 * 128, (i) => i),
   );
-  const bins = shared(Uint32Array, new Uint32Array(100));
+  const bins = shared(Uint32Array, new Uint32Array(128));
   await histogram(queue, values, bins, { min: 0, max: values.length }).wait();
-  t.deepEqual([...bins], Array(100).fill(41));
+  t.deepEqual([...bins], Array(128).fill(41));
 });
