@@ -86,7 +86,8 @@ function* loadContainers(target: BuildTarget, containers: readonly Container[]):
 
 /** The environment variables through which drivers take more options. */
 function driverSettings(): string {
-  const pattern = /^(POCL|OCLGRIND|RUSTICL|IGC|AMD_OCL|CLC|CL_CONFIG)_.*(FLAGS|OPTIONS|FEATURES|METHOD|ARCH)/;
+  const pattern =
+    /^(POCL|OCLGRIND|RUSTICL|IGC|AMD_OCL|CLC|CL_CONFIG)_.*(FLAGS|OPTIONS|FEATURES|METHOD|ARCH)|^(NEO_FP64_EMULATION|OverrideDefaultFP64Settings)$/;
   return JSON.stringify(
     Object.entries(process.env)
       .filter(([name]) => pattern.test(name))

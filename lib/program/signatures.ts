@@ -35,7 +35,7 @@ function baseName({ type }: DeclaredParameter): string {
     .replace(/^signed /, '');
 }
 
-function builtInType(parameter: DeclaredParameter): ValueType | undefined {
+export function builtInType(parameter: DeclaredParameter): ValueType | undefined {
   const name = baseName(parameter);
   if (parameter.imageAccess) return opaqueType(`${parameter.imageAccess} ${name.split(' ').at(-1)}`);
   if (name === 'sampler_t' || name === 'queue_t') return opaqueType(name);

@@ -7,6 +7,7 @@ import * as sycl from 'sycl-node';
 
 import { runNode, temporaryFolder, valueOf } from '../support/child.js';
 import { device, queue, refusal, mechanisms, sequence, shared, testIf } from '../support/device.js';
+import { checkPointerTypes } from '../support/pointer-types.js';
 import { sampleSource, spirvOf } from '../support/spirv.js';
 
 const sample = spirvOf(sampleSource);
@@ -46,6 +47,29 @@ running("arguments are checked against the module's own signatures", async (t) =
     const name = new RegExp(`'${['out', 'a', 'b', 'c', 'item'][i]}'`);
     t.throws(() => queue.singleTask(mixed, good.with(i, value)), refusal('kernel_argument', name));
   });
+});
+
+/** Every pointer of the module points at 16-bit integers, which none of its source's does. */
+function withMistypedPointers() {
+  const types = ['float*', 'void*', 'int*', 'uchar*', 'float4*', 'Real*', 'Pair*'];
+  const names = types.map((_, i) => `Name${i}`.padEnd(8, '_'));
+  const bytes = Buffer.from(
+    spirvOf(
+      `typedef short ${names}; kernel void pointers(${names.map((name, i) => `global ${name}* p${i}`)}) { *p1 = 1; }`,
+    ),
+  );
+  const written = `kernel_arg_type.pointers.${names.map((name) => `${name}*`)},`;
+  bytes.write(
+    `kernel_arg_type.pointers.${types},`.padEnd(written.length, ','),
+    bytes.indexOf(written),
+    'latin1',
+  );
+  return bytes;
+}
+
+running("a pointer has its source's type, where the module gives it another", async (t) => {
+  const kernel = (await fromSpirv(withMistypedPointers()).build()).getKernel('pointers');
+  await Promise.all(checkPointerTypes(t, kernel, { knowsTypedefs: false }).map((event) => event.wait()));
 });
 
 running('local memory, barriers and a required work-group size work', async (t) => {

@@ -79,11 +79,22 @@ function* withClang(
   throw compileError(source, problem);
 }
 
-function withOcloc(ocloc: Tool, source: Source, flags: readonly string[], target: string): Steps<Compiled> {
+/** ocloc knows only the hardware, and a driver may emulate doubles where that has none. */
+function emulationFlags(devices: readonly BackendDevice[]): string[] {
+  const hasDoubles = devices.every((device) => device.has('fp64'));
+  return hasDoubles ? ['-internal_options', '-cl-ext=+cl_khr_fp64,+__opencl_c_fp64'] : [];
+}
+
+function withOcloc(
+  ocloc: Tool,
+  source: Source,
+  flags: readonly string[],
+  targetFlags: readonly string[],
+): Steps<Compiled> {
   return inTemporaryFolder(ocloc, function* (folder) {
     const [input, result] = [join(folder, 'source.cl'), join(folder, 'module.spv')];
     fs().writeFileSync(input, source.text);
-    const args = ['compile', '-spv_only', '-device', target, '-file', input, '-out_dir', folder];
+    const args = ['compile', '-spv_only', ...targetFlags, '-file', input, '-out_dir', folder];
     args.push(
       '-output',
       'module',
@@ -113,7 +124,7 @@ export function* compileToSpirv(
   // ocloc defines the macros of one kind of device.
   if (ocloc && target !== undefined && (otherTargets.length === 0 || !toolchain)) {
     try {
-      return yield* withOcloc(ocloc, source, flags, target);
+      return yield* withOcloc(ocloc, source, flags, ['-device', target, ...emulationFlags(devices)]);
     } catch (error) {
       // The compiler may be older than the device.
       const isInSource = error instanceof SyclError && /:\d+:\d+: (fatal )?error/.test(error.buildLog ?? '');

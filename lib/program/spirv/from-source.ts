@@ -7,6 +7,7 @@ import type { PreparedSource } from '../source/prepare.js';
 import type { Steps } from '../steps.js';
 import { compileToSpirv } from './compile.js';
 import { SpirvModule } from './module.js';
+import { pointsAtName } from './parameters.js';
 
 export interface SourceModule {
   readonly module: SpirvModule;
@@ -20,6 +21,17 @@ const isDriversFlag = (flag: string): boolean => flag.startsWith('-ze-');
 /** Those of a build's flags that mean something once its source is SPIR-V. */
 export function flagsAfterSource(flags: readonly string[]): string[] {
   return flags.filter((flag) => isDriversFlag(flag) || flag.startsWith('-cl-'));
+}
+
+/** A module does not tell the sign of such a value, nor the numbers that such a pointer points at. */
+function isHiddenByTypedef({ scalar, byteSize }: Parameter, sourceType: string): boolean {
+  return scalar ? Boolean(scalar.isSignless) : byteSize === 0 && pointsAtName(sourceType);
+}
+
+/** With its address space or its access, which the written type leaves out. */
+function typeAsWritten({ type }: Parameter, written: string | undefined): string {
+  const [prefix = ''] = /^(global|local|constant|read_only|write_only|read_write) /.exec(type) ?? [];
+  return written ? prefix + written : type;
 }
 
 export function* moduleFromSource(
@@ -36,18 +48,17 @@ export function* moduleFromSource(
   const { bytes, log } = yield* compile('');
   const module = new SpirvModule(bytes);
 
-  // A module tells all of a parameter but its sign, which a typedef hides.
-  const hiddenSigns = new Map<Parameter, DeclaredParameter>();
+  const hidden = new Map<Parameter, DeclaredParameter>();
   for (const [parameter, type] of module.sourceTypes) {
-    if (!parameter.scalar?.isSignless) continue;
-    hiddenSigns.set(parameter, {
+    if (!isHiddenByTypedef(parameter, type)) continue;
+    hidden.set(parameter, {
       name: parameter.name,
       type,
       space: 'global',
       isConst: false,
     });
   }
-  const probe = new TypeProbe([...hiddenSigns.values()], devices[0]);
+  const probe = new TypeProbe([...hidden.values()], devices[0]);
   try {
     if (probe.isNeeded) {
       const answers = new SpirvModule((yield* compile(probe.source)).bytes).signatures;
@@ -59,9 +70,12 @@ export function* moduleFromSource(
   const signatures = module.signatures.map((signature) => ({
     ...signature,
     parameters: signature.parameters.map((parameter) => {
-      const declared = hiddenSigns.get(parameter);
-      const type = parameter.type.replace(/\S+$/, (own) => module.sourceTypes.get(parameter) ?? own);
-      return { ...parameter, type, scalar: (declared && probe.resolve(declared).scalar) ?? parameter.scalar };
+      const declared = hidden.get(parameter);
+      const type = typeAsWritten(parameter, module.sourceTypes.get(parameter));
+      const resolved = declared && probe.resolve(declared);
+      if (!resolved?.scalar) return { ...parameter, type };
+      const { scalar, lanes, byteSize } = resolved;
+      return { ...parameter, type, scalar, lanes, byteSize };
     }),
   }));
   return { module, signatures, log };

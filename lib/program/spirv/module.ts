@@ -1,15 +1,15 @@
 // A SPIR-V module: its kernels' signatures, what it needs of a device, and its specialization constants.
-import type { BackendDevice, DeclaredParameter } from '../../backend/contract.js';
+import type { BackendDevice } from '../../backend/contract.js';
 import type { Aspect } from '../../backend/info.js';
 import type { Parameter } from '../../backend/operations.js';
 import { SyclError, describe, mismatch } from '../../support/errors.js';
 import { hasCycle } from '../../support/graphs.js';
-import { describeScalar, fits, scalarBytes, scalarNamed } from '../../support/scalars.js';
+import { describeScalar, fits, scalarBytes } from '../../support/scalars.js';
 import { bytesOf } from '../../support/typed-arrays.js';
-import { type Signature, parameterOf } from '../signatures.js';
+import type { Signature } from '../signatures.js';
 import { op, wordsOf } from './instructions.js';
+import { listsIn, parameterFrom } from './parameters.js';
 import { Reader, type Specializable, type SpirvFunction } from './reader.js';
-import type { SpirvType } from './types.js';
 
 /** The capabilities that not every device has: the aspect that stands for each, if any does. */
 const optionalCapabilities = new Map<number, [string, Aspect | 'newer' | 'never']>([
@@ -35,34 +35,6 @@ const otherCapabilities: Record<number, string> = {
 };
 
 const mostFollowedFunctions = 256;
-
-const attribute = { zeroExtend: 1, signExtend: 2, byValue: 4, noWrite: 64 };
-const spaces: Record<number, DeclaredParameter['space']> = { 0: 'constant', 4: 'local' };
-
-/** SPIR-V's integers have no sign. A hint comes from an attribute, or from the source's own type name. */
-function withSign(type: SpirvType, attributes: number, sourceName: string | undefined): SpirvType {
-  const { scalar, lanes } = type;
-  if (!scalar?.isSignless) return type;
-  const written = /^(u|unsigned )?(?:char|short|int|long)(?![a-z_])/.exec(sourceName ?? '');
-  const isUnsigned = Boolean(attributes & attribute.zeroExtend || written?.[1]);
-  if (!isUnsigned && !written && !(attributes & attribute.signExtend)) return type;
-  const name = (isUnsigned ? 'u' : '') + scalar.name;
-  return { ...type, scalar: scalarNamed(name), name: name + (lanes > 1 ? lanes : '') };
-}
-
-function parameterFrom(
-  type: SpirvType,
-  name: string,
-  attributes: number,
-  sourceName: string | undefined,
-): Parameter {
-  const pointer = attributes & attribute.byValue ? undefined : type.pointer;
-  const value = withSign(type.pointer?.pointee ?? type, attributes, sourceName);
-  const space = pointer ? (spaces[pointer.storage] ?? 'global') : 'private';
-  const isConst = (attributes & attribute.noWrite) !== 0;
-  const declared = { name, type: value.name + (pointer ? '*' : ''), space, isConst };
-  return parameterOf(declared, pointer ? { ...value, isOpaque: false } : value);
-}
 
 export class SpirvModule {
   readonly signatures: Signature[];
@@ -154,12 +126,8 @@ export class SpirvModule {
     const namesakes = new Map(
       [...names, ...linkNames].flatMap(([id, name]) => (functions.has(id) ? [[name, id]] : [])),
     );
-    const typeLists = new Map(
-      strings.flatMap((text) => {
-        const [, kernel, list] = /^kernel_arg_type\.([^.]+)\.(.*)$/.exec(text) ?? [];
-        return kernel && list ? [[kernel, list.split(',')]] : [];
-      }),
-    );
+    const typeLists = listsIn(strings, 'kernel_arg_type');
+    const qualifierLists = listsIn(strings, 'kernel_arg_type_qual');
     const alignment = this.#reader.alignment;
     const geometry = this.#reader.seesOnlyGlobalId ? 'free' : 'fixed';
     let budget = this.#words.length;
@@ -172,7 +140,8 @@ export class SpirvModule {
       const parameters = own.map((parameter, i) => {
         const label = names.get(parameter.id) ?? names.get(inner?.[i]?.id ?? 0) ?? `#${i}`;
         const type = typeLists.get(name)?.[i];
-        const found = parameterFrom(parameter.type, label, attributes.get(parameter.id) ?? 0, type);
+        const written = { type, qualifiers: qualifierLists.get(name)?.[i] };
+        const found = parameterFrom(parameter.type, label, attributes.get(parameter.id) ?? 0, written);
         if (type) this.sourceTypes.set(found, type);
         return found;
       });
