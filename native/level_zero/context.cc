@@ -21,6 +21,13 @@ ZeContext::ZeContext(Ref<OwnedContext> context, std::vector<Ref<Device>> devices
       events_(id(), idsOf(devices_)),
       watcher_(events_) {}
 
+ze_event_handle_t ZeContext::signalledEvent() {
+  std::vector<ze_event_handle_t> noWaits;
+  if (!signalled_) signalled_ = &events_.begin(nullptr, false, {}, noWaits);
+  events_.signal(*signalled_);
+  return signalled_->event.get();
+}
+
 void ZeContext::watchEvent(Event event, std::function<void()> ended) {
   watcher_.watch(completionOf(event), std::move(ended));
 }

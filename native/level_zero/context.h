@@ -14,6 +14,9 @@ class ZeContext final : public Context {
   void* native() const override { return id(); }
   void takeOwnership() override { context_->takeOwnership(); }
   EventStore& events() { return events_; }
+  ListDisposer& disposer() { return disposer_; }
+  // One that stays signalled for as long as the context lives.
+  ze_event_handle_t signalledEvent();
 
   Ref<Queue> createQueue(Ref<Device>, bool outOfOrder, bool profiling) override;
   Ref<Memory> allocate(Storage, size_t size, const Device&) override;
@@ -38,8 +41,10 @@ class ZeContext final : public Context {
   // Each of these needs those above it.
   std::vector<Ref<Device>> devices_;
   Ref<OwnedContext> context_;
+  ListDisposer disposer_;
   EventStore events_;
   EventWatcher watcher_;
+  Completion* signalled_ = nullptr;
 };
 
 }  // namespace sycl_node::level_zero

@@ -20,6 +20,8 @@ class ZeDevice final : public Device {
   // A device has one fixed set of sub-devices.
   std::vector<Ref<Device>> partition(const std::vector<intptr_t>&) override;
 
+  bool isIntegrated() const { return properties_.flags & ZE_DEVICE_PROPERTY_FLAG_INTEGRATED; }
+
   // The device's timer now, counted on past its wrapping.
   uint64_t readTimer();
   // When a command was submitted, started and ended, in nanoseconds. `submitted` is from readTimer.

@@ -99,6 +99,11 @@ void EventStore::signal(Completion& completion) {
   end(completion, Status::complete);
 }
 
+void EventStore::holdUntilEnd(Completion& completion, Ref<OwnedList> list) {
+  std::lock_guard lock(mutex_);
+  completion.list = std::move(list);
+}
+
 void EventStore::retain(Completion& completion) {
   std::lock_guard lock(mutex_);
   completion.holders++;
@@ -161,6 +166,7 @@ void EventStore::end(Completion& completion, int32_t status) {
   for (Completion* ended : ending_) {
     unheld_.insert(unheld_.end(), ended->waits.begin(), ended->waits.end());
     ended->waits.clear();
+    ended->list.reset();
   }
   for (Completion* earlier : unheld_) drop(*earlier);
   ending_.clear();

@@ -35,15 +35,23 @@ bool takesHints(const Memory& memory) {
   return own && own->isShared;
 }
 
-// On a discrete GPU, Intel's driver makes a small copy between device memory and an ordinary array with the
-// CPU, and sits out its waits inside the append. It never does so with a region. That is a kernel which moves
-// single bytes, so larger uploads are left alone.
-bool wouldBlock(const Copy& copy, const WaitList& waits) {
+// Intel's driver has two ways to make a copy between USM and an ordinary array inside the append:
+// - A discrete GPU's memory is read or written by the CPU, up to some size, after sitting out the waits.
+// - Since Xe2, a copy with no wait list goes through a staging buffer. A download waits for the engine too.
+enum class Hazard { none, copiedByCpu, staged };
+
+Hazard hazardOf(const Copy& copy, const WaitList& waits, const ZeDevice& device) {
+  constexpr size_t largestBriefUpload = 64 << 10;
   constexpr size_t largestDownloadByCpu = 64 << 10;
-  const Memory &to = *copy.to.memory, &from = *copy.from.memory;
-  if (waits.empty() || copy.rowBytes > largestDownloadByCpu) return false;
-  return to.hostCanAccess != from.hostCanAccess &&
-         !dynamic_cast<const ZeMemory*>(to.hostCanAccess ? &to : &from);
+  constexpr size_t largestUploadByCpu = 10 << 20;
+  const auto* to = dynamic_cast<const ZeMemory*>(copy.to.memory);
+  const auto* from = dynamic_cast<const ZeMemory*>(copy.from.memory);
+  if (!to == !from) return Hazard::none;
+  // Either way takes only microseconds for this.
+  if (to && waits.empty() && copy.rowBytes <= largestBriefUpload) return Hazard::none;
+  const bool crossesBus = !(to ? to : from)->hostCanAccess && !device.isIntegrated();
+  const size_t largestByCpu = to ? largestUploadByCpu : largestDownloadByCpu;
+  return crossesBus && copy.rowBytes <= largestByCpu ? Hazard::copiedByCpu : Hazard::staged;
 }
 
 }  // namespace
@@ -62,6 +70,7 @@ ZeQueue::ZeQueue(Ref<ZeContext> context, Ref<Device> device, bool profiling)
 ZeQueue::ZeQueue(Ref<ZeContext> context, Ref<Device> device, OwnedList foreign)
     : context_(std::move(context)),
       device_(std::static_pointer_cast<ZeDevice>(std::move(device))),
+      isForeign_(true),
       main_(std::move(foreign)) {}
 
 OwnedList ZeQueue::createList(const std::optional<QueueGroup>& group) const {
@@ -159,15 +168,32 @@ Event ZeQueue::copyImage(const Copy& copy, const WaitList& waits) {
 
 Event ZeQueue::copy(const Copy& copy, const WaitList& waits) {
   if (copy.to.memory->imageSize || copy.from.memory->imageSize) return copyImage(copy, waits);
+  return copy.rows * copy.slices == 1 ? copyRow(copy, waits) : copyRegion(copy, waits);
+}
+
+Event ZeQueue::copyRow(const Copy& copy, const WaitList& waits) {
+  const Hazard hazard = hazardOf(copy, waits, *device_);
+  // The CPU never copies a region.
+  if (hazard == Hazard::copiedByCpu) return copyRegion(copy, waits);
+  // Any wait rules out staging, even one that is over.
+  ze_event_handle_t standIn = hazard == Hazard::staged ? context_->signalledEvent() : nullptr;
+  const ze_command_list_handle_t list = listFor(copy);
+  return append("zeCommandListAppendMemoryCopy", waits,
+                [&](Completion&, ze_event_handle_t signal, uint32_t count, ze_event_handle_t* ids) {
+                  const bool needsStandIn = standIn && count == 0;
+                  return ze.CommandListAppendMemoryCopy(list, copy.to.memory->address + copy.to.offset,
+                                                        copy.from.memory->address + copy.from.offset,
+                                                        copy.rowBytes, signal, needsStandIn ? 1 : count,
+                                                        needsStandIn ? &standIn : ids);
+                });
+}
+
+// Never on a copy engine: by its source, Intel's driver 22.43 steps through a long row there in the wrong
+// unit.
+Event ZeQueue::copyRegion(const Copy& copy, const WaitList& waits) {
   uint8_t* to = copy.to.memory->address + copy.to.offset;
   const uint8_t* from = copy.from.memory->address + copy.from.offset;
   const bool isOneRow = copy.rows * copy.slices == 1;
-  if (isOneRow && !wouldBlock(copy, waits)) {
-    const ze_command_list_handle_t list = listFor(copy);
-    return append("zeCommandListAppendMemoryCopy", waits, [&](Completion&, auto... events) {
-      return ze.CommandListAppendMemoryCopy(list, to, from, copy.rowBytes, events...);
-    });
-  }
   constexpr const char* call = "zeCommandListAppendMemoryCopyRegion";
   // A depth of 0 means two dimensions.
   const bool isFlat = copy.slices == 1;
@@ -186,12 +212,28 @@ Event ZeQueue::copy(const Copy& copy, const WaitList& waits) {
   });
 }
 
+// Intel's driver keeps a copy of each pattern that is wider than a byte, in release 22.43 until the list is
+// destroyed. So a list takes only so many. Null means the main list.
+Ref<OwnedList> ZeQueue::shortLivedListFor(const Fill& fill) {
+  constexpr uint32_t mostWidePatterns = 256;
+  if (fill.patternSize == 1 || isForeign_) return nullptr;
+  if (widePatterns_ == mostWidePatterns) {
+    fills_ = context_->disposer().share(createList(device_->computeGroup));
+    widePatterns_ = 0;
+  }
+  widePatterns_++;
+  return fills_;
+}
+
 Event ZeQueue::fill(const Fill& fill, const WaitList& waits) {
+  const Ref<OwnedList> shortLived = shortLivedListFor(fill);
+  const ze_command_list_handle_t list = shortLived ? shortLived->get() : main_.get();
   return append("zeCommandListAppendMemoryFill", waits, [&](Completion& completion, auto... events) {
     const auto* pattern = static_cast<const uint8_t*>(fill.pattern);
     completion.pattern.assign(pattern, pattern + fill.patternSize);
-    return ze.CommandListAppendMemoryFill(main_.get(), fill.memory->address + fill.offset,
-                                          completion.pattern.data(), fill.patternSize, fill.size, events...);
+    if (shortLived) context_->events().holdUntilEnd(completion, shortLived);
+    return ze.CommandListAppendMemoryFill(list, fill.memory->address + fill.offset, completion.pattern.data(),
+                                          fill.patternSize, fill.size, events...);
   });
 }
 

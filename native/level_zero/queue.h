@@ -4,8 +4,6 @@
 
 namespace sycl_node::level_zero {
 
-using OwnedList = Owned<ze_command_list_handle_t, &Functions::CommandListDestroy>;
-
 // Immediate command lists. A list promises no order, so every command signals an event and names its waits.
 class ZeQueue final : public Queue {
  public:
@@ -27,7 +25,10 @@ class ZeQueue final : public Queue {
  private:
   OwnedList createList(const std::optional<QueueGroup>&) const;
   ze_command_list_handle_t listFor(const Copy&);
+  Ref<OwnedList> shortLivedListFor(const Fill&);
   Event copyImage(const Copy&, const WaitList&);
+  Event copyRow(const Copy&, const WaitList&);
+  Event copyRegion(const Copy&, const WaitList&);
 
   // `function` gets the completion, then the signal event and the wait list as every append takes them.
   template <class Append>
@@ -40,9 +41,13 @@ class ZeQueue final : public Queue {
   Ref<ZeDevice> device_;
   bool profiling_ = false;
   bool usesCopyEngine_ = false;
+  bool isForeign_ = false;
   OwnedList main_;
   // Made for the first copy that goes to a copy engine.
   std::optional<OwnedList> copies_;
+  // The list that takes wide patterns once `main_` has had its share, and how many the latest one has had.
+  Ref<OwnedList> fills_;
+  uint32_t widePatterns_ = 0;
   std::vector<ze_event_handle_t> waitIds_;
 };
 

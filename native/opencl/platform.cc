@@ -6,6 +6,7 @@
 #include "../support/signals.h"
 #include "../support/thread_stacks.h"
 #include "context.h"
+#include "first_driver.h"
 #include "platform.h"
 
 namespace sycl_node::opencl {
@@ -39,6 +40,7 @@ Discovery discover(const std::string& library) {
   Discovery found = openLoaderOnce<openLoader>(library);
   if (found.library.empty()) return found;
 
+  startIntelGpuDriverFirst();
   cl_uint count = 0;
   const cl_int code = cl.GetPlatformIDs(0, nullptr, &count);
   if (code == platformNotFound || (code == CL_SUCCESS && count == 0)) return found;

@@ -1,6 +1,7 @@
 // What is particular to Level Zero. The rest of the suite runs on it too.
 import { chmodSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 
 import * as sycl from 'sycl-node';
 
@@ -105,6 +106,63 @@ testCounted('a small copy behind pending work is a region, whose append never bl
   t.deepEqual(await valueOf(t, program), [7, 7, 7, 0, 1]);
 });
 
+testCounted(
+  "no copy to or from an ordinary array is one that Intel's driver makes inside the append",
+  async (t) => {
+    const before = driver.blockingCopies();
+    for (const malloc of [sycl.mallocDevice, sycl.mallocShared, sycl.mallocHost]) {
+      for (const size of [1, 2 ** 16, 2 ** 16 + 1, 10 * 2 ** 20, 10 * 2 ** 20 + 1]) {
+        const memory = malloc(Uint8Array, size, queue);
+        const [given, alone, behind] = [1, 2, 3].map((byte) => Buffer.alloc(size, `${byte}abcdef`));
+        await queue.memcpy(memory, given).wait();
+        await queue.memcpy(alone, memory).wait();
+        await queue.memcpy(behind, memory, queue.memcpy(memory, given, queue.fill(memory, 9))).wait();
+        t.true(given.equals(alone) && given.equals(behind), `${malloc.name} of ${size}`);
+        t.is(driver.blockingCopies(), before, `${malloc.name} of ${size}`);
+        sycl.free(memory);
+      }
+    }
+  },
+);
+
+testCounted('wide fills move on to new lists, in order, and the used lists are destroyed', async (t) => {
+  const inOrder = new sycl.Queue({ inOrder: true });
+  const values = sycl.mallocShared(Int32Array, 2000, inOrder);
+  const listsBefore = driver.live('list');
+  const [created] = await callsDuring(['zeCommandListCreateImmediate'], async () => {
+    for (let i = 0; i < values.length; i++) inOrder.fill(values.subarray(i), 1000 + i);
+    await inOrder.wait();
+  });
+  t.deepEqual(
+    [...values],
+    sequence(2000, (i) => 1000 + i),
+  );
+  t.is(created, 7);
+  for (let turn = 0; turn < 500 && driver.live('list') > listsBefore + 1; turn++) await setTimeout(10);
+  t.true(driver.live('list') <= listsBefore + 1);
+});
+
+for (const build of [22192, 22286]) {
+  testCounted(`the clamping modes are right on build ${build} of Intel's driver`, async (t) => {
+    const program = async (sycl) => {
+      const queue = new sycl.Queue();
+      const source = `kernel void outside(global float* out, read_only image2d_t image, sampler_t sampler) {
+        *out = read_imagef(image, sampler, (float2)(-3.0f, 0.5f)).x;
+      }`;
+      const kernel = (await sycl.KernelBundle.fromSource(queue.context, source).build()).getKernel('outside');
+      const image = new sycl.UnsampledImage(Float32Array.of(5, 5, 5, 5), 'r32g32b32a32_sfloat', [1, 1]);
+      const out = sycl.mallocShared(Float32Array, 2, queue);
+      ['clamp_to_edge', 'clamp'].forEach((addressing, i) => {
+        const sampler = new sycl.Sampler({ addressing });
+        queue.submit((h) => h.singleTask(kernel, [out.subarray(i), image.getAccess(h, 'read'), sampler]));
+      });
+      await queue.wait();
+      return [...out];
+    };
+    t.deepEqual(await valueOf(t, program, { env: { ZE_TEST_INTEL_BUILD: `${build}` } }), [5, 0]);
+  });
+}
+
 test('a kernel follows pointers that are stored in USM', async (t) => {
   const { gather } = await kernelsOf(`kernel void gather(global int* out, global const ulong* addresses) {
     out[get_global_id(0)] = *(global const int*)addresses[get_global_id(0)];
@@ -157,7 +215,7 @@ test("times are nanoseconds, also when the device's counter wraps", async (t) =>
   for (let i = 0; i < 6; i++) {
     const event = timed.singleTask(add, [value, 1]);
     moments.push(...['submit', 'start', 'end'].map((moment) => event.getProfilingInfo(`command_${moment}`)));
-    if (i < 5) await new Promise((resolve) => setTimeout(resolve, 250));
+    if (i < 5) await setTimeout(250);
   }
   const [span, onHost] = [moments.at(-1) - moments[0], process.hrtime.bigint() - start];
   t.true(moments.every((moment, i) => i === 0 || moment >= moments[i - 1]));

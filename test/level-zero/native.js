@@ -3,7 +3,8 @@ import koffi from 'koffi';
 
 function lazyFunction(library, name, result, parameters) {
   let call;
-  return (...args) => (call ??= koffi.load(library()).func(name, result, parameters.split(' ')))(...args);
+  return (...args) =>
+    (call ??= koffi.load(library()).func(name, result, parameters.split(' ').filter(Boolean)))(...args);
 }
 
 function action(name, parameters) {
@@ -50,5 +51,6 @@ const testDriver = () => process.env.ZE_TEST_DRIVER;
 export const driver = {
   calls: lazyFunction(testDriver, 'zeTestCalls', 'uint64', 'str'),
   live: lazyFunction(testDriver, 'zeTestLive', 'int64', 'str'),
+  blockingCopies: lazyFunction(testDriver, 'zeTestBlockingCopies', 'uint64', ''),
   inject: lazyFunction(testDriver, 'zeTestInject', 'void', 'str uint'),
 };

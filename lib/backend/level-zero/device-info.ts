@@ -9,6 +9,7 @@ import {
   type DriverFacts,
   deviceFlags,
   driverVersionText,
+  intelVendorId,
   moduleFlags,
   versionText,
 } from './facts.js';
@@ -19,7 +20,7 @@ const largestAllocation = 2 ** 32;
 const types: Record<number, DeviceType> = { 1: 'gpu', 2: 'cpu', 3: 'accelerator' };
 
 export function vendorName(id: number): string {
-  return id === 0x8086 ? 'Intel(R) Corporation' : `Vendor 0x${id.toString(16)}`;
+  return id === intelVendorId ? 'Intel(R) Corporation' : `Vendor 0x${id.toString(16)}`;
 }
 
 function floatConfig(flags: number): FloatConfig[] {

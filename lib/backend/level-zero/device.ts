@@ -5,7 +5,7 @@ import { type Handle, addon, callDriver } from '../native/addon.js';
 import type { NativeDevice } from '../native/context.js';
 import { noQuirks } from '../quirks.js';
 import { describeDevice } from './device-info.js';
-import { type DeviceFacts, type DriverFacts, accessFlags, factsOf } from './facts.js';
+import { type DeviceFacts, type DriverFacts, accessFlags, factsOf, intelVendorId } from './facts.js';
 
 export class LevelZeroDevice implements NativeDevice {
   readonly facts: DeviceFacts;
@@ -44,6 +44,12 @@ export class LevelZeroDevice implements NativeDevice {
 
   get takesOffsets(): boolean {
     return this.driver.extensions.includes('ZE_experimental_global_offset');
+  }
+
+  /** Intel's driver took each clamping mode for the other until build 22286, which is still of API 1.2. */
+  get swapsClampModes(): boolean {
+    const { apiVersion, driverVersion } = this.driver;
+    return this.facts.vendorId === intelVendorId && apiVersion < 0x1_0003 && (driverVersion & 0xffff) < 22286;
   }
 
   info<K extends keyof DriverDeviceInfo>(descriptor: K): DriverDeviceInfo[K] | undefined {

@@ -37,9 +37,12 @@ export class LevelZeroKernel implements NativeKernel {
   }
 }
 
+/** Intel's compiler adds this kernel to carry a module's symbols, such as a table or the text of a `printf`. */
+const symbolTable = 'Intel_Symbol_Table_Void_Program';
+
 export class LevelZeroProgram extends NativeProgram {
   kernelNames(): string[] {
-    return factsOf<{ kernels: string[] }>(this.handle).kernels;
+    return factsOf<{ kernels: string[] }>(this.handle).kernels.filter((name) => name !== symbolTable);
   }
 
   protected wrapKernel(handle: Handle): NativeKernel {

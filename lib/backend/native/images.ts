@@ -25,7 +25,7 @@ export abstract class NativeImages implements BackendImages {
   }
 
   createSampler(device: NativeDevice, modes: SamplerModes): BackendSampler {
-    const numbers = [...this.modeNumbers(modes), Number(modes.coordinate === 'normalized')];
+    const numbers = [...this.modeNumbers(modes, device), Number(modes.coordinate === 'normalized')];
     const handle = callDriver('runtime', (native) =>
       native.createSampler(this.context, device.handle, numbers),
     );
@@ -38,5 +38,5 @@ export abstract class NativeImages implements BackendImages {
   protected abstract formatNumbers(format: FormatName): readonly number[];
 
   /** For addressing, and for filtering. */
-  protected abstract modeNumbers(modes: SamplerModes): readonly [number, number];
+  protected abstract modeNumbers(modes: SamplerModes, device: NativeDevice): readonly [number, number];
 }

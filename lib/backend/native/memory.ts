@@ -7,6 +7,8 @@ export class NativeMemory implements Memory {
   readonly isStandIn: boolean = false;
   /** For shared USM that a driver moves between the host and a device: its context. */
   migratesIn: object | undefined = undefined;
+  /** Whether it is device USM of OpenCL's extension, whose address the host cannot follow. */
+  isUnifiedDevice = false;
   readonly #chargedBytes: number;
 
   constructor(

@@ -234,9 +234,9 @@ export class Sequence {
 
   #copy(to: NativeMemory, toRegion: Region, from: NativeMemory, fromRegion: Region): void {
     if (bytesIn(fromRegion) === 0) return;
-    if (this.#missesMigration(to, from) || this.#missesMigration(from, to)) {
+    const stage = this.#stageFor(to, toRegion, from, fromRegion);
+    if (stage) {
       const packed = contiguous(0, bytesIn(fromRegion));
-      const stage = this.#keep(this.queue.context.allocateStage(this.queue.device, packed.rowBytes));
       this.#copy(stage, packed, from, fromRegion);
       this.#copy(to, toRegion, stage, packed);
       return;
@@ -249,6 +249,27 @@ export class Sequence {
     for (const [targetPart, sourcePart] of (inRuns ? pairRuns : pairUp)(toRegion, fromRegion)) {
       if (sourcePart.rowBytes > 0) this.#step(() => block.copy(target, targetPart, source, sourcePart));
     }
+  }
+
+  /** What a copy must pass through, if the driver cannot make it in one go. */
+  #stageFor(
+    to: NativeMemory,
+    toRegion: Region,
+    from: NativeMemory,
+    fromRegion: Region,
+  ): NativeMemory | undefined {
+    const { context, device } = this.queue;
+    const bytes = bytesIn(fromRegion);
+    if (this.#missesMigration(to, from) || this.#missesMigration(from, to)) {
+      return this.#keep(context.allocateStage(device, bytes));
+    }
+    // OpenCL reads and writes a rectangle only with host memory. Given device USM, Intel's driver 22.43 crashes.
+    const isBox = (memory: NativeMemory, region: Region): boolean =>
+      !memory.hasAddress && region.rowBytes < bytes;
+    if ((to.isUnifiedDevice && isBox(from, fromRegion)) || (from.isUnifiedDevice && isBox(to, toRegion))) {
+      return this.#keep(context.allocateBuffer(device, bytes));
+    }
+    return undefined;
   }
 
   /** OpenCL's calls that read and write a buffer or an image do not move shared USM, as the USM extension's do. */

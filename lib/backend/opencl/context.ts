@@ -42,9 +42,10 @@ export class OpenClContext extends NativeContext implements BackendContext {
     const storage = this.#deviceStorage(device);
     const handle = this.allocate(device, storage, bytes);
     if (storage === 'buffer') return new EmulatedMemory(handle, false, bytes);
-    return storage === 'coarseShared'
-      ? new CoarseMemory(handle, bytes)
-      : new NativeMemory(handle, true, bytes);
+    if (storage === 'coarseShared') return new CoarseMemory(handle, bytes);
+    const memory = new NativeMemory(handle, true, bytes);
+    memory.isUnifiedDevice = storage === 'unifiedDevice';
+    return memory;
   }
 
   sharesHostMemory(device: OpenClDevice): boolean {

@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <cstdio>
+#include <cstdlib>
 
 #include "exit.h"
 #include "scheduler.h"
@@ -38,14 +39,14 @@ void zeDriverGet(uint32_t* count, ze_driver_handle_t* drivers) {
 
 void zeDriverGetApiVersion(ze_driver_handle_t driver, ze_api_version_t* version) {
   checkDriver(driver);
-  *version = static_cast<ze_api_version_t>(ZE_MAKE_VERSION(1, 4));
+  *version = static_cast<ze_api_version_t>(ZE_MAKE_VERSION(1, (intelBuild() ? 2 : 4)));
 }
 
 void zeDriverGetProperties(ze_driver_handle_t driver, ze_driver_properties_t* out) {
   checkDriver(driver);
   beginAnswer(out, ZE_STRUCTURE_TYPE_DRIVER_PROPERTIES);
   out->uuid = {{'t', 'e', 's', 't'}};
-  out->driverVersion = 0x01040001;
+  out->driverVersion = intelBuild() ? 0x01020000 + intelBuild() : 0x01040001;
 }
 
 void zeDriverGetExtensionProperties(ze_driver_handle_t driver, uint32_t* count,
@@ -75,6 +76,7 @@ void zeDeviceGetProperties(ze_device_handle_t handle, ze_device_properties_t* ou
   const bool wantsFrequency = out->stype == ZE_STRUCTURE_TYPE_DEVICE_PROPERTIES_1_2;
   beginAnswer(out, wantsFrequency ? out->stype : ZE_STRUCTURE_TYPE_DEVICE_PROPERTIES);
   out->type = ZE_DEVICE_TYPE_GPU;
+  out->vendorId = intelBuild() ? 0x8086 : 0;
   out->deviceId = device.root + 1;
   if (device.subDevice >= 0) {
     out->flags = ZE_DEVICE_PROPERTY_FLAG_SUBDEVICE;
@@ -190,6 +192,11 @@ Device& getDevice(ze_device_handle_t handle) {
 
 Device& rootDevice(uint32_t index) {
   return devices[index];
+}
+
+uint32_t intelBuild() {
+  const char* text = getenv("ZE_TEST_INTEL_BUILD");
+  return text ? strtoul(text, nullptr, 10) : 0;
 }
 
 // Kernel timestamps wrap a second after the start, where tests will meet it.

@@ -33,6 +33,8 @@ Device& getDevice(ze_device_handle_t handle);
 Device& rootDevice(uint32_t index);
 void checkDriver(ze_driver_handle_t handle);
 uint64_t deviceTicks();
+// From ZE_TEST_INTEL_BUILD, which makes this driver pass for that build of Intel's, with API 1.2. Else 0.
+uint32_t intelBuild();
 
 struct Context : Object {
   static constexpr Kind kind = Kind::context;

@@ -19,6 +19,11 @@ int64_t zeTestLive(const char* name) {
   return -1;
 }
 
+uint64_t zeTestBlockingCopies() {
+  const Lock lock = lockDriver();
+  return blockingCopies;
+}
+
 void zeTestInject(const char* what, uint32_t count) {
   Lock lock = lockDriver();
   const std::string name = what;

@@ -12,6 +12,9 @@ uint64_t zeTestCalls(const char* function);
 // How many there are of "context", "list", "pool", "event", "memory", "module", "kernel" or "log". Else -1.
 int64_t zeTestLive(const char* kind);
 
+// How many copies Intel's driver would have made inside their appends, but for brief uploads.
+uint64_t zeTestBlockingCopies();
+
 // "out-of-memory": the next `count` allocations fail.
 // "out-of-memory-append": the next `count` appends fail.
 // "device-lost": root device 0 is lost once it has run `count` more commands.

@@ -25,10 +25,21 @@ void zeImageCreate(ze_context_handle_t context, ze_device_handle_t device, const
   image.own = own;
 }
 
+// Intel's driver had the two clamping modes the wrong way round before its release 22.04.22286.
+ze_sampler_desc_t asUnderstood(ze_sampler_desc_t desc) {
+  if (intelBuild() == 0 || intelBuild() >= 22286) return desc;
+  if (desc.addressMode == ZE_SAMPLER_ADDRESS_MODE_CLAMP) {
+    desc.addressMode = ZE_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER;
+  } else if (desc.addressMode == ZE_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER) {
+    desc.addressMode = ZE_SAMPLER_ADDRESS_MODE_CLAMP;
+  }
+  return desc;
+}
+
 void zeSamplerCreate(ze_context_handle_t context, ze_device_handle_t device, const ze_sampler_desc_t* desc,
                      ze_sampler_handle_t* out) {
   requireType(desc, ZE_STRUCTURE_TYPE_SAMPLER_DESC);
-  const pocl::Handle own = pocl::createSampler(*desc);
+  const pocl::Handle own = pocl::createSampler(asUnderstood(*desc));
 
   const Lock lock = lockDriver();
   const Device& owner = get<Context>(context).member(device);

@@ -166,9 +166,21 @@ void zeCommandListAppendLaunchKernel(ze_command_list_handle_t handle, ze_kernel_
   submit(lock, list, launchCommand(list, kernel, *groups), {signal, waitCount, waits});
 }
 
+// As preferCopyThroughLockedPtr and isValidForStagingTransfer decide in Intel's driver, at their widest.
+void noteIfBlocking(const void* target, const void* source, size_t size, uint32_t waitCount) {
+  const Lock lock = lockDriver();
+  const Allocation *to = allocationAt(target), *from = allocationAt(source);
+  if (!to == !from) return;
+  const bool isStaged = waitCount == 0;
+  const bool isByCpu = (to ? to : from)->type == ZE_MEMORY_TYPE_DEVICE && size <= (to ? 10 << 20 : 64 << 10);
+  const bool isBriefUpload = to && waitCount == 0 && size <= (64 << 10);
+  if ((isStaged || isByCpu) && !isBriefUpload) blockingCopies++;
+}
+
 void zeCommandListAppendMemoryCopy(ze_command_list_handle_t list, void* target, const void* source,
                                    size_t size, ze_event_handle_t signal, uint32_t waitCount,
                                    ze_event_handle_t* waits) {
+  noteIfBlocking(target, source, size, waitCount);
   appendCopy(list, target, {static_cast<char*>(target), size}, source,
              {static_cast<const char*>(source), size}, {signal, waitCount, waits});
 }

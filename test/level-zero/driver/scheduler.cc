@@ -13,6 +13,7 @@
 namespace test_driver {
 
 uint32_t appendsToFail = 0;
+uint64_t blockingCopies = 0;
 
 namespace {
 

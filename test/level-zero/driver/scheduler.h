@@ -83,5 +83,6 @@ bool hasRunnableWork();
 bool isLost(const Device& device);
 void loseDeviceAfter(Lock& lock, uint32_t commands);
 extern uint32_t appendsToFail;
+extern uint64_t blockingCopies;
 
 }  // namespace test_driver
