@@ -14,6 +14,8 @@ const leftOut = process.env.DRIVER_TESTS_ONLY ? sameEverywhere.map((name) => `!t
 
 // These need `scripts/with-driver like-…`.
 if (!process.env.IMITATED_VENDOR) leftOut.push('!test/imitation/**');
+// These need `scripts/with-driver intel-…`.
+if (!process.env.INTEL_CAPTURE_LIBRARIES) leftOut.push('!test/intel/**');
 
 export default {
   files: [isOnHost ? 'test/{algorithms,kernels}/*.test.js' : 'test/**/*.test.js', ...leftOut],

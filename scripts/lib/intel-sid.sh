@@ -3,7 +3,7 @@
 # Needs debian13.sh and intel.sh.
 
 intel_sid_packages=(
-  intel-opencl-icd libze-intel-gpu1 intel-ocloc libze1 nodejs clang-19 llvm-spirv-19 spirv-tools
+  intel-opencl-icd libze-intel-gpu1 intel-ocloc libze1 nodejs clang-19 llvm-spirv-19 spirv-tools pocl-opencl-icd
   base-files bash coreutils dash
 )
 
@@ -28,4 +28,6 @@ use_intel_sid() {
   intel_libraries=/usr/lib/x86_64-linux-gnu
   capture_without_gpu
   export ProductFamilyOverride=$INTEL_GPU HardwareInfoOverride=5x4x8 UseAubStream=0 UseExternalAllocatorForSshAndDsh=0
+  # No GPU writes the timestamps that OpenCL would otherwise wait for.
+  export EnableTimestampWaitForQueues=0 EnableTimestampWaitForEvents=0
 }

@@ -12,12 +12,16 @@ intel_packages=(
 intel_root() { printf '%s\n' "$(cache_folder)/intel"; }
 
 need_intel() {
+  # A test loads it beside Intel's driver.
+  [ -e /etc/OpenCL/vendors/pocl.icd ] || need_packages PoCL pocl-opencl-icd
   need_unpacked "$(intel_root)" bookworm alone "${intel_packages[@]}"
   need_packages "Intel's GPU driver" ocl-icd-libopencl1 libedit2 libffi8 libtinfo6 libxml2 libz3-4
 }
 
 capture_without_gpu() {
   export NEOReadDebugKeys=1 SetCommandStreamReceiver=1 AUBDumpCaptureFileName=/dev/null
+  # For the tests, which run only where this is set.
+  export INTEL_CAPTURE_LIBRARIES=$intel_libraries
 }
 
 # Sets intel_libraries. INTEL_GPU names the GPU that the driver takes itself to have.

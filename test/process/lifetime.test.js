@@ -259,18 +259,8 @@ test('after a build and a launch, signal listeners run and WebAssembly traps are
     const source = `kernel void fresh(global int* v) { *v = ${process.pid}; }`;
     const bundle = await sycl.KernelBundle.fromSource(queue.context, source).build();
     await queue.singleTask(bundle.getKernel('fresh'), [sycl.mallocShared(Int32Array, 1, queue)]).wait();
-    // (module (memory 1) (func (export "f") (result i32) (i32.load (i32.const 65536))))
-    const module = Buffer.from(
-      '0061736d010000000105016000017f030201000503010001070501016600000a0b010900418080042802000b',
-      'hex',
-    );
-    const traps = [1, 2].map(() => {
-      try {
-        return new WebAssembly.Instance(new WebAssembly.Module(module)).exports.f();
-      } catch (error) {
-        return error.name;
-      }
-    });
+    const { trapInWebAssembly } = await import('./test/support/trap.js');
+    const traps = [trapInWebAssembly(), trapInWebAssembly()];
     const keepAlive = setInterval(() => {}, 1000);
     process.kill(process.pid, 'SIGINT');
     return [await interrupted.finally(() => clearInterval(keepAlive)), ...traps];
