@@ -19,7 +19,7 @@ import { UsageError } from './usage.js';
 const installAdvice = `What to install (on Debian and Ubuntu):
   the loader    ocl-icd-libopencl1
   any CPU       pocl-opencl-icd
-  Intel GPU     intel-opencl-icd; for Level Zero, libze1 and libze-intel-gpu1
+  Intel GPU     intel-opencl-icd; for Level Zero, libze1 too (and libze-intel-gpu1, where there is one)
   AMD GPU       mesa-opencl-icd with RUSTICL_ENABLE=radeonsi, or ROCm's OpenCL runtime
   NVIDIA GPU    NVIDIA's driver, with nvidia-opencl-icd on Debian
 On Windows the GPU's own driver brings both the loader and OpenCL.`;
