@@ -214,6 +214,8 @@ class Queue : public Tagged<Kind::queue> {
   }
   // With an empty list, completes after everything that was enqueued before.
   virtual Event marker(const WaitList&) = 0;
+  // From now on, other code uses the driver's queue too.
+  virtual void expectForeignCalls() {}
 };
 
 enum class Storage { buffer, coarseShared, fineShared, unifiedDevice, unifiedHost, unifiedShared };

@@ -48,6 +48,7 @@ void takeOwnership(const Call& call) {
 
 void expectForeignCalls(const Call& call) {
   call.object<Context>(0).expectForeignCalls();
+  if (call[1].IsNumber()) call.object<Queue>(1).expectForeignCalls();
 }
 
 Napi::Value createSignal(const Call& call) {

@@ -2,8 +2,6 @@
 
 #ifdef SYCL_NODE_HAS_OPENCL
 
-#include <algorithm>
-
 #include "context.h"
 
 namespace sycl_node::opencl {
@@ -71,10 +69,7 @@ std::array<uint64_t, 3> ClContext::eventTimes(Event event) {
   };
   const auto copy =
       driver.copyThread ? driver.copyThread->outcomeOf(static_cast<cl_event>(event)) : std::nullopt;
-  if (copy && copy->times) {
-    const auto [start, end] = *copy->times;
-    return {std::min(time(CL_PROFILING_COMMAND_QUEUED), start), start, end};
-  }
+  if (copy && copy->times) return *copy->times;
   return {time(CL_PROFILING_COMMAND_QUEUED), time(CL_PROFILING_COMMAND_START),
           time(CL_PROFILING_COMMAND_END)};
 }

@@ -28,14 +28,20 @@ struct Ticket {
   uint64_t number;
 };
 
-std::optional<std::array<uint64_t, 2>> timesOf(cl_event event) {
-  cl_ulong start = 0;
-  cl_ulong end = 0;
-  const bool isKnown =
-      cl.GetEventProfilingInfo(event, CL_PROFILING_COMMAND_START, sizeof start, &start, nullptr) ==
-          CL_SUCCESS &&
-      cl.GetEventProfilingInfo(event, CL_PROFILING_COMMAND_END, sizeof end, &end, nullptr) == CL_SUCCESS;
-  return isKnown ? std::optional(std::array<uint64_t, 2>{start, end}) : std::nullopt;
+OwnedEvent retained(cl_event event) {
+  check(cl.RetainEvent(event), "clRetainEvent");
+  return OwnedEvent(event);
+}
+
+std::optional<std::array<uint64_t, 3>> timesOf(cl_event event) {
+  const cl_profiling_info moments[] = {CL_PROFILING_COMMAND_QUEUED, CL_PROFILING_COMMAND_START,
+                                       CL_PROFILING_COMMAND_END};
+  std::array<uint64_t, 3> times{};
+  for (size_t i = 0; i < times.size(); i++) {
+    if (cl.GetEventProfilingInfo(event, moments[i], sizeof times[i], &times[i], nullptr) != CL_SUCCESS)
+      return std::nullopt;
+  }
+  return times;
 }
 
 CopyThread::Outcome run(const CopyThread::Start& start) {
@@ -56,26 +62,59 @@ CopyThread::Outcome run(const CopyThread::Start& start) {
 }  // namespace
 
 struct CopyThread::Job {
-  OwnedEvent turn, done;
+  bool hasTurn() const {
+    return std::all_of(waits.begin(), waits.end(),
+                       [](const auto& wait) { return statusOf(wait.get()) <= Status::complete; });
+  }
+
+  bool isCancelled() const {
+    return std::any_of(waits.begin(), waits.end(), [](const auto& wait) { return statusOf(wait.get()) < 0; });
+  }
+
+  std::vector<OwnedEvent> waits;
+  OwnedEvent done;
+  const void* owner = nullptr;
   Start start;
+  // Both under the thread's mutex.
+  size_t callbacksLeft = 0;
   std::shared_ptr<Outcome> outcome = std::make_shared<Outcome>();
 };
 
-void CopyThread::add(cl_event turn, cl_event done, cl_event standIn, Start start) {
-  const auto job = std::make_shared<Job>(Job{OwnedEvent(turn), OwnedEvent(done), std::move(start)});
-  auto ticket = std::make_unique<Ticket>(Ticket{this, 0});
+void CopyThread::add(const WaitList& waits, cl_event done, cl_event standIn, const void* owner, Start start) {
+  const auto job = std::make_shared<Job>();
+  for (Event wait : waits) job->waits.push_back(retained(static_cast<cl_event>(wait)));
+  job->done = retained(done);
+  job->owner = owner;
+  job->start = std::move(start);
+  job->callbacksLeft = waits.size();
+  uint64_t number = 0;
   {
     std::lock_guard lock(mutex_);
-    ticket->number = ++lastNumber_;
-    jobs_[ticket->number] = job;
+    number = ++lastNumber_;
+    jobs_[number] = job;
     outcomes_[standIn] = job->outcome;
-    if (!turn) ready_.insert(ticket->number);
+    if (waits.empty()) ready_.insert(number);
     if (!std::exchange(isServing_, true)) std::thread(&CopyThread::serve, this).detach();
   }
   changed_.notify_one();
-  // If the driver refuses a callback, polling reaches the job when it is the oldest.
-  if (turn && cl.SetEventCallback(turn, CL_COMPLETE, onTurn, ticket.get()) == CL_SUCCESS) {
-    static_cast<void>(ticket.release());
+  for (const OwnedEvent& wait : job->waits) {
+    auto ticket = std::make_unique<Ticket>(Ticket{this, number});
+    // If the driver refuses a callback, polling reaches the job when it is the oldest.
+    if (cl.SetEventCallback(wait.get(), CL_COMPLETE, onWaitEnd, ticket.get()) == CL_SUCCESS) {
+      static_cast<void>(ticket.release());
+    }
+  }
+}
+
+void CopyThread::forEachPending(const void* owner, const std::function<void(cl_event)>& visit) {
+  std::vector<std::shared_ptr<Job>> pending;
+  {
+    std::lock_guard lock(mutex_);
+    if (running_) pending.push_back(running_);
+    for (const auto& entry : jobs_) pending.push_back(entry.second);
+  }
+  for (const auto& job : pending) {
+    if (job->owner == owner) visit(job->done.get());
   }
 }
 
@@ -90,11 +129,13 @@ void CopyThread::forget(cl_event standIn) {
   outcomes_.erase(standIn);
 }
 
-void CL_CALLBACK CopyThread::onTurn(cl_event, cl_int, void* data) {
+void CL_CALLBACK CopyThread::onWaitEnd(cl_event, cl_int, void* data) {
   const std::unique_ptr<Ticket> ticket(static_cast<Ticket*>(data));
   CopyThread& thread = *ticket->thread;
   std::lock_guard lock(thread.mutex_);
-  if (thread.jobs_.count(ticket->number)) thread.ready_.insert(ticket->number);
+  const auto found = thread.jobs_.find(ticket->number);
+  if (found == thread.jobs_.end() || --found->second->callbacksLeft > 0) return;
+  thread.ready_.insert(ticket->number);
   thread.changed_.notify_one();
 }
 
@@ -105,24 +146,25 @@ std::shared_ptr<CopyThread::Job> CopyThread::takeNext() {
     const auto [number, oldest] = *jobs_.begin();
     // A driver may hold a lock of its own while it calls back, so it is never asked under ours.
     lock.unlock();
-    const bool hasTurn = statusOf(oldest->turn.get()) <= Status::complete;
+    const bool hasTurn = oldest->hasTurn();
     lock.lock();
     if (hasTurn) ready_.insert(number);
     if (ready_.empty()) changed_.wait_for(lock, pause);
   }
-  return std::move(jobs_.extract(ready_.extract(ready_.begin()).value()).mapped());
+  return running_ = std::move(jobs_.extract(ready_.extract(ready_.begin()).value()).mapped());
 }
 
 void CopyThread::serve() {
   for (;;) {
     auto job = takeNext();
     const BusyMark busy;
-    const bool isCancelled = job->turn && statusOf(job->turn.get()) < 0;
-    const Outcome outcome =
-        isCancelled ? Outcome{CL_EXEC_STATUS_ERROR_FOR_EVENTS_IN_WAIT_LIST, std::nullopt} : run(job->start);
+    const Outcome outcome = job->isCancelled()
+                                ? Outcome{CL_EXEC_STATUS_ERROR_FOR_EVENTS_IN_WAIT_LIST, std::nullopt}
+                                : run(job->start);
     {
       std::lock_guard lock(mutex_);
       *job->outcome = outcome;
+      running_.reset();
     }
     // Only an event that has a status already refuses one.
     static_cast<void>(cl.SetUserEventStatus(job->done.get(), outcome.status));

@@ -7,6 +7,7 @@
 #include <functional>
 #include <map>
 #include <mutex>
+#include <optional>
 #include <set>
 #include <unordered_map>
 
@@ -23,14 +24,16 @@ class CopyThread {
   // What the event that stands for a copy cannot tell.
   struct Outcome {
     cl_int status = CL_COMPLETE;
-    // When the copy started and ended, if its queue measures that.
-    std::optional<std::array<uint64_t, 2>> times;
+    // When the copy was enqueued, started and ended, if its queue measures that.
+    std::optional<std::array<uint64_t, 3>> times;
   };
 
-  // Starts the copy once `turn` is complete, or at once if that is null. Then gives the user event `done` the
-  // copy's status. It takes over one reference to each of those two. `standIn` is an event that waits for
-  // `done`.
-  void add(cl_event turn, cl_event done, cl_event standIn, Start start);
+  // Starts the copy once `waits` are complete. Then gives the user event `done` the copy's status. It holds
+  // references of its own to those. `standIn` is `done`, or an event that waits for it.
+  void add(const WaitList& waits, cl_event done, cl_event standIn, const void* owner, Start start);
+
+  // Visits the user event of each of an owner's copies that has not ended.
+  void forEachPending(const void* owner, const std::function<void(cl_event)>& visit);
 
   // Nothing unless the event is a stand-in that has not been forgotten.
   std::optional<Outcome> outcomeOf(cl_event standIn);
@@ -39,7 +42,7 @@ class CopyThread {
  private:
   struct Job;
 
-  static void CL_CALLBACK onTurn(cl_event, cl_int, void* ticket);
+  static void CL_CALLBACK onWaitEnd(cl_event, cl_int, void* ticket);
   void serve();
   std::shared_ptr<Job> takeNext();
 
@@ -50,6 +53,7 @@ class CopyThread {
   // By number, so the oldest comes first.
   std::map<uint64_t, std::shared_ptr<Job>> jobs_;
   std::set<uint64_t> ready_;
+  std::shared_ptr<Job> running_;
   std::unordered_map<cl_event, std::shared_ptr<Outcome>> outcomes_;
 };
 

@@ -115,18 +115,35 @@ Event ClQueue::copy(const Copy& copy, const WaitList& waits) {
   return copyDirectly(copy, waits);
 }
 
-// Two markers keep the copy's place in this queue: the thread waits for the first, and the second for the
-// thread.
+// A user event stands for the copy. Markers give it a place in this queue where one is needed: the thread
+// waits for the first, and the second for the thread. Out of order, a driver's markers can cost as much as
+// the queue is long.
 Event ClQueue::copyOnThread(const Copy& copy, const WaitList& waits) {
   CopyThread::Start start = [queue = copyQueue(), copy] {
     return static_cast<cl_event>(queue->copyDirectly(copy, {}));
   };
-  const bool hasTurnNow = !isInOrder_ && waits.empty();
-  OwnedEvent turn(driver_, hasTurnNow ? nullptr : static_cast<cl_event>(marker(waits)));
+  const OwnedEvent turn(driver_, isInOrder_ ? static_cast<cl_event>(marker(waits)) : nullptr);
   OwnedEvent done(driver_, create("clCreateUserEvent", cl.CreateUserEvent, context_->id()));
-  const Event standIn = marker({done.get()});
-  driver_.copyThread->add(turn.take(), done.take(), static_cast<cl_event>(standIn), std::move(start));
-  return standIn;
+  const bool needsPlace = isInOrder_ || isExported_;
+  OwnedEvent place(driver_, needsPlace ? static_cast<cl_event>(marker({done.get()})) : nullptr);
+  OwnedEvent& standIn = needsPlace ? place : done;
+  try {
+    driver_.copyThread->add(isInOrder_ ? WaitList{turn.get()} : waits, done.get(), standIn.get(),
+                            copyQueue_.get(), std::move(start));
+  } catch (...) {
+    // The queue must not wait for ever, and the first failure is the one to report.
+    static_cast<void>(cl.SetUserEventStatus(done.get(), CL_COMPLETE));
+    throw;
+  }
+  return standIn.take();
+}
+
+// Other code may finish the queue, and expects that to cover the copies so far.
+void ClQueue::expectForeignCalls() {
+  if (std::exchange(isExported_, true) || isInOrder_ || !copyQueue_) return;
+  driver_.copyThread->forEachPending(copyQueue_.get(), [&](cl_event done) {
+    const OwnedEvent place(driver_, static_cast<cl_event>(marker({done})));
+  });
 }
 
 Ref<ClQueue> ClQueue::copyQueue() {

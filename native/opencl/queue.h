@@ -20,6 +20,7 @@ class ClQueue final : public Queue {
   Event fill(const Fill&, const WaitList&) override;
   Event prefetch(const Memory&, size_t offset, size_t size, const WaitList&) override;
   Event marker(const WaitList&) override;
+  void expectForeignCalls() override;
 
  private:
   template <class Function, class... Arguments>
@@ -39,6 +40,7 @@ class ClQueue final : public Queue {
   Owned<cl_command_queue, &Functions::ReleaseCommandQueue> queue_;
   bool isInOrder_ = false;
   bool isProfiling_ = false;
+  bool isExported_ = false;
   // Used by the copy thread alone, since this queue may hold commands that wait for a copy.
   Ref<ClQueue> copyQueue_;
 };

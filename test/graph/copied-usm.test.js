@@ -106,6 +106,23 @@ test('an array may be freed in the middle of a chain', async (t) => {
   t.is(b[0], 3);
 });
 
+test('an array that is transferred away in the middle of a chain still gets its results', async (t) => {
+  const transfer = () => {
+    const a = ints(4);
+    return [queue.fill(a, 7), structuredClone(a, { transfer: [a.buffer] })];
+  };
+  const [filled, moved] = transfer();
+  // Other commands keep the library from being idle, until the first array has been collected.
+  const other = sycl.mallocDevice(Int32Array, 1, queue);
+  for (let turn = 0; turn < 10; turn++) {
+    queue.fill(other, 0);
+    await new Promise((resolve) => setTimeout(resolve, 3));
+    globalThis.gc();
+  }
+  await filled.wait();
+  t.deepEqual([...moved], [7, 7, 7, 7]);
+});
+
 test('a chain that is longer than the library lets wait for the host is right', async (t) => {
   const inOrder = new sycl.Queue({ inOrder: true });
   const arrays = sequence(20, () => ints(1));

@@ -90,6 +90,30 @@ testCopied('a wait for one frame does not wait for the next', async (t) => {
   await inOrder.wait();
 });
 
+testCopied('a wait for a command does not wait for a later one that is awaited too', async (t) => {
+  const slow = await slowKernel(new sycl.Queue(), 1000);
+  const a = ints();
+  const early = queue.parallelFor(length, add, [a, 1], (await slowKernel(queue, 50))());
+  const late = slow(early);
+  const lateEnd = late.wait();
+  await new Promise((resolve) => setTimeout(resolve, 5));
+  await early.wait();
+  t.deepEqual([a[0], late.status === 'complete'], [1, false]);
+  await lateEnd;
+});
+
+testCopied('rows that later commands write come back with the whole array, in one copy', async (t) => {
+  const inOrder = new sycl.Queue({ inOrder: true });
+  const a = ints();
+  const counts = await countsOf(() => {
+    for (let i = 0; i < 500; i++) inOrder.parallelFor(length, add, [a, 1]);
+    for (let i = 0; i < 500; i++) inOrder.fill(a.subarray(i, i + 1), i);
+    return inOrder.wait();
+  });
+  t.like(counts, { uploads: 1, downloads: 1 });
+  t.deepEqual([a[7], a[999]], [7, 500]);
+});
+
 for (const inOrder of [false, true]) {
   testBlocking(`no kind of copy holds the JS thread (inOrder: ${inOrder})`, async (t) => {
     const on = new sycl.Queue({ inOrder });

@@ -1,7 +1,7 @@
 // A kernel that keeps a device busy, and what the event loop goes through meanwhile. The benchmarks use this too.
 import * as sycl from 'sycl-node';
 
-/** Gives a function that submits one work-item which runs for about that long. */
+/** Gives a function that submits one work-item which runs for about that long, after any events. */
 export async function slowKernel(queue, milliseconds) {
   const source = `kernel void spin(global uint* state, uint rounds) {
     uint x = *state;
@@ -10,14 +10,14 @@ export async function slowKernel(queue, milliseconds) {
   }`;
   const spin = (await sycl.KernelBundle.fromSource(queue.context, source).build()).getKernel('spin');
   const state = sycl.mallocDevice(Uint32Array, 1, queue);
-  const submit = (rounds) => queue.singleTask(spin, [state, rounds]);
+  const submit = (rounds, after = []) => queue.singleTask(spin, [state, rounds], after);
   await queue.fill(state, 1).wait();
   await submit(1).wait();
   const trialRounds = 2e7;
   const start = performance.now();
   await submit(trialRounds).wait();
   const rounds = Math.min(2 ** 32 - 1, Math.ceil((trialRounds * milliseconds) / (performance.now() - start)));
-  return () => submit(rounds);
+  return (after) => submit(rounds, after);
 }
 
 /** The longest time in milliseconds for which a timer could not run, from the start of `work` to its end. */

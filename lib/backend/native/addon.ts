@@ -76,7 +76,7 @@ export interface Addon {
   queryForeignOpenCl(kind: number, handle: bigint, name: number): Buffer | undefined;
   adopt(owner: Handle, kind: number, handle: bigint, devices: Handle[]): Handle;
   takeOwnership(adopted: Handle): void;
-  expectForeignCalls(context: Handle): void;
+  expectForeignCalls(context: Handle, queue?: Handle): void;
   createSignal(context: Handle): Handle;
   signalEvent(held: Handle): void;
   followEvent(context: Handle, held: Handle): Handle;

@@ -7,7 +7,7 @@ import { type Handle, addon, callDriver } from './addon.js';
 import type { NativeDevice } from './context.js';
 import { NativeEvent } from './event.js';
 import type { NativeMemory } from './memory.js';
-import { arrivalOf } from './mirror/deferred-event.js';
+import { DeferredEvent } from './mirror/deferred-event.js';
 
 /** The values of `Kind` in native/contract.h. */
 export const kinds = { device: 2, context: 3, queue: 4, memory: 5, program: 6, kernel: 7, event: 8 };
@@ -34,17 +34,22 @@ export function heldObject(handle: Handle): HeldEvent {
   return { native: () => addon().nativeHandle(handle), release: () => addon().release(handle) };
 }
 
+const hold = ({ handle }: NativeEvent): HeldEvent =>
+  heldObject(callDriver('event', (native) => native.holdEvent(handle)));
+
 export abstract class NativeInterop {
   constructor(private readonly contextHandle: Handle) {}
 
   holdEvent(event: BackendEvent): HeldEvent {
-    const arrival = arrivalOf(event);
-    if (!arrival.hasEnded)
-      return heldObject(callDriver('event', (native) => native.holdEvent(arrival.handle)));
-    // Its last download ended just now.
-    const standIn = this.createSignal();
-    standIn.signal();
-    return standIn;
+    if (!(event instanceof DeferredEvent)) return hold(event as NativeEvent);
+    const arrivals = event.arrivals();
+    if (arrivals.length === 1) return hold(arrivals[0] as NativeEvent);
+    const marker = event.queue.downloadQueue.start({ kind: 'marker' }, arrivals);
+    try {
+      return hold(marker);
+    } finally {
+      marker.abandon();
+    }
   }
 
   createSignal(): HeldEvent & { signal(): void } {

@@ -38,7 +38,7 @@ export class NativeQueue implements BackendQueue {
 
   /** A download of copied USM has a queue of its own, so that it need not wait for later commands. */
   get downloadQueue(): NativeQueue {
-    const options = { inOrder: false, profiling: false };
+    const options = { inOrder: false, profiling: this.isProfiling };
     return (this.#downloadQueue ??= this.context.createQueue(this.device, options) as NativeQueue);
   }
 
@@ -74,7 +74,7 @@ export class NativeQueue implements BackendQueue {
   }
 
   expectForeignCalls(): void {
-    addon().expectForeignCalls(this.context.handle);
+    addon().expectForeignCalls(this.context.handle, this.handle);
     if (!this.isExported) this.context.mirrors?.catchUp(this);
     this.isExported = true;
   }

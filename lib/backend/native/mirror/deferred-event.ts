@@ -2,13 +2,15 @@
 import { setImmediate } from 'node:timers';
 
 import type { SyclError } from '../../../support/errors.js';
-import { none } from '../../../support/lists.js';
+import { appended, none } from '../../../support/lists.js';
 import type { BackendContext, BackendEvent, EventStatus, Times } from '../../contract.js';
 import { translate } from '../addon.js';
 import type { NativeEvent } from '../event.js';
 import type { NativeQueue } from '../queue.js';
 import { DownloadSet } from './download-set.js';
 import type { Use } from './residency.js';
+
+let lastNumber = 0;
 
 /** The deferred events of one context. Each enters and leaves these by itself. */
 export class DeferredEvents {
@@ -21,6 +23,8 @@ export class DeferredEvents {
  * until someone recalls it, so later commands find the data on the device.
  */
 export class DeferredEvent implements BackendEvent {
+  /** Greater than that of every earlier one. */
+  readonly number = ++lastNumber;
   isRecalled = false;
   hasEnded = false;
   error: SyclError | undefined = undefined;
@@ -28,7 +32,8 @@ export class DeferredEvent implements BackendEvent {
   #awaited = DownloadSet.empty;
   /** Those of its own results, whose failure is its own. */
   #downloads: NativeEvent[] = none;
-  #arrival: NativeEvent | undefined;
+  /** Follows `#awaited`. Only this event polls it, so nobody else can take away its callback. */
+  #marker: NativeEvent | undefined;
 
   constructor(
     /** Ends with the command itself. Later commands on the device need wait for no more. */
@@ -66,13 +71,11 @@ export class DeferredEvent implements BackendEvent {
     }
   }
 
-  /** A native event that ends when the host has the results. */
-  arrival(): NativeEvent {
+  /** The native events, still pending, after which the host has the results. */
+  arrivals(): NativeEvent[] {
     this.recall();
-    if (this.#arrival || this.#awaited.haveEnded()) return this.#arrival ?? this.onDevice;
-    return (this.#arrival = this.#awaited.markEnd((waits) =>
-      this.queue.downloadQueue.start({ kind: 'marker' }, [this.onDevice, ...waits]),
-    ));
+    if (!this.#awaited.haveEnded()) this.#marker ??= this.#awaited.markEnd(this.queue.downloadQueue);
+    return [this.onDevice, this.#marker].filter((event) => event?.hasEnded === false) as NativeEvent[];
   }
 
   poll(): EventStatus {
@@ -81,7 +84,7 @@ export class DeferredEvent implements BackendEvent {
     if (status !== 'complete') return status;
     if (this.onDevice.error) this.recall();
     if (!this.isRecalled || !this.#awaited.haveEnded()) return 'running';
-    if (this.#arrival && this.#arrival.poll() !== 'complete') return 'running';
+    if (this.#marker && this.#marker.poll() !== 'complete') return 'running';
     this.error = this.onDevice.error ?? this.error ?? this.#downloads.find(({ error }) => error)?.error;
     this.#awaited = DownloadSet.empty;
     this.#downloads = none;
@@ -94,14 +97,14 @@ export class DeferredEvent implements BackendEvent {
     this.recall();
     this.onDevice.wait();
     this.#awaited.wait();
-    this.#arrival?.wait();
+    this.#marker?.wait();
   }
 
   watch(callback: () => void): void {
     try {
-      const arrival = this.arrival();
-      if (arrival.hasEnded) setImmediate(callback);
-      else arrival.watch(callback);
+      const arrivals = this.arrivals();
+      for (const event of arrivals) event.watch(callback);
+      if (arrivals.length === 0) setImmediate(callback);
     } catch {
       // Polling finds the end as well, only later.
     }
@@ -112,20 +115,28 @@ export class DeferredEvent implements BackendEvent {
     this.written = this.predecessors = none;
     this.isRecalled = true;
     this.all.unrecalled.delete(this);
-    this.#downloads = [];
+    const started: NativeEvent[] = [];
     try {
-      for (const { residency, region } of written) {
-        for (const download of residency.bringBack(region)) this.#downloads.push(download);
-      }
+      for (const use of written) this.#bringBack(use, started);
     } catch (error) {
       this.error = translate(error);
     }
+    // A download of its bytes that is under way already was started by an earlier command on that allocation.
     const inherited = predecessors.reduce((all, each) => all.union(each.#awaited), DownloadSet.empty);
-    this.#awaited = inherited.with(this.#downloads);
+    this.#awaited = inherited.with(started);
+  }
+
+  #bringBack({ residency, region }: Use, started: NativeEvent[]): void {
+    if (this.onDevice.poll() === 'complete' && this.onDevice.error)
+      return residency.forgetWrites(region, this);
+    for (const { event, writers } of residency.bringBack(region)) {
+      started.push(event);
+      for (const each of new Set([this, ...writers])) each.#downloads = appended(each.#downloads, event);
+    }
   }
 }
 
-/** The native event that ends when the host can see that a command has. */
-export function arrivalOf(event: BackendEvent): NativeEvent {
-  return event instanceof DeferredEvent ? event.arrival() : (event as NativeEvent);
+/** The native events after which the host can see that a command has ended. */
+export function arrivalsOf(event: BackendEvent): NativeEvent[] {
+  return event instanceof DeferredEvent ? event.arrivals() : [event as NativeEvent];
 }

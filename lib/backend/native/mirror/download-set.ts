@@ -1,5 +1,6 @@
 // The downloads that a command waits for. Those of a chain share one list, so that each link costs only what it adds.
 import type { NativeEvent } from '../event.js';
+import type { NativeQueue } from '../queue.js';
 
 const fewestWorthDropping = 256;
 
@@ -49,11 +50,12 @@ export class DownloadSet {
     for (const event of this.#pendingFrom(0)) event.wait();
   }
 
-  /** `mark` is given events that end no earlier than these downloads, and enqueues a marker after them. */
-  markEnd(mark: (waits: NativeEvent[]) => NativeEvent): NativeEvent {
+  /** Enqueues a marker after the downloads. The caller polls it to its end. */
+  markEnd(queue: NativeQueue): NativeEvent {
     const { list, count } = this;
     const earlier = list.marker && list.marker.count <= count ? list.marker : undefined;
-    const event = mark(earlier ? [earlier.event, ...this.#pendingFrom(earlier.count)] : this.#pendingFrom(0));
+    const waits = earlier ? [earlier.event, ...this.#pendingFrom(earlier.count)] : this.#pendingFrom(0);
+    const event = queue.start({ kind: 'marker' }, waits);
     if (earlier || !list.marker) list.marker = { event, count };
     return event;
   }

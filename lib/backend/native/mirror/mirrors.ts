@@ -8,16 +8,17 @@ import { NativeEvent } from '../event.js';
 import { PinnedMemory, pinsOutliveBuffers } from '../memory.js';
 import type { NativeQueue } from '../queue.js';
 import { EmulatedMemory } from '../shared-memory.js';
-import { DeferredEvent, DeferredEvents, arrivalOf } from './deferred-event.js';
+import { DeferredEvent, DeferredEvents, arrivalsOf } from './deferred-event.js';
 import { Residency, type Use } from './residency.js';
 
 /** As an operand it is copied around its command. `onDevice` is the same buffer with no such copies. */
 class MirroredUsm extends EmulatedMemory {
   readonly residency: Residency;
+  #isDetached = false;
 
   constructor(
     readonly onDevice: EmulatedMemory,
-    host: PinnedMemory,
+    override readonly host: PinnedMemory,
     bytes: number,
     private readonly mirrors: Mirrors,
   ) {
@@ -29,7 +30,16 @@ class MirroredUsm extends EmulatedMemory {
     return this.mirrors.suspend();
   }
 
+  readonly detach = (buffer: ArrayBuffer): void => {
+    if (isDetached(buffer)) return;
+    this.#isDetached = true;
+    if (pinsOutliveBuffers()) addon().withdraw(buffer);
+    else this.host.owner = structuredClone(buffer, { transfer: [buffer] });
+  };
+
   override release(): void {
+    // An array that was transferred away lives on, and is owed its results.
+    if (!this.#isDetached) this.residency.lastUser?.recall();
     this.residency.memories.close();
   }
 }
@@ -76,11 +86,15 @@ function uploadsFor(uses: readonly Use[]): Operation[] {
     });
 }
 
-/** A native marker with nothing left to wait for would wait for its whole queue. Only its times are of use. */
-function isIdleMarker({ kind }: Operation, waits: readonly NativeEvent[], queue: NativeQueue): boolean {
-  return (
-    kind === 'marker' && waits.length > 0 && waits.every(({ hasEnded }) => hasEnded) && !queue.isProfiling
-  );
+/** A native marker whose waits have all ended would wait for its whole queue, so one is made only for its times. */
+function start(
+  queue: NativeQueue,
+  operation: Operation,
+  waits: NativeEvent[],
+  hasDependencies: boolean,
+): NativeEvent {
+  const isIdle = operation.kind === 'marker' && hasDependencies && waits.every(({ hasEnded }) => hasEnded);
+  return isIdle && !queue.isProfiling ? NativeEvent.ended(queue) : queue.start(operation, waits);
 }
 
 const isDeferred = (event: BackendEvent | undefined): event is DeferredEvent =>
@@ -96,12 +110,8 @@ export class Mirrors {
     const buffer = allocateArrayBuffer(bytes);
     const onDevice = new EmulatedMemory(allocate(), hasAddress, bytes);
     const host = new PinnedMemory(arrayOver(buffer));
-    return {
-      memory: new MirroredUsm(onDevice, host, bytes, this),
-      buffer,
-      needsBuffer: !pinsOutliveBuffers(),
-      detach: detacherFor(host),
-    };
+    const memory = new MirroredUsm(onDevice, host, bytes, this);
+    return { memory, buffer, needsBuffer: !pinsOutliveBuffers(), detach: memory.detach };
   }
 
   enqueue(queue: NativeQueue, operation: Operation, waits: readonly BackendEvent[]): BackendEvent {
@@ -112,7 +122,12 @@ export class Mirrors {
       isDeferred,
     );
     if (queue.isExported || this.#suspensions > 0) {
-      return queue.start(operation, [...waits, ...predecessors].map(arrivalOf));
+      return start(
+        queue,
+        operation,
+        [...new Set([...waits, ...predecessors])].flatMap(arrivalsOf),
+        waits.length > 0,
+      );
     }
     const uploads = uploadsFor(uses);
     const nativeWaits = [
@@ -120,9 +135,7 @@ export class Mirrors {
       ...residencies.flatMap(({ downloads }) => downloads),
     ];
     const whole: Operation = uploads.length > 0 ? { kind: 'sequence', steps: [...uploads, direct] } : direct;
-    const started = isIdleMarker(operation, nativeWaits, queue)
-      ? NativeEvent.ended(queue)
-      : queue.start(whole, nativeWaits);
+    const started = start(queue, whole, nativeWaits, waits.length > 0);
     if (uses.length === 0 && predecessors.length === 0) return started;
 
     const written = uses.filter(({ isWritten }) => isWritten);
@@ -135,7 +148,7 @@ export class Mirrors {
 
   /** For other code that will wait for the queue: what has been submitted ends with its results on the host. */
   catchUp(queue: NativeQueue): void {
-    const pending = [...this.#events.pending].filter((event) => event.queue === queue).map(arrivalOf);
+    const pending = [...this.#events.pending].filter((event) => event.queue === queue).flatMap(arrivalsOf);
     if (pending.length > 0) queue.start({ kind: 'marker' }, pending).abandon();
   }
 
@@ -145,12 +158,4 @@ export class Mirrors {
     for (const event of this.#events.unrecalled) event.recall();
     return () => void this.#suspensions--;
   }
-}
-
-function detacherFor(host: PinnedMemory): SharedMemory['detach'] {
-  return (buffer) => {
-    if (isDetached(buffer)) return;
-    if (pinsOutliveBuffers()) addon().withdraw(buffer);
-    else host.owner = structuredClone(buffer, { transfer: [buffer] });
-  };
 }

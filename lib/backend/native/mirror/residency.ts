@@ -7,17 +7,6 @@ import type { NativeEvent } from '../event.js';
 import { NativeMemory } from '../memory.js';
 import type { DeferredEvent } from './deferred-event.js';
 
-/** What is known of a run of bytes. */
-interface Bytes {
-  /** The latest command that uses them. Until it is recalled, the host cannot have changed them. */
-  user: DeferredEvent | undefined;
-  /** The latest command that writes them, until their download is enqueued. */
-  writer: DeferredEvent | undefined;
-  /** The earliest such command. If it has failed, the device has nothing worth a download. */
-  firstWriter: DeferredEvent | undefined;
-  download: NativeEvent | undefined;
-}
-
 /** A command's use of one part of an allocation. */
 export interface Use {
   readonly residency: Residency;
@@ -27,40 +16,58 @@ export interface Use {
   readonly isWritten: boolean;
 }
 
-const segmentsWorthJoining = 16;
-
-const haveSameWriters = (a: Bytes, b: Bytes): boolean =>
-  a.writer === b.writer && a.firstWriter === b.firstWriter;
-const isSame = (a: Bytes, b: Bytes): boolean =>
-  haveSameWriters(a, b) && a.user === b.user && a.download === b.download;
-
-function hasFailed({ onDevice }: DeferredEvent): boolean {
-  return onDevice.poll() === 'complete' && onDevice.error !== undefined;
+/** A copy to the host, and the latest commands that wrote its bytes. */
+export interface Download {
+  readonly event: NativeEvent;
+  readonly writers: ReadonlySet<DeferredEvent>;
 }
 
-/** Groups the neighbours that one download can serve. */
-function runsOf(segments: readonly Segment<Bytes>[]): { region: Region; states: [Bytes, ...Bytes[]] }[] {
-  const runs: ReturnType<typeof runsOf> = [];
+interface Mark {
+  command: DeferredEvent | undefined;
+}
+
+interface Run {
+  region: Region;
+  readonly marks: Mark[];
+}
+
+const segmentsWorthJoining = 16;
+
+const unmarked = (byteLength: number): Segments<Mark> =>
+  new Segments<Mark>(byteLength, { command: undefined });
+
+function mark(marks: Segments<Mark>, region: Region, command: DeferredEvent | undefined): void {
+  const segments = marks.covering(region);
+  for (const { state } of segments) state.command = command;
+  if (segments.length > segmentsWorthJoining) marks.join((a, b) => a.command === b.command);
+}
+
+/** Joins the segments that touch. */
+function runsOf(segments: readonly Segment<Mark>[]): Run[] {
+  const runs: Run[] = [];
   for (const { start, end, state } of segments) {
     const last = runs.at(-1);
-    if (last && endOf(last.region) === start && haveSameWriters(last.states[0], state)) {
+    if (last && endOf(last.region) === start) {
       last.region = contiguous(last.region.offset, end - last.region.offset);
-      last.states.push(state);
+      last.marks.push(state);
     } else {
-      runs.push({ region: contiguous(start, end - start), states: [state] });
+      runs.push({ region: contiguous(start, end - start), marks: [state] });
     }
   }
   return runs;
 }
 
 export class Residency {
-  /** Commands on one allocation run in turn, so every earlier user ends before this one. */
+  /** Commands on one allocation run in turn, so every earlier user ends, and is recalled, before this one. */
   lastUser: DeferredEvent | undefined;
   /** The downloads since the last user's submit. The next command must not overtake them. */
   downloads: NativeEvent[] = [];
   /** Held by the allocation and by each download that is running. */
   readonly memories: Resource;
-  #segments: Segments<Bytes>;
+  /** The latest command that uses each byte. Until it is recalled, the host cannot have changed the byte. */
+  #users: Segments<Mark>;
+  /** The latest command that writes each byte, until the byte's download is enqueued. */
+  #writers: Segments<Mark>;
   #hasSeveralDevices = false;
 
   constructor(
@@ -68,7 +75,8 @@ export class Residency {
     private readonly onHost: NativeMemory,
     private readonly byteLength: number,
   ) {
-    this.#segments = this.#allOnHost();
+    this.#users = unmarked(byteLength);
+    this.#writers = unmarked(byteLength);
     this.memories = new Resource('', () => {
       onDevice.release();
       onHost.release();
@@ -77,57 +85,46 @@ export class Residency {
 
   /** The copies that a command needs before it, for the bytes that the host may have changed. */
   uploadsFor(region: Region): CopyOperation[] {
-    const runs: Region[] = [];
-    for (const { start, end, state } of this.#segments.covering(region)) {
-      if (state.user && !state.user.isRecalled) continue;
-      const last = runs.at(-1);
-      const from = last && endOf(last) === start ? (runs.pop() as Region).offset : start;
-      runs.push(contiguous(from, end - from));
-    }
-    return runs.map((run) => ({
+    const stale = this.#users.covering(region).filter(({ state }) => state.command?.isRecalled ?? true);
+    return runsOf(stale).map((run) => ({
       kind: 'copy',
-      to: spanOver(this.onDevice, run),
-      from: spanOver(this.onHost, run),
+      to: spanOver(this.onDevice, run.region),
+      from: spanOver(this.onHost, run.region),
     }));
   }
 
   /** Call once the driver has taken the command. */
   record({ region, isWritten }: Use, user: DeferredEvent): void {
     const { lastUser } = this;
-    if (lastUser?.hasEnded) this.#segments = this.#allOnHost();
+    if (lastUser?.isRecalled)
+      [this.#users, this.#writers] = [unmarked(this.byteLength), unmarked(this.byteLength)];
     if (lastUser && lastUser.queue.device !== user.queue.device) this.#hasSeveralDevices = true;
     this.lastUser = user;
     this.downloads = [];
-    const segments = this.#segments.covering(region);
-    for (const { state } of segments) {
-      state.user = user;
-      if (!isWritten) continue;
-      state.writer = user;
-      state.firstWriter ??= user;
-      state.download = undefined;
-    }
-    if (segments.length > segmentsWorthJoining) this.#segments.join(isSame);
+    mark(this.#users, region, user);
+    if (isWritten) mark(this.#writers, region, user);
   }
 
-  /** Starts the downloads that a region lacks, each after its latest writer. Gives all that it has. */
-  bringBack(region: Region): NativeEvent[] {
-    if (this.memories.isClosed) return [];
-    const segments = this.#segments.covering(region);
-    for (const { region: run, states } of runsOf(segments)) {
-      const { writer, firstWriter } = states[0];
-      if (!writer || !firstWriter) continue;
-      const download = hasFailed(firstWriter) ? undefined : this.#download(run, writer);
-      for (const state of states) {
-        state.writer = state.firstWriter = undefined;
-        state.download = download;
-      }
-    }
-    return segments.flatMap(({ state }) => state.download ?? []);
+  /** Starts the downloads that a region lacks, each after the latest command that writes its bytes. */
+  *bringBack(region: Region): Generator<Download> {
+    if (this.memories.isClosed) return;
+    const wanted = this.#writers.covering(region).filter(({ state }) => state.command);
+    for (const run of runsOf(wanted)) yield this.#download(run);
+    mark(this.#writers, region, undefined);
   }
 
-  #download(region: Region, writer: DeferredEvent): NativeEvent {
+  /** For a command that has failed, perhaps in its upload: the host keeps what it has of the bytes. */
+  forgetWrites(region: Region, failed: DeferredEvent): void {
+    for (const { state } of this.#writers.covering(region)) {
+      if (state.command === failed) state.command = undefined;
+    }
+  }
+
+  #download({ region, marks }: Run): Download {
+    const writers = new Set(marks.map(({ command }) => command as DeferredEvent));
+    const latest = [...writers].reduce((a, b) => (a.number > b.number ? a : b));
     // A driver moves a whole buffer between devices, so there a copy must not run beside any command on it.
-    const after = this.#hasSeveralDevices ? (this.lastUser as DeferredEvent) : writer;
+    const after = this.#hasSeveralDevices ? (this.lastUser as DeferredEvent) : latest;
     // What earlier commands wrote must come back even if this one has failed, and a known end is not waited for.
     after.onDevice.poll();
     // Not the emulated memory itself, which would wait for its turn behind commands on other bytes.
@@ -137,19 +134,10 @@ export class Residency {
       to: spanOver(this.onHost, region),
       from: spanOver(source, region),
     };
-    const download = writer.queue.downloadQueue.start(copy, [after.onDevice]);
+    const event = latest.queue.downloadQueue.start(copy, [after.onDevice]);
     this.memories.retain();
-    download.holdUntilEnd(this.memories);
-    this.downloads.push(download);
-    return download;
-  }
-
-  #allOnHost(): Segments<Bytes> {
-    return new Segments(this.byteLength, {
-      user: undefined,
-      writer: undefined,
-      firstWriter: undefined,
-      download: undefined,
-    });
+    event.holdUntilEnd(this.memories);
+    this.downloads.push(event);
+    return { event, writers };
   }
 }
