@@ -21,6 +21,7 @@ const environments = {
   // A thread of OpenMP's that waited by spinning would take a core from the next contender.
   vectors: () => ({ OMP_WAIT_POLICY: 'passive' }),
   groups: () => ({}),
+  'gpu-copies': () => ({}),
   'gpu-code': () => ({}),
   building: () => ({}),
   'structs-and-images': () => ({}),
@@ -30,7 +31,7 @@ const environments = {
   spirv: () => ({}),
 };
 
-const drivers = { 'level-zero': 'all', 'gpu-code': 'intel-opencl' };
+const drivers = { 'level-zero': 'all', 'gpu-copies': 'like-nvidia', 'gpu-code': 'intel-opencl' };
 
 const isPublishing = process.argv.slice(2).join() === '--publish';
 const names = process.argv.length > 2 && !isPublishing ? process.argv.slice(2) : Object.keys(environments);

@@ -34,22 +34,12 @@ export function heldObject(handle: Handle): HeldEvent {
   return { native: () => addon().nativeHandle(handle), release: () => addon().release(handle) };
 }
 
-const hold = ({ handle }: NativeEvent): HeldEvent =>
-  heldObject(callDriver('event', (native) => native.holdEvent(handle)));
-
 export abstract class NativeInterop {
   constructor(private readonly contextHandle: Handle) {}
 
   holdEvent(event: BackendEvent): HeldEvent {
-    if (!(event instanceof DeferredEvent)) return hold(event as NativeEvent);
-    const arrivals = event.arrivals();
-    if (arrivals.length === 1) return hold(arrivals[0] as NativeEvent);
-    const marker = event.queue.downloadQueue.start({ kind: 'marker' }, arrivals);
-    try {
-      return hold(marker);
-    } finally {
-      marker.abandon();
-    }
+    const { handle } = event instanceof DeferredEvent ? event.export() : (event as NativeEvent);
+    return heldObject(callDriver('event', (native) => native.holdEvent(handle)));
   }
 
   createSignal(): HeldEvent & { signal(): void } {

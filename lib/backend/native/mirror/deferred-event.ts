@@ -34,6 +34,8 @@ export class DeferredEvent implements BackendEvent {
   #downloads: NativeEvent[] = none;
   /** Follows `#awaited`. Only this event polls it, so nobody else can take away its callback. */
   #marker: NativeEvent | undefined;
+  /** Stands for all of it, if other code has asked for a native event. */
+  #exported: NativeEvent | undefined;
 
   constructor(
     /** Ends with the command itself. Later commands on the device need wait for no more. */
@@ -75,7 +77,16 @@ export class DeferredEvent implements BackendEvent {
   arrivals(): NativeEvent[] {
     this.recall();
     if (!this.#awaited.haveEnded()) this.#marker ??= this.#awaited.markEnd(this.queue.downloadQueue);
-    return [this.onDevice, this.#marker].filter((event) => event?.hasEnded === false) as NativeEvent[];
+    return [this.onDevice, this.#marker, this.#exported].filter(
+      (event) => event?.hasEnded === false,
+    ) as NativeEvent[];
+  }
+
+  /** One native event for other code. Call it only while this one is pending. */
+  export(): NativeEvent {
+    const arrivals = this.arrivals();
+    if (!this.#exported && arrivals.length === 1) return arrivals[0] as NativeEvent;
+    return (this.#exported ??= this.queue.downloadQueue.start({ kind: 'marker' }, arrivals));
   }
 
   poll(): EventStatus {
@@ -84,7 +95,8 @@ export class DeferredEvent implements BackendEvent {
     if (status !== 'complete') return status;
     if (this.onDevice.error) this.recall();
     if (!this.isRecalled || !this.#awaited.haveEnded()) return 'running';
-    if (this.#marker && this.#marker.poll() !== 'complete') return 'running';
+    if ([this.#marker, this.#exported].some((event) => event && event.poll() !== 'complete'))
+      return 'running';
     this.error = this.onDevice.error ?? this.error ?? this.#downloads.find(({ error }) => error)?.error;
     this.#awaited = DownloadSet.empty;
     this.#downloads = none;
@@ -98,6 +110,7 @@ export class DeferredEvent implements BackendEvent {
     this.onDevice.wait();
     this.#awaited.wait();
     this.#marker?.wait();
+    this.#exported?.wait();
   }
 
   watch(callback: () => void): void {
