@@ -15,9 +15,7 @@ in_intel_sid() { in_chroot "$(intel_sid_root)" "$@"; }
 use_intel_sid() {
   export INTEL_GPU=${INTEL_GPU:-bmg}
   case $INTEL_GPU in
-    bmg | lnl) ;;
-    # Capture mode cannot make bindless images on this GPU.
-    dg2) export UseBindlessMode=0 ;;
+    bmg | lnl | dg2) ;;
     *) fail "INTEL_GPU must be bmg (an Arc B), lnl (an integrated Xe2) or dg2 (an Arc A), not $INTEL_GPU." ;;
   esac
   need_unpacked "$(intel_sid_root)" sid with-dependencies "${intel_sid_packages[@]}"
@@ -27,7 +25,9 @@ use_intel_sid() {
   # shellcheck disable=SC2034
   intel_libraries=/usr/lib/x86_64-linux-gnu
   capture_without_gpu
-  export ProductFamilyOverride=$INTEL_GPU HardwareInfoOverride=5x4x8 UseAubStream=0 UseExternalAllocatorForSshAndDsh=0
+  export ProductFamilyOverride=$INTEL_GPU HardwareInfoOverride=5x4x8 UseAubStream=0
+  # Capture mode aborts on the global heap, and without that heap on bindless images.
+  export UseExternalAllocatorForSshAndDsh=0 UseBindlessMode=0
   # No GPU writes the timestamps that OpenCL would otherwise wait for.
   export EnableTimestampWaitForQueues=0 EnableTimestampWaitForEvents=0
 }

@@ -4,10 +4,10 @@ import test from 'ava';
 import { valueOf } from '../support/child.js';
 import './capture.js';
 
-// The process grows in steps of 128 KiB, so less than this cannot be told from noise. A driver's allocation is a page.
-const mostBytes = 1024;
+// V8 allocates too, as it compiles.
+const mostBytes = 512;
 
-/** For each kind of work, the bytes that the process grows by in each round of it. */
+/** For each kind of work, the bytes that each round of it leaves allocated. */
 async function growths(sycl, { commonKernels }) {
   const queue = new sycl.Queue({ inOrder: true });
   const timed = new sycl.Queue({ inOrder: true, enableProfiling: true });
@@ -30,32 +30,45 @@ async function growths(sycl, { commonKernels }) {
       return buffer.dispose();
     },
   };
-  // The collector's own heap comes and goes.
-  const held = () => {
+  // In capture mode even the GPU's memory comes from malloc.
+  const { default: koffi } = await import('koffi');
+  const fields = 'arena ordblks smblks hblks hblkhd usmblks fsmblks uordblks fordblks keepcost'.split(' ');
+  const Usage = koffi.struct(Object.fromEntries(fields.map((field) => [field, 'size_t'])));
+  const mallinfo = koffi.load('libc.so.6').func('mallinfo2', Usage, []);
+  const held = async () => {
+    // Finalizers run in a later turn.
     globalThis.gc();
-    const { rss, heapTotal } = process.memoryUsage();
-    return rss - heapTotal;
+    await new Promise((resolve) => setTimeout(resolve, 5));
+    globalThis.gc();
+    const { uordblks, hblkhd } = mallinfo();
+    return uordblks + hblkhd;
   };
-  const rounds = 500;
+  // Newer releases set more up for each of the first few lists, which wide fills go through.
+  for (let i = 0; i < 4000; i++) queue.fill(integers, 1000 + i);
+  await queue.wait();
+
+  const rounds = 300;
   const result = {};
   for (const [name, work] of Object.entries(works)) {
     const sizes = [];
-    for (let batch = 0; batch < 5; batch++) {
+    for (let batch = 0; batch < 6; batch++) {
       for (let i = 0; i < rounds; i++) {
         await work(i);
         if (i % 100 === 99) await Promise.all([queue.wait(), timed.wait()]);
       }
-      sizes.push(held());
+      sizes.push(await held());
     }
-    // A leak shows in every batch, and a pool that fills up only in some.
-    result[name] = Math.min(...sizes.slice(1).map((size, i) => size - sizes[i])) / rounds;
+    // A leak shows in every batch, and a pool that fills up or empties only in some, so the median counts.
+    const steps = sizes.slice(1).map((size, i) => size - sizes[i]);
+    result[name] = steps.sort((a, b) => a - b)[2] / rounds;
   }
   return result;
 }
 
 test('launches, fills, copies, allocations and buffers leave nothing behind', async (t) => {
   // OpenCL takes a timestamp for each command, and uses it again only once a GPU has written it.
-  const bytesByWork = await valueOf(t, growths, { env: { EnableTimestampPacket: '0' } });
+  const env = { EnableTimestampPacket: '0' };
+  const bytesByWork = await valueOf(t, growths, { env });
   t.log(bytesByWork);
   t.deepEqual(
     Object.entries(bytesByWork).filter(([, bytes]) => bytes > mostBytes),
