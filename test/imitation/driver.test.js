@@ -256,7 +256,7 @@ testOn('nvidia')('a work-group is at most 64 deep', (t) => {
 
 test('local memory, declared and passed, and the size of parameters are limited', (t) => {
   const kernel = cl.kernelOf(`kernel void k(global int* a, local int* passed) {
-    local int declared[256];
+    volatile local int declared[256];
     declared[*a & 1] = passed[0] = 1;
     *a = declared[0];
   }`);
