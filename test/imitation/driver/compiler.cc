@@ -59,12 +59,15 @@ std::string compileSpirv(const std::string& spirv, const Options& options, std::
 }
 
 std::string linkModules(const std::vector<std::string>& modules, std::string& log) {
-  return runTool("IMITATION_LLVM_LINK", {}, modules, log);
+  return modules.size() == 1 ? modules[0] : runTool("IMITATION_LLVM_LINK", {"-S"}, modules, log);
+}
+
+std::string assemble(const std::string& module, std::string& log) {
+  return runTool("IMITATION_LLVM_LINK", {}, {module}, log);
 }
 
 std::string translateToSpirv(const std::string& bitcode, std::string& log) {
-  return runTool("IMITATION_LLVM_SPIRV", {"--preserve-ocl-kernel-arg-type-metadata-through-string"},
-                 {bitcode}, log);
+  return runTool("IMITATION_LLVM_SPIRV", {}, {bitcode}, log);
 }
 
 }  // namespace imitation

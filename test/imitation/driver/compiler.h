@@ -8,8 +8,9 @@ namespace imitation {
 
 std::string compileSource(const std::string& source, const Options& options, std::string& log);
 std::string compileSpirv(const std::string& spirv, const Options& options, std::string& log);
-// Gives bitcode.
 std::string linkModules(const std::vector<std::string>& modules, std::string& log);
+// Modules are text until this makes bitcode of one.
+std::string assemble(const std::string& module, std::string& log);
 std::string translateToSpirv(const std::string& bitcode, std::string& log);
 
 }  // namespace imitation

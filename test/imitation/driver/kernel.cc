@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <map>
 
+#include "declaration.h"
 #include "program.h"
 #include "regions.h"
 #include "vendor.h"
@@ -10,13 +11,15 @@ using namespace imitation;
 
 struct _cl_kernel : Object {
   struct Argument {
-    size_t bytes = 0;
+    size_t bytes = 0, localBytes = 0;
     // Weak, since a kernel does not keep its arguments alive.
     std::weak_ptr<Region> region;
   };
 
   _cl_kernel(cl_program program, const char* name)
-      : program(program), pocl(create(POCL(clCreateKernel), program->pocl, name)) {
+      : program(program),
+        pocl(create(POCL(clCreateKernel), program->pocl, name)),
+        declaration(program->module, name) {
     retain(program);
   }
 
@@ -27,6 +30,7 @@ struct _cl_kernel : Object {
 
   const cl_program program;
   const cl_kernel pocl;
+  const Declaration declaration;
   std::map<cl_uint, Argument> arguments;
 };
 
@@ -39,9 +43,10 @@ size_t groupLimit() {
   return own ? std::min(own, vendor().maxGroupSize) : vendor().maxGroupSize;
 }
 
-template <class T>
-T askOfGroups(cl_kernel kernel, cl_kernel_work_group_info name) {
-  return ask<T>(POCL(clGetKernelWorkGroupInfo), kernel->pocl, kernel->program->devices[0]->pocl, name);
+cl_ulong localBytesOf(cl_kernel kernel) {
+  cl_ulong bytes = kernel->declaration.localBytes();
+  for (const auto& [index, argument] : kernel->arguments) bytes += argument.localBytes;
+  return bytes;
 }
 
 // PoCL's own choice would go by its own limits.
@@ -59,8 +64,7 @@ Sizes chooseGroup(cl_uint dimensions, const size_t* global) {
 void requireWithinLimits(cl_kernel kernel, const Sizes& group) {
   require(group[0] * group[1] * group[2] <= groupLimit(), CL_INVALID_WORK_GROUP_SIZE);
   for (size_t i = 0; i < 3; i++) require(group[i] <= vendor().maxItemSizes[i], CL_INVALID_WORK_ITEM_SIZE);
-  require(askOfGroups<cl_ulong>(kernel, CL_KERNEL_LOCAL_MEM_SIZE) <= vendor().localBytes,
-          CL_OUT_OF_RESOURCES);
+  require(localBytesOf(kernel) <= vendor().localBytes, CL_OUT_OF_RESOURCES);
   size_t parameterBytes = 0;
   for (const auto& [index, argument] : kernel->arguments) parameterBytes += argument.bytes;
   require(parameterBytes <= vendor().maxParameterBytes, CL_OUT_OF_RESOURCES);
@@ -86,7 +90,8 @@ cl_int clReleaseKernel(cl_kernel kernel) {
 cl_int clSetKernelArg(cl_kernel kernel, cl_uint index, size_t size, const void* value) {
   return statusOf([&] {
     check(POCL(clSetKernelArg)(kernel->pocl, index, size, value));
-    kernel->arguments[index] = {value ? size : sizeof(void*), {}};
+    kernel->arguments[index] = {
+        value ? size : sizeof(void*), kernel->declaration.isLocal(index) ? size : 0, {}};
   });
 }
 
@@ -96,7 +101,7 @@ cl_int clSetKernelArgSVMPointer(cl_kernel kernel, cl_uint index, const void* add
     // No imitated device reaches ordinary host memory.
     require(region || !address, CL_INVALID_ARG_VALUE);
     check(POCL(clSetKernelArgSVMPointer)(kernel->pocl, index, region ? region->onDevice(address) : nullptr));
-    kernel->arguments[index] = {sizeof address, region};
+    kernel->arguments[index] = {sizeof address, 0, region};
   });
 }
 
@@ -109,12 +114,13 @@ cl_int clGetKernelInfo(cl_kernel kernel, cl_kernel_info name, size_t room, void*
 
 cl_int clGetKernelArgInfo(cl_kernel kernel, cl_uint index, cl_kernel_arg_info name, size_t room, void* value,
                           size_t* size) {
-  return POCL(clGetKernelArgInfo)(kernel->pocl, index, name, room, value, size);
+  return kernel->declaration.describeParameter(index, name, {room, value, size});
 }
 
 cl_int clGetKernelWorkGroupInfo(cl_kernel kernel, cl_device_id, cl_kernel_work_group_info name, size_t room,
                                 void* value, size_t* size) {
   const Answer answer{room, value, size};
+  if (name == CL_KERNEL_LOCAL_MEM_SIZE) return answer(localBytesOf(kernel));
   if (name == CL_KERNEL_WORK_GROUP_SIZE) return answer(groupLimit());
   if (name == CL_KERNEL_PREFERRED_WORK_GROUP_SIZE_MULTIPLE) {
     return answer(std::min(vendor().groupSizeMultiple, groupLimit()));

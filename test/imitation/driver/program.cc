@@ -24,7 +24,7 @@ using Notify = void (*)(cl_program, void*);
 
 // A binary is this, then a digit for its type, and then its module.
 std::string binaryHeader() {
-  return "imitation of " + vendor().key + "\n";
+  return "module for the imitation of " + vendor().key + "\n";
 }
 
 std::string binaryOf(const _cl_program& program) {
@@ -45,12 +45,13 @@ void loadIntoPocl(_cl_program& program) {
   const Devices devices = poclDevicesUnder(program.devices);
   const bool readsSpirv = !askText(POCL(clGetDeviceInfo), devices[0], CL_DEVICE_IL_VERSION).empty();
   if (program.pocl) check(POCL(clReleaseProgram)(std::exchange(program.pocl, nullptr)));
+  const std::string bitcode = assemble(program.module, program.log);
   if (readsSpirv) {
-    const std::string spirv = translateToSpirv(program.module, program.log);
+    const std::string spirv = translateToSpirv(bitcode, program.log);
     program.pocl = create(POCL(clCreateProgramWithIL), program.context, spirv.data(), spirv.size());
   } else {
-    const std::vector<size_t> sizes(devices.size(), program.module.size());
-    std::vector starts(devices.size(), reinterpret_cast<const unsigned char*>(program.module.data()));
+    const std::vector<size_t> sizes(devices.size(), bitcode.size());
+    std::vector starts(devices.size(), reinterpret_cast<const unsigned char*>(bitcode.data()));
     program.pocl = create(POCL(clCreateProgramWithBinary), program.context, devices.size(), devices.data(),
                           sizes.data(), starts.data(), nullptr);
   }

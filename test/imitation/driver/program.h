@@ -10,7 +10,7 @@ struct _cl_program : imitation::Object {
   const cl_context context;
   imitation::Devices devices;
   std::string source, spirv;
-  // An LLVM module, once it is compiled or if it came as a binary.
+  // The text of an LLVM module, once it is compiled or if it came as a binary.
   std::string module;
   cl_program_binary_type type = CL_PROGRAM_BINARY_TYPE_NONE;
   cl_build_status status = CL_BUILD_NONE;

@@ -1,5 +1,6 @@
-// Figures are from the clinfo output that each function cites. A query that is not answered here gets PoCL's
-// answer.
+// Figures are from published clinfo output, and each function cites where most of its own can be seen. The
+// sizes of memory and counts of units for AMD, Clover and the FPGA emulator are only typical. Other queries
+// get PoCL's answers.
 #include "vendor.h"
 
 #include <cstdlib>
@@ -173,7 +174,7 @@ Vendor mobile() {
 }
 
 // Names and versions: github.com/intel/llvm/issues/16403. The real one runs on the CPU and allows far larger
-// groups, so the limits are PoCL's.
+// groups, so the limits are what PoCL can run.
 Vendor fpgaEmulator() {
   Vendor v;
   v.platformName = "Intel(R) FPGA Emulation Platform for OpenCL(TM)";
