@@ -21,7 +21,8 @@ const std::string scopedAtomics =
     "__opencl_c_atomic_scope_all_devices ";
 
 // A TITAN RTX on driver 520.61. The versions of OpenCL C are as in github.com/xmrig/xmrig/pull/3784, and the
-// sizes of groups as in github.com/hashcat/hashcat/issues/2813.
+// sizes of groups as in github.com/hashcat/hashcat/issues/2813. SVM and alignment are as on the GPU in
+// github.com/darktable-org/darktable/issues/12687. The other limits have no citation.
 Vendor nvidia() {
   Vendor v;
   v.platformName = "NVIDIA CUDA";
@@ -174,7 +175,7 @@ Vendor mobile() {
 }
 
 // Names and versions: github.com/intel/llvm/issues/16403. The real one runs on the CPU and allows far larger
-// groups, so the limits are what PoCL can run.
+// groups, so the limits are what PoCL can run. The extensions have no citation.
 Vendor fpgaEmulator() {
   Vendor v;
   v.platformName = "Intel(R) FPGA Emulation Platform for OpenCL(TM)";
