@@ -2,7 +2,6 @@
 import test from 'ava';
 import * as sycl from 'sycl-node';
 
-import { unpackContainer } from '../../out/program/container.js';
 import { valueOf } from '../support/child.js';
 import { kernelsOf, queue, refusal } from '../support/device.js';
 import { checkPointerTypes, pointerSource } from '../support/pointer-types.js';
@@ -11,16 +10,6 @@ import { assertAccepted } from './capture.js';
 test('a pointer has the type that it is declared with, however it is used', async (t) => {
   const { pointers } = await kernelsOf(pointerSource);
   await assertAccepted(t, checkPointerTypes(t, pointers, { knowsTypedefs: true }));
-});
-
-test('a const pointer is known to be one', async (t) => {
-  const source = 'kernel void k(global int* to, global const int* from) { *to = *from; }';
-  const bundle = await sycl.KernelBundle.fromSource(queue.context, source).build();
-  const [{ parameters }] = unpackContainer(await bundle.getBinary(queue.device)).signatures;
-  t.deepEqual(
-    parameters.map(({ isConst }) => isConst),
-    [false, true],
-  );
 });
 
 test('values are checked by their type and sign, also behind a typedef', async (t) => {

@@ -67,6 +67,16 @@ function withMistypedPointers() {
   return bytes;
 }
 
+running('a write through a const that is cast away comes back from copied USM', async (t) => {
+  const source = 'kernel void cast(global const int* a) { *(global int*)a = 42; }';
+  const kernel = (await fromSpirv(spirvOf(source)).build()).getKernel('cast');
+  process.env.SYCL_NODE_USM = 'buffers';
+  const value = sycl.mallocShared(Int32Array, 1, queue);
+  delete process.env.SYCL_NODE_USM;
+  await queue.singleTask(kernel, [value]).wait();
+  t.is(value[0], 42);
+});
+
 running("a pointer has its source's type, where the module gives it another", async (t) => {
   const kernel = (await fromSpirv(withMistypedPointers()).build()).getKernel('pointers');
   await Promise.all(checkPointerTypes(t, kernel, { knowsTypedefs: false }).map((event) => event.wait()));

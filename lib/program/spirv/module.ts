@@ -8,7 +8,7 @@ import { describeScalar, fits, scalarBytes } from '../../support/scalars.js';
 import { bytesOf } from '../../support/typed-arrays.js';
 import type { Signature } from '../signatures.js';
 import { op, wordsOf } from './instructions.js';
-import { listsIn, parameterFrom } from './parameters.js';
+import { parameterFrom, typeListsIn } from './parameters.js';
 import { Reader, type Specializable, type SpirvFunction } from './reader.js';
 
 /** The capabilities that not every device has: the aspect that stands for each, if any does. */
@@ -126,8 +126,7 @@ export class SpirvModule {
     const namesakes = new Map(
       [...names, ...linkNames].flatMap(([id, name]) => (functions.has(id) ? [[name, id]] : [])),
     );
-    const typeLists = listsIn(strings, 'kernel_arg_type');
-    const qualifierLists = listsIn(strings, 'kernel_arg_type_qual');
+    const typeLists = typeListsIn(strings);
     const alignment = this.#reader.alignment;
     const geometry = this.#reader.seesOnlyGlobalId ? 'free' : 'fixed';
     let budget = this.#words.length;
@@ -140,8 +139,7 @@ export class SpirvModule {
       const parameters = own.map((parameter, i) => {
         const label = names.get(parameter.id) ?? names.get(inner?.[i]?.id ?? 0) ?? `#${i}`;
         const type = typeLists.get(name)?.[i];
-        const written = { type, qualifiers: qualifierLists.get(name)?.[i] };
-        const found = parameterFrom(parameter.type, label, attributes.get(parameter.id) ?? 0, written);
+        const found = parameterFrom(parameter.type, label, attributes.get(parameter.id) ?? 0, type);
         if (type) this.sourceTypes.set(found, type);
         return found;
       });

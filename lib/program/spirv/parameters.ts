@@ -5,21 +5,15 @@ import { scalarNamed } from '../../support/scalars.js';
 import { builtInType, parameterOf } from '../signatures.js';
 import { type SpirvType, plainType } from './types.js';
 
-/** As the source wrote them. A module need not keep either. */
-export interface Written {
-  readonly type: string | undefined;
-  readonly qualifiers: string | undefined;
-}
-
 const attribute = { zeroExtend: 1, signExtend: 2, byValue: 4, noWrite: 64 };
 const spaces: Record<number, DeclaredParameter['space']> = { 0: 'constant', 4: 'local' };
 
 /** By kernel, the items of each string such as `kernel_arg_type.scale.float*,float,`. */
-export function listsIn(strings: readonly string[], kind: string): Map<string, string[]> {
+export function typeListsIn(strings: readonly string[]): Map<string, string[]> {
   return new Map(
     strings.flatMap((text) => {
-      const [, ownKind, kernel, list] = /^(\w+)\.([^.]+)\.(.*)$/.exec(text) ?? [];
-      return ownKind === kind && kernel && list ? [[kernel, list.split(',')]] : [];
+      const [, kernel, list] = /^kernel_arg_type\.([^.]+)\.(.*)$/.exec(text) ?? [];
+      return kernel && list ? [[kernel, list.split(',')]] : [];
     }),
   );
 }
@@ -59,17 +53,16 @@ export function parameterFrom(
   type: SpirvType,
   name: string,
   attributes: number,
-  written: Written,
+  sourceType: string | undefined,
 ): Parameter {
   const pointer = attributes & attribute.byValue ? undefined : type.pointer;
   const value =
-    pointer && written.type
-      ? declaredPointee(pointer.pointee, written.type)
-      : withSign(type.pointer?.pointee ?? type, attributes, written.type);
+    pointer && sourceType
+      ? declaredPointee(pointer.pointee, sourceType)
+      : withSign(type.pointer?.pointee ?? type, attributes, sourceType);
   const space = pointer ? (spaces[pointer.storage] ?? 'global') : 'private';
-  // Only an optimizer sets the attribute, and ocloc runs none before it writes a module.
-  const isDeclaredConst = pointer !== undefined && /\bconst\b/.test(written.qualifiers ?? '');
-  const isConst = isDeclaredConst || (attributes & attribute.noWrite) !== 0;
+  // Not the source's `const`, which a kernel can cast away.
+  const isConst = (attributes & attribute.noWrite) !== 0;
   const declared = { name, type: value.name + (pointer ? '*' : ''), space, isConst };
   return parameterOf(declared, pointer ? { ...value, isOpaque: false } : value);
 }
