@@ -4,21 +4,49 @@ import { elementTypeNamed } from '../support/typed-arrays.js';
 import type { Operand } from './operands.js';
 import { asDouble } from './operators.js';
 import type { Run } from './run.js';
+import { leastSingleWhere } from './singles.js';
 
 /** The bin of a value, or the number of bins if it is in none. */
 export type Binning = (value: number) => number;
 
 export type Bound = number | bigint;
 
-const asItIs = (value: number): number => Number(value);
+function byDoubles(min: number, max: number, count: number): Binning {
+  return deviceFunction(
+    { asDouble, min, max, count },
+    ({ asDouble, min, max, count }): Binning =>
+      (value) => {
+        const x = asDouble(value);
+        const bin = ((x - min) * count) / (max - min);
+        // Rounding can take a value that is just below the end up to it.
+        return (x >= min && x < max ? (bin < count ? bin : count - 1) : count) | 0;
+      },
+  );
+}
 
-function byFloats(hasDouble: boolean, min: number, max: number, count: number): Binning {
-  const widen = hasDouble ? asDouble : asItIs;
-  return deviceFunction({ widen, min, max, count }, ({ widen, min, max, count }): Binning => (value) => {
-    const x = widen(value);
-    const bin = ((x - min) * count) / (max - min);
-    // Rounding can take a value that is just below the end up to it.
-    return (x >= min && x < max ? (bin < count ? bin : count - 1) : count) | 0;
+/** For a device with no doubles: the same bins as `byDoubles` gives, from a table of the single at which each starts. */
+function bySingleEdges(run: Run, min: number, max: number, count: number): Binning {
+  const hasReached = (bin: number) => (x: number) =>
+    x >= max || (x >= min && bin < count && ((x - min) * count) / (max - min) >= bin);
+  const starts = Float32Array.from({ length: count + 1 }, (_, bin) =>
+    leastSingleWhere(hasReached(bin), min + (bin * (max - min)) / count),
+  );
+  const edges = run.scratch(Float32Array, starts.length);
+  run.step((h) => h.copy(starts, edges));
+  const captures = { edges, count, density: count / (max - min) };
+  return deviceFunction(captures, ({ edges, count, density }): Binning => (value) => {
+    const first = edges[0] as number;
+    if (!(value >= first && value < (edges[count] as number))) return count;
+    const rough = (value - first) * density;
+    const guess = rough >= 0 && rough < count ? Math.min(count - 1, rough | 0) : 0;
+    let low = value >= (edges[guess] as number) ? guess : 0;
+    let high = value < (edges[guess + 1] as number) ? guess + 1 : count;
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if (value >= (edges[middle] as number)) low = middle;
+      else high = middle;
+    }
+    return low | 0;
   });
 }
 
@@ -82,11 +110,11 @@ function byEdges(run: Run, input: Operand, { start, width, scale }: Span, count:
 
 export function binningFor(run: Run, input: Operand, min: Bound, max: Bound, count: number): Binning {
   const hasDouble = run.queue.device.has('fp64');
-  const inFloats = (): Binning => byFloats(hasDouble, Number(min), Number(max), count);
-  if (input.isFloat) return inFloats();
+  const [low, high] = [Number(min), Number(max)];
+  if (input.isFloat) return hasDouble ? byDoubles(low, high, count) : bySingleEdges(run, low, high, count);
   const span = spanOf(min, max);
   // Doubles are quicker, and within these sizes none of their steps rounds across a bin's start.
   const areDoublesExact =
     hasDouble && !input.isBig && span.width * BigInt(count) < 2n ** 52n && span.scale <= 2n ** 20n;
-  return areDoublesExact ? inFloats() : byEdges(run, input, span, count);
+  return areDoublesExact ? byDoubles(low, high, count) : byEdges(run, input, span, count);
 }

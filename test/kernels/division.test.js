@@ -67,3 +67,24 @@ test('a histogram puts the start of each bin in that bin', async (t) => {
   await histogram(queue, values, bins, { min: 0, max: values.length }).wait();
   t.deepEqual([...bins], Array(128).fill(41));
 });
+
+test('a histogram of singles has the bins of double precision on any device', async (t) => {
+  const ranges = [
+    [0, 1, 10],
+    [-3e38, 3e38, 3],
+    [-1e300, 1e300, 2],
+    [1e8, 1e8 + 64, 1000],
+    [-0.3, 0.9, 4097],
+  ];
+  for (const [min, max, binCount] of ranges) {
+    const starts = sequence(binCount + 1, (bin) => min + (bin * (max - min)) / binCount);
+    const near = starts.flatMap((start) => [start, start * (1 - 2 ** -23), start * (1 + 2 ** -23)]);
+    const values = shared(Float32Array, [...near, 0, 0.7, -5, NaN, Infinity, -Infinity]);
+    const [bins, expected] = [shared(Uint32Array, new Uint32Array(binCount)), new Uint32Array(binCount)];
+    for (const value of values.filter((each) => each >= min && each < max)) {
+      expected[Math.min(binCount - 1, Math.floor(((value - min) * binCount) / (max - min)))]++;
+    }
+    await histogram(queue, values, bins, { min, max }).wait();
+    t.deepEqual(bins, expected, `from ${min} to ${max}`);
+  }
+});
