@@ -21,18 +21,15 @@ std::optional<Bytes> ClContext::query(uint32_t name, const Object*, uint32_t) co
   return info(cl.GetContextInfo, id(), name);
 }
 
-// The stand-in for a failed copy knows only that something before it failed.
-int32_t ClContext::withCause(Event event, int32_t status) {
-  if (status >= 0 || !driver.copyThread) return status;
-  const auto outcome = driver.copyThread->outcomeOf(static_cast<cl_event>(event));
-  return outcome && outcome->status < 0 ? outcome->status : status;
+int32_t ClContext::withCopyFailures(Event event, int32_t status) {
+  return status == Status::complete && driver.copyThread ? driver.copyThread->ledger.report(event) : status;
 }
 
 int32_t ClContext::eventStatus(Event event) {
   if (driver.board) {
     if (const auto known = driver.board->status(static_cast<cl_event>(event))) return *known;
   }
-  if (!driver.serial) return withCause(event, statusOf(static_cast<cl_event>(event)));
+  if (!driver.serial) return withCopyFailures(event, statusOf(static_cast<cl_event>(event)));
   auto lock = driver.tryLock();
   return lock ? statusOf(static_cast<cl_event>(event)) : Status::submitted;
 }
@@ -43,7 +40,7 @@ int32_t ClContext::waitForEvent(Event event) {
   const cl_int code = cl.WaitForEvents(1, &id);
   const int32_t status = statusOf(id);
   // The event's own failure says more than the wait's.
-  return status < 0 ? withCause(event, status) : code;
+  return status < 0 ? status : withCopyFailures(event, code);
 }
 
 void ClContext::watchEvent(Event event, Callback ended) {
@@ -67,16 +64,16 @@ std::array<uint64_t, 3> ClContext::eventTimes(Event event) {
           "clGetEventProfilingInfo");
     return value;
   };
-  const auto copy =
-      driver.copyThread ? driver.copyThread->outcomeOf(static_cast<cl_event>(event)) : std::nullopt;
-  if (copy && copy->times) return *copy->times;
+  if (driver.copyThread) {
+    if (const auto ofCopy = driver.copyThread->ledger.timesOf(event)) return *ofCopy;
+  }
   return {time(CL_PROFILING_COMMAND_QUEUED), time(CL_PROFILING_COMMAND_START),
           time(CL_PROFILING_COMMAND_END)};
 }
 
 void ClContext::releaseEvent(Event event) noexcept {
   if (driver.board) driver.board->forget(static_cast<cl_event>(event));
-  if (driver.copyThread) driver.copyThread->forget(static_cast<cl_event>(event));
+  if (driver.copyThread) driver.copyThread->ledger.forget(event);
   Owned<cl_event, &Functions::ReleaseEvent> last(driver, static_cast<cl_event>(event));
 }
 

@@ -38,7 +38,7 @@ class ClContext final : public Context {
 
  private:
   Ref<Memory> adoptImage(cl_mem);
-  int32_t withCause(Event, int32_t status);
+  int32_t withCopyFailures(Event, int32_t status);
 
   std::vector<Ref<Device>> devices_;
   Owned<cl_context, &Functions::ReleaseContext> context_;

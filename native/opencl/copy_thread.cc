@@ -44,7 +44,7 @@ std::optional<std::array<uint64_t, 3>> timesOf(cl_event event) {
   return times;
 }
 
-CopyThread::Outcome run(const CopyThread::Start& start) {
+CopyOutcome run(const CopyThread::Start& start) {
   try {
     const OwnedEvent copy(start());
     cl_event id = copy.get();
@@ -75,13 +75,16 @@ struct CopyThread::Job {
   OwnedEvent done;
   const void* owner = nullptr;
   Start start;
-  // Both under the thread's mutex.
+  Copies earlier;
+  Ref<CopyOutcome> outcome = std::make_shared<CopyOutcome>();
+  // Under the thread's mutex.
   size_t callbacksLeft = 0;
-  std::shared_ptr<Outcome> outcome = std::make_shared<Outcome>();
 };
 
-void CopyThread::add(const WaitList& waits, cl_event done, cl_event standIn, const void* owner, Start start) {
+Ref<CopyOutcome> CopyThread::add(const WaitList& waits, Copies earlier, cl_event done, const void* owner,
+                                 Start start) {
   const auto job = std::make_shared<Job>();
+  job->earlier = std::move(earlier);
   for (Event wait : waits) job->waits.push_back(retained(static_cast<cl_event>(wait)));
   job->done = retained(done);
   job->owner = owner;
@@ -92,7 +95,6 @@ void CopyThread::add(const WaitList& waits, cl_event done, cl_event standIn, con
     std::lock_guard lock(mutex_);
     number = ++lastNumber_;
     jobs_[number] = job;
-    outcomes_[standIn] = job->outcome;
     if (waits.empty()) ready_.insert(number);
     if (!std::exchange(isServing_, true)) std::thread(&CopyThread::serve, this).detach();
   }
@@ -104,6 +106,7 @@ void CopyThread::add(const WaitList& waits, cl_event done, cl_event standIn, con
       static_cast<void>(ticket.release());
     }
   }
+  return job->outcome;
 }
 
 void CopyThread::forEachPending(const void* owner, const std::function<void(cl_event)>& visit) {
@@ -116,17 +119,6 @@ void CopyThread::forEachPending(const void* owner, const std::function<void(cl_e
   for (const auto& job : pending) {
     if (job->owner == owner) visit(job->done.get());
   }
-}
-
-std::optional<CopyThread::Outcome> CopyThread::outcomeOf(cl_event standIn) {
-  std::lock_guard lock(mutex_);
-  const auto found = outcomes_.find(standIn);
-  return found == outcomes_.end() ? std::nullopt : std::optional(*found->second);
-}
-
-void CopyThread::forget(cl_event standIn) {
-  std::lock_guard lock(mutex_);
-  outcomes_.erase(standIn);
 }
 
 void CL_CALLBACK CopyThread::onWaitEnd(cl_event, cl_int, void* data) {
@@ -158,16 +150,15 @@ void CopyThread::serve() {
   for (;;) {
     auto job = takeNext();
     const BusyMark busy;
-    const Outcome outcome = job->isCancelled()
-                                ? Outcome{CL_EXEC_STATUS_ERROR_FOR_EVENTS_IN_WAIT_LIST, std::nullopt}
-                                : run(job->start);
+    const cl_int inherited =
+        job->isCancelled() ? CL_EXEC_STATUS_ERROR_FOR_EVENTS_IN_WAIT_LIST : ledger.failureAmong(job->earlier);
+    ledger.settle(*job->outcome, inherited < 0 ? CopyOutcome{inherited, std::nullopt} : run(job->start));
     {
       std::lock_guard lock(mutex_);
-      *job->outcome = outcome;
       running_.reset();
     }
     // Only an event that has a status already refuses one.
-    static_cast<void>(cl.SetUserEventStatus(job->done.get(), outcome.status));
+    static_cast<void>(cl.SetUserEventStatus(job->done.get(), CL_COMPLETE));
     job.reset();
   }
 }

@@ -2,16 +2,13 @@
 // waits for, is done. A thread of ours makes those calls, each when its turn has come.
 #pragma once
 
-#include <array>
 #include <condition_variable>
 #include <functional>
 #include <map>
 #include <mutex>
-#include <optional>
 #include <set>
-#include <unordered_map>
 
-#include "loader.h"
+#include "copy_ledger.h"
 
 namespace sycl_node::opencl {
 
@@ -21,23 +18,14 @@ class CopyThread {
   // Enqueues the copy, with nothing to wait for, and gives its event. It runs on this thread, and may throw.
   using Start = std::function<cl_event()>;
 
-  // What the event that stands for a copy cannot tell.
-  struct Outcome {
-    cl_int status = CL_COMPLETE;
-    // When the copy was enqueued, started and ended, if its queue measures that.
-    std::optional<std::array<uint64_t, 3>> times;
-  };
-
-  // Starts the copy once `waits` are complete. Then gives the user event `done` the copy's status. It holds
-  // references of its own to those. `standIn` is `done`, or an event that waits for it.
-  void add(const WaitList& waits, cl_event done, cl_event standIn, const void* owner, Start start);
+  // Starts the copy once `waits` are complete, unless one of those or of `earlier` has failed. Then completes
+  // the user event `done`. It holds references of its own to the events.
+  Ref<CopyOutcome> add(const WaitList& waits, Copies earlier, cl_event done, const void* owner, Start start);
 
   // Visits the user event of each of an owner's copies that has not ended.
   void forEachPending(const void* owner, const std::function<void(cl_event)>& visit);
 
-  // Nothing unless the event is a stand-in that has not been forgotten.
-  std::optional<Outcome> outcomeOf(cl_event standIn);
-  void forget(cl_event standIn);
+  CopyLedger ledger;
 
  private:
   struct Job;
@@ -54,7 +42,6 @@ class CopyThread {
   std::map<uint64_t, std::shared_ptr<Job>> jobs_;
   std::set<uint64_t> ready_;
   std::shared_ptr<Job> running_;
-  std::unordered_map<cl_event, std::shared_ptr<Outcome>> outcomes_;
 };
 
 }  // namespace sycl_node::opencl

@@ -57,6 +57,7 @@ Event ClQueue::enqueue(const char* call, const WaitList& waits, Function functio
   const auto* list = waits.empty() ? nullptr : reinterpret_cast<const cl_event*>(waits.data());
   cl_event event = nullptr;
   check(required(function, call)(id(), arguments..., static_cast<cl_uint>(waits.size()), list, &event), call);
+  if (driver_.copyThread) noteCopies(event, driver_.copyThread->ledger.before(waits, queuedCopies_), false);
   start(event);
   return event;
 }
@@ -122,14 +123,17 @@ Event ClQueue::copyOnThread(const Copy& copy, const WaitList& waits) {
   CopyThread::Start start = [queue = copyQueue(), copy] {
     return static_cast<cl_event>(queue->copyDirectly(copy, {}));
   };
-  const OwnedEvent turn(driver_, isInOrder_ ? static_cast<cl_event>(marker(waits)) : nullptr);
+  CopyThread& thread = *driver_.copyThread;
+  Copies earlier = thread.ledger.before(waits, queuedCopies_);
+  const OwnedEvent turn(driver_, isInOrder_ ? bareMarker(waits) : nullptr);
   OwnedEvent done(driver_, create("clCreateUserEvent", cl.CreateUserEvent, context_->id()));
   const bool needsPlace = isInOrder_ || isExported_;
-  OwnedEvent place(driver_, needsPlace ? static_cast<cl_event>(marker({done.get()})) : nullptr);
+  OwnedEvent place(driver_, needsPlace ? bareMarker({done.get()}) : nullptr);
   OwnedEvent& standIn = needsPlace ? place : done;
   try {
-    driver_.copyThread->add(isInOrder_ ? WaitList{turn.get()} : waits, done.get(), standIn.get(),
-                            copyQueue_.get(), std::move(start));
+    const WaitList turns = isInOrder_ ? WaitList{turn.get()} : waits;
+    noteCopies(standIn.get(),
+               {thread.add(turns, std::move(earlier), done.get(), copyQueue_.get(), std::move(start))}, true);
   } catch (...) {
     // The queue must not wait for ever, and the first failure is the one to report.
     static_cast<void>(cl.SetUserEventStatus(done.get(), CL_COMPLETE));
@@ -138,12 +142,23 @@ Event ClQueue::copyOnThread(const Copy& copy, const WaitList& waits) {
   return standIn.take();
 }
 
+// For a marker whose event is released here, and so must not stay in the ledger.
+cl_event ClQueue::bareMarker(const WaitList& waits) {
+  const Event event = marker(waits);
+  driver_.copyThread->ledger.forget(event);
+  return static_cast<cl_event>(event);
+}
+
+void ClQueue::noteCopies(Event event, Copies copies, bool isOwn) {
+  driver_.copyThread->ledger.note(event, copies, isOwn);
+  if (isInOrder_) queuedCopies_ = std::move(copies);
+}
+
 // Other code may finish the queue, and expects that to cover the copies so far.
 void ClQueue::expectForeignCalls() {
   if (std::exchange(isExported_, true) || isInOrder_ || !copyQueue_) return;
-  driver_.copyThread->forEachPending(copyQueue_.get(), [&](cl_event done) {
-    const OwnedEvent place(driver_, static_cast<cl_event>(marker({done})));
-  });
+  driver_.copyThread->forEachPending(
+      copyQueue_.get(), [&](cl_event done) { const OwnedEvent place(driver_, bareMarker({done})); });
 }
 
 Ref<ClQueue> ClQueue::copyQueue() {

@@ -31,6 +31,8 @@ class ClQueue final : public Queue {
   Event copyUnstaged(const Copy&);
   Event copyDirectly(const Copy&, const WaitList&);
   Ref<ClQueue> copyQueue();
+  cl_event bareMarker(const WaitList&);
+  void noteCopies(Event, Copies, bool isOwn);
   Event copyBytes(const Copy&, const WaitList&);
   Event copyRows(const Copy&, const WaitList&);
   Event copyImage(const Copy&, const WaitList&);
@@ -43,6 +45,8 @@ class ClQueue final : public Queue {
   bool isExported_ = false;
   // Used by the copy thread alone, since this queue may hold commands that wait for a copy.
   Ref<ClQueue> copyQueue_;
+  // In order: those of the latest command.
+  Copies queuedCopies_;
 };
 
 }  // namespace sycl_node::opencl

@@ -140,9 +140,7 @@ export class DeferredEvent implements BackendEvent {
   }
 
   #bringBack({ residency, region }: Use, started: NativeEvent[]): void {
-    if (this.onDevice.poll() === 'complete' && this.onDevice.error)
-      return residency.forgetWrites(region, this);
-    for (const { event, writers } of residency.bringBack(region)) {
+    for (const { event, writers } of residency.bringBack(region, this)) {
       started.push(event);
       for (const each of new Set([this, ...writers])) each.#downloads = appended(each.#downloads, event);
     }

@@ -5,6 +5,7 @@ import { type Segment, Segments } from '../../../support/segments.js';
 import { type CopyOperation, spanOver } from '../../operations.js';
 import type { NativeEvent } from '../event.js';
 import { NativeMemory } from '../memory.js';
+import type { NativeQueue } from '../queue.js';
 import type { DeferredEvent } from './deferred-event.js';
 
 /** A command's use of one part of an allocation. */
@@ -40,6 +41,10 @@ function mark(marks: Segments<Mark>, region: Region, command: DeferredEvent | un
   const segments = marks.covering(region);
   for (const { state } of segments) state.command = command;
   if (segments.length > segmentsWorthJoining) marks.join((a, b) => a.command === b.command);
+}
+
+function hasFailed({ onDevice }: DeferredEvent): boolean {
+  return onDevice.poll() === 'complete' && onDevice.error !== undefined;
 }
 
 /** Joins the segments that touch. */
@@ -106,27 +111,30 @@ export class Residency {
   }
 
   /** Starts the downloads that a region lacks, each after the latest command that writes its bytes. */
-  *bringBack(region: Region): Generator<Download> {
+  *bringBack(region: Region, requester: DeferredEvent): Generator<Download> {
     if (this.memories.isClosed) return;
     const wanted = this.#writers.covering(region).filter(({ state }) => state.command);
-    for (const run of runsOf(wanted)) yield this.#download(run);
+    for (const run of runsOf(wanted)) {
+      const writers = new Set(run.marks.map(({ command }) => command as DeferredEvent));
+      const latest = [...writers].reduce((a, b) => (a.number > b.number ? a : b));
+      // A driver moves a whole buffer between devices, so there a copy must not run beside any command on it.
+      const after = this.#hasSeveralDevices ? (this.lastUser as DeferredEvent) : latest;
+      // A known end is not waited for, so the requester's results come back even if this later command has failed.
+      after.onDevice.poll();
+      if (hasFailed(requester)) return this.#forgetWrites(region, requester);
+      yield { event: this.#download(run.region, latest.queue, after), writers };
+    }
     mark(this.#writers, region, undefined);
   }
 
-  /** For a command that has failed, perhaps in its upload: the host keeps what it has of the bytes. */
-  forgetWrites(region: Region, failed: DeferredEvent): void {
+  /** The command may have failed in its upload, so the host keeps what it has of the bytes. */
+  #forgetWrites(region: Region, failed: DeferredEvent): void {
     for (const { state } of this.#writers.covering(region)) {
       if (state.command === failed) state.command = undefined;
     }
   }
 
-  #download({ region, marks }: Run): Download {
-    const writers = new Set(marks.map(({ command }) => command as DeferredEvent));
-    const latest = [...writers].reduce((a, b) => (a.number > b.number ? a : b));
-    // A driver moves a whole buffer between devices, so there a copy must not run beside any command on it.
-    const after = this.#hasSeveralDevices ? (this.lastUser as DeferredEvent) : latest;
-    // What earlier commands wrote must come back even if this one has failed, and a known end is not waited for.
-    after.onDevice.poll();
+  #download(region: Region, queue: NativeQueue, after: DeferredEvent): NativeEvent {
     // Not the emulated memory itself, which would wait for its turn behind commands on other bytes.
     const source = new NativeMemory(this.onDevice.handle, this.onDevice.hasAddress);
     const copy: CopyOperation = {
@@ -134,10 +142,10 @@ export class Residency {
       to: spanOver(this.onHost, region),
       from: spanOver(source, region),
     };
-    const event = latest.queue.downloadQueue.start(copy, [after.onDevice]);
+    const event = queue.downloadQueue.start(copy, [after.onDevice]);
     this.memories.retain();
     event.holdUntilEnd(this.memories);
     this.downloads.push(event);
-    return { event, writers };
+    return event;
   }
 }
