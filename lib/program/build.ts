@@ -19,6 +19,7 @@ import { type PreparedSource, prepareSource, withinRegExpLimits } from './source
 import { mayRecurse } from './source/recursion.js';
 import { SourceTraits, unknownTraits } from './source/traits.js';
 import type { SpirvModule } from './spirv/module.js';
+import type { Signature } from './signatures.js';
 import { type Steps, step } from './steps.js';
 
 /** Compiled, and waiting to be linked. */
@@ -28,6 +29,8 @@ export interface ObjectCode {
   readonly flags: readonly string[];
   readonly source?: PreparedSource;
   readonly module?: SpirvModule;
+  /** Of a module that was made from source, with what only that tells. */
+  readonly signatures?: readonly Signature[];
   /** Of a compiler that is not the driver's. */
   readonly log?: string;
 }
@@ -215,8 +218,8 @@ export function* compile(target: BuildTarget, input: Input, settings: Settings):
   }
   const source = prepareSource(input.source, settings);
   if (isOffline(target)) {
-    const { module, log } = yield* spirv().moduleFromSource(source, flags, target.devices);
-    return { program: undefined, flags: spirv().flagsAfterSource(flags), module, log };
+    const { module, signatures, log } = yield* spirv().moduleFromSource(source, flags, target.devices);
+    return { program: undefined, flags: spirv().flagsAfterSource(flags), module, signatures, log };
   }
   return {
     program: yield* run(target, { format: 'source', text: source.text }, flags, 'compile', [source]),
@@ -239,7 +242,9 @@ export function* link(target: BuildTarget, objects: readonly ObjectCode[]): Step
   const programs = objects.flatMap(({ program }) => program ?? []);
   if (programs.length === 0) {
     const settings = settingsFrom({ flags: objects.flatMap(({ flags }) => flags) });
-    return yield* build(target, { format: 'spirv', module: yield* spirv().linkModules(modules) }, settings);
+    const module = yield* spirv().linkModules(modules);
+    module.refineSignatures(objects.flatMap(({ signatures }) => signatures ?? []));
+    return yield* build(target, { format: 'spirv', module }, settings);
   }
   if (programs.length < objects.length) {
     throw new SyclError(

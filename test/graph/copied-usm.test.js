@@ -3,7 +3,16 @@ import test from 'ava';
 import fc from 'fast-check';
 import * as sycl from 'sycl-node';
 
-import { contents, device, gate, isSimulated, kernelsOf, queue, sequence } from '../support/device.js';
+import {
+  contents,
+  device,
+  gate,
+  isSimulated,
+  kernelsOf,
+  queue,
+  sequence,
+  testOnOpenCl,
+} from '../support/device.js';
 
 // Read at each allocation, so that every OpenCL driver copies here.
 process.env.SYCL_NODE_USM = 'buffers';
@@ -106,22 +115,25 @@ test('an array may be freed in the middle of a chain', async (t) => {
   t.is(b[0], 3);
 });
 
-test('an array that is transferred away in the middle of a chain still gets its results', async (t) => {
-  const transfer = () => {
-    const a = ints(4);
-    return [queue.fill(a, 7), structuredClone(a, { transfer: [a.buffer] })];
-  };
-  const [filled, moved] = transfer();
-  // Other commands keep the library from being idle, until the first array has been collected.
-  const other = sycl.mallocDevice(Int32Array, 1, queue);
-  for (let turn = 0; turn < 10; turn++) {
-    queue.fill(other, 0);
-    await new Promise((resolve) => setTimeout(resolve, 3));
-    globalThis.gc();
-  }
-  await filled.wait();
-  t.deepEqual([...moved], [7, 7, 7, 7]);
-});
+testOnOpenCl(
+  'an array that is transferred away in the middle of a chain still gets its results',
+  async (t) => {
+    const transfer = () => {
+      const a = ints(4);
+      return [queue.fill(a, 7), structuredClone(a, { transfer: [a.buffer] })];
+    };
+    const [filled, moved] = transfer();
+    // Other commands keep the library from being idle, until the first array has been collected.
+    const other = sycl.mallocDevice(Int32Array, 1, queue);
+    for (let turn = 0; turn < 10; turn++) {
+      queue.fill(other, 0);
+      await new Promise((resolve) => setTimeout(resolve, 3));
+      globalThis.gc();
+    }
+    await filled.wait();
+    t.deepEqual([...moved], [7, 7, 7, 7]);
+  },
+);
 
 test('a chain that is longer than the library lets wait for the host is right', async (t) => {
   const inOrder = new sycl.Queue({ inOrder: true });
@@ -135,7 +147,7 @@ test('a chain that is longer than the library lets wait for the host is right', 
 });
 
 const [arrayCount, blocks] = [3, 4];
-const blockLength = device.getInfo('mem_base_addr_align') / 32;
+const blockLength = Math.ceil(device.getInfo('mem_base_addr_align') / 32);
 
 const part = fc.record({
   array: fc.nat(arrayCount - 1),

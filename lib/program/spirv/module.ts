@@ -121,6 +121,14 @@ export class SpirvModule {
     }
   }
 
+  /** Takes the parameters of those kernels whose source has told more of them. */
+  refineSignatures(known: readonly Signature[]): void {
+    const parametersOf = new Map(known.map(({ name, parameters }) => [name, parameters]));
+    this.signatures.forEach((own, index) => {
+      this.signatures[index] = { ...own, parameters: parametersOf.get(own.name) ?? own.parameters };
+    });
+  }
+
   #readSignatures(): Signature[] {
     const { entryPoints, functions, names, linkNames, attributes, strings } = this.#reader;
     const namesakes = new Map(
