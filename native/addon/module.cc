@@ -14,9 +14,8 @@ void endEnvironment(Environment* ended) {
   state->mailbox->close();
   guardExit();
   if (state->tables->events.empty()) return;
-  std::thread([tables = std::move(state->tables)]() mutable {
+  std::thread([tables = std::move(state->tables), busy = BusyMark()]() mutable {
     tables->events.forEach([](PendingEvent& pending) { pending.context->waitForEvent(pending.event); });
-    const BusyMark releasing;
     tables.reset();
   }).detach();
 }

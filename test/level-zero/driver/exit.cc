@@ -3,8 +3,10 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <chrono>
 #include <cstdio>
 #include <cstdlib>
+#include <thread>
 
 #include "scheduler.h"
 
@@ -13,15 +15,26 @@ namespace {
 
 std::atomic<int> builds{0};
 
+std::string liveHandles() {
+  const Lock lock = lockDriver();
+  std::string handles;
+  for (int i = 0; i < static_cast<int>(Kind::count); i++) {
+    const Kind kind = static_cast<Kind>(i);
+    if (liveCount(kind) > 0)
+      handles += " " + std::string(nameOf(kind)) + "=" + std::to_string(liveCount(kind));
+  }
+  return handles;
+}
+
 // After a failure nobody expects a program to have cleaned up.
 void reportLeaks(int status, void*) {
   if (status != 0) return;
-  const Lock lock = lockDriver();
-  std::string leaks;
-  for (int i = 0; i < static_cast<int>(Kind::count); i++) {
-    const Kind kind = static_cast<Kind>(i);
-    if (liveCount(kind) > 0) leaks += " " + std::string(nameOf(kind)) + "=" + std::to_string(liveCount(kind));
+  // A terminated worker's handles are released by another thread, once its last commands have run.
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(1);
+  while (!liveHandles().empty() && std::chrono::steady_clock::now() < deadline) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
+  const std::string leaks = liveHandles();
   if (!leaks.empty()) reportFault("exit", "handles are still alive:" + leaks);
 }
 
