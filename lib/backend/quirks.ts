@@ -9,6 +9,8 @@ interface Driver {
   readonly isCpu: boolean;
 }
 
+export const intelVendorId = 0x8086;
+
 const poclName = 'Portable Computing Language';
 
 const isPocl = ({ platform }: Driver): boolean => platform === poclName;

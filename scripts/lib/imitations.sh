@@ -3,11 +3,7 @@
 
 # A clang, an llvm-link and an llvm-spirv of the LLVM release that PoCL reads.
 need_imitation_tools() {
-  need_command c++ 'a C++ compiler' g++
-  need_command make make make
-  has_header CL/cl_icd.h || need_packages 'the OpenCL headers' opencl-c-headers
-  [ -e "$pocl_icd" ] || need_packages PoCL pocl-opencl-icd ocl-icd-libopencl1
-  need_spirv_tools
+  need_forwarding_packages
   IMITATION_LLVM_SPIRV=$(llvm_spirv_for_pocl)
   local suffix=${IMITATION_LLVM_SPIRV##*llvm-spirv}
   need_command "clang$suffix" 'compiling kernels' "clang$suffix"

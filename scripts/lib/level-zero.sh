@@ -3,13 +3,18 @@
 
 pocl_icd=/etc/OpenCL/vendors/pocl.icd
 
-need_level_zero_packages() {
+# For building and running a driver that forwards to PoCL.
+need_forwarding_packages() {
   need_command c++ 'a C++ compiler' g++
   need_command make make make
   has_header CL/cl_icd.h || need_packages 'the OpenCL headers' opencl-c-headers
-  has_header level_zero/ze_ddi.h || need_packages 'Level Zero' libze1 libze-dev
-  [ -e "$pocl_icd" ] || need_packages PoCL pocl-opencl-icd
+  [ -e "$pocl_icd" ] || need_packages PoCL pocl-opencl-icd ocl-icd-libopencl1
   need_spirv_tools
+}
+
+need_level_zero_packages() {
+  need_forwarding_packages
+  has_header level_zero/ze_ddi.h || need_packages 'Level Zero' libze1 libze-dev
 }
 
 # PoCL reads only bitcode of its own LLVM release or an older one.

@@ -4,12 +4,12 @@ import { memoryOrders, memoryScopes } from '../../support/device-names.js';
 import { bitNames } from '../../support/lists.js';
 import { scalars } from '../../support/scalars.js';
 import { type DeviceType, type DriverDeviceInfo, type FloatConfig, vectorWidths } from '../info.js';
+import { intelVendorId } from '../quirks.js';
 import {
   type DeviceFacts,
   type DriverFacts,
   deviceFlags,
   driverVersionText,
-  intelVendorId,
   moduleFlags,
   versionText,
 } from './facts.js';

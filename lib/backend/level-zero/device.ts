@@ -3,9 +3,9 @@ import type { Origin } from '../contract.js';
 import { type Aspect, type DriverDeviceInfo, answerFrom } from '../info.js';
 import { type Handle, addon, callDriver } from '../native/addon.js';
 import type { NativeDevice } from '../native/context.js';
-import { noQuirks } from '../quirks.js';
+import { intelVendorId, noQuirks } from '../quirks.js';
 import { describeDevice } from './device-info.js';
-import { type DeviceFacts, type DriverFacts, accessFlags, factsOf, intelVendorId } from './facts.js';
+import { type DeviceFacts, type DriverFacts, accessFlags, factsOf } from './facts.js';
 
 export class LevelZeroDevice implements NativeDevice {
   readonly facts: DeviceFacts;

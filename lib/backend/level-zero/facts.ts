@@ -63,7 +63,6 @@ export interface MemoryFacts {
   device: string;
 }
 
-export const intelVendorId = 0x8086;
 export const deviceFlags = { integrated: 1, subDevice: 2, errorCorrection: 4 };
 export const moduleFlags = { fp16: 1, fp64: 2, atomic64: 4 };
 export const accessFlags = { readWrite: 1, concurrentAtomics: 8 };

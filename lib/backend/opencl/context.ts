@@ -10,7 +10,7 @@ import type { OpenClDevice } from './device.js';
 import { OpenClImages } from './images.js';
 import { OpenClInterop } from './interop.js';
 import { buildProgram } from './program.js';
-import { querySizes } from './query.js';
+import { contextDevices, querySizes } from './query.js';
 
 const storageWords: Record<Storage, string> = {
   unifiedDevice: 'the USM extension',
@@ -20,8 +20,6 @@ const storageWords: Record<Storage, string> = {
   fineShared: 'fine-grained SVM',
   buffer: 'plain buffers',
 };
-
-const contextDevices = 0x1081;
 
 const sharingByDevice = new WeakMap<OpenClDevice, boolean>();
 

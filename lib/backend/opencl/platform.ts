@@ -6,7 +6,7 @@ import { adopt } from '../native/interop.js';
 import { OpenClContext } from './context.js';
 import { OpenClDevice } from './device.js';
 import { askForeign } from './foreign.js';
-import { queryList, queryText } from './query.js';
+import { contextDevices, queryList, queryText } from './query.js';
 
 const readers: { [K in keyof PlatformInfo]: (platform: Handle) => PlatformInfo[K] } = {
   profile: (platform) => queryText(platform, 0x0900),
@@ -16,7 +16,7 @@ const readers: { [K in keyof PlatformInfo]: (platform: Handle) => PlatformInfo[K
   extensions: (platform) => queryList(platform, 0x0904),
 };
 
-const foreignQueries = { devicePlatform: 0x1031, parentDevice: 0x1042, contextDevices: 0x1081 };
+const foreignQueries = { devicePlatform: 0x1031, parentDevice: 0x1042 };
 
 export class OpenClPlatform implements BackendPlatform, PlatformInterop {
   readonly backend = 'opencl';
@@ -47,7 +47,7 @@ export class OpenClPlatform implements BackendPlatform, PlatformInterop {
   }
 
   devicesOfContext(handle: bigint): bigint[] {
-    return askForeign('context', handle, foreignQueries.contextDevices);
+    return askForeign('context', handle, contextDevices);
   }
 
   adoptContext({ handle }: Foreign): BackendContext {

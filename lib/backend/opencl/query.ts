@@ -1,6 +1,9 @@
 // Decodes the answers of OpenCL's clGet…Info functions. A query that the driver does not know gives 0 or ''.
 import { type Handle, addon } from '../native/addon.js';
 
+/** CL_CONTEXT_DEVICES. */
+export const contextDevices = 0x1081;
+
 const wordBytes = process.arch === 'arm' || process.arch === 'ia32' ? 4 : 8;
 
 /** An answer as size_t values or handles. One of four bytes is a single cl_uint. */

@@ -1,4 +1,5 @@
 // What the compiler and the build must know of a device.
+import { intelVendorId } from '../../backend/quirks.js';
 import type { DeviceTraits } from '../../compiler/signature.js';
 import { mismatch } from '../../support/errors.js';
 import type { DeviceState } from '../devices/device-state.js';
@@ -14,11 +15,9 @@ function vectorSetting(): number {
   throw mismatch('invalid', 'SYCL_NODE_VECTORIZE', '0, 1, 4, 8 or 16', setting);
 }
 
-const intel = 0x8086;
-
 /** Intel's Level Zero driver takes the flag even where it does not say so. */
 function roundsDivisionOnRequest(device: DeviceState): boolean {
-  if (device.platform.backend === 'level_zero' && device.info('vendor_id') === intel) return true;
+  if (device.platform.backend === 'level_zero' && device.info('vendor_id') === intelVendorId) return true;
   return device.info('single_fp_config').includes('correctly_rounded_divide_sqrt');
 }
 
