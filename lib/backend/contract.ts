@@ -54,6 +54,8 @@ export interface BackendDevice extends HasNative {
   readonly offlineTarget?: string;
   /** How many values `memAdvise` takes, from 0. With none, it has nothing to pass on. */
   readonly adviceCount: number;
+  /** How far the global ids of a launch with an offset may reach, or 0 if the driver takes no offset. */
+  readonly offsetLimit: number;
   readonly quirks: ReadonlySet<Quirk>;
   /** Undefined for an unknown descriptor. */
   info<K extends keyof DriverDeviceInfo>(descriptor: K): DriverDeviceInfo[K] | undefined;

@@ -66,6 +66,12 @@ export interface Parameter {
  */
 export type Geometry = 'free' | 'sized' | 'fixed';
 
+/**
+ * What a kernel takes the third dimension's offset for. One that takes it for the whole size cannot see it otherwise.
+ * Older saved binaries do not say.
+ */
+export type ThirdOffset = 'offset' | 'size' | 'unknown';
+
 export interface CompiledKernel {
   readonly name: string;
   readonly backend: BackendKernel;
@@ -73,6 +79,8 @@ export interface CompiledKernel {
   /** What the kernel may assume of the start of a buffer. */
   readonly alignment: number;
   readonly geometry: Geometry;
+  /** By default `'offset'`. */
+  readonly thirdOffset?: ThirdOffset | undefined;
   /** Of the private arrays of one work-item, as far as they are known. */
   readonly privateBytes?: number | undefined;
   /** In SYCL's order, where it is known better than the driver knows it. */
@@ -89,6 +97,8 @@ export interface KernelOperation {
   readonly global: readonly number[];
   /** Left to the backend if undefined. */
   readonly local: readonly number[] | undefined;
+  /** The first global id, if it is not all zeros. */
+  readonly offset?: readonly number[] | undefined;
   readonly args: readonly Argument[];
 }
 

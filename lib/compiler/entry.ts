@@ -32,6 +32,18 @@ function checkParameters({ shape, hasCaptureList }: Signature, { node }: Closure
   refuse('The kernel has too many parameters', `Write ${shown}`);
 }
 
+/** The offset is an argument and not the driver's, so that it works in every form and on every driver. */
+function itemAt(context: Context, parameters: Parameters, ids: readonly Scalar[]): Value {
+  const { shape, hasOffset } = context.signature;
+  const counts = (source: 'range' | 'globalOffset', least: number): Scalar[] =>
+    ids.map((_, axis) => parameters.count(source, least, largestRange(context), axis));
+  return ndItem(context, {
+    ids,
+    sizes: shape === 'plain' ? counts('range', 1) : coordinates(context, 'get_global_size'),
+    offset: hasOffset ? counts('globalOffset', 0) : undefined,
+  });
+}
+
 function randomStream(context: Context, parameters: Parameters, ids: readonly Scalar[]): Value {
   const most = largestRange(context);
   const key = [0, 1].map((word) => parameters.count('randomKey', int32.low, int32.high, word));
@@ -59,7 +71,10 @@ export function lowerMain(
     ]);
     context.drawRandom = undefined;
   };
-  const runAt = (ids: Scalar[]): void => run(ids.length === 1 ? ids[0] : tupleOfIds(context, ids), ids);
+  const runAt = (ids: Scalar[]): void => {
+    if (signature.shape === 'groups' || signature.hasOffset) run(itemAt(context, parameters, ids), ids);
+    else run(ids.length === 1 ? ids[0] : tupleOfIds(context, ids), ids);
+  };
   const loops = new WorkLoops(context, parameters);
   const reductions = (): Reductions => new Reductions(context, parameters, captures, false);
   if (signature.shape === 'plain') {
@@ -69,9 +84,7 @@ export function lowerMain(
     return;
   }
   const runItem = (): void =>
-    signature.shape === 'groups'
-      ? run(ndItem(context), coordinates(context, 'get_global_id'))
-      : run(undefined, []);
+    signature.shape === 'groups' ? runAt(coordinates(context, 'get_global_id')) : run(undefined, []);
   const lowerItem = reduces(signature) ? () => reductions().lowerItem(runItem) : runItem;
   if (form.ownsLoops) loops.overGroups(lowerItem);
   else lowerItem();

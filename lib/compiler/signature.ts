@@ -111,7 +111,9 @@ export interface DeviceTraits {
 export interface LaunchType {
   readonly shape: 'single' | 'plain' | 'groups';
   readonly dimensions: number;
-  /** The range or an array has 2^31 elements or more. */
+  /** The launch has an offset, even one of zeros. Its kernel takes an `NdItem`, also where the shape is `'plain'`. */
+  readonly hasOffset: boolean;
+  /** The range or an array has 2^31 elements or more, or the offset takes an id that far. */
   readonly isLarge: boolean;
   /** Two of the captured arrays may be one, or overlap. */
   readonly sharesMemory: boolean;
@@ -156,6 +158,8 @@ export interface ParameterPlan {
     | 'range'
     | 'localRange'
     | 'groupRange'
+    /** The first global id in a dimension. */
+    | 'globalOffset'
     /** Of a `Schedule`: how many work-items or work-groups a worker takes, and the frames. */
     | 'share'
     | 'frames'
@@ -181,7 +185,8 @@ export interface ParameterPlan {
 export interface IndexCheck {
   readonly capture: number;
   readonly axis: number;
-  readonly id: 'global' | 'local';
+  /** A `'global'` id counts from 0, and an `'offset'` one from the launch's offset. */
+  readonly id: 'global' | 'offset' | 'local';
   readonly dimension: number;
   readonly shift: number;
 }
@@ -266,6 +271,8 @@ export interface Translation {
   /** Whether its own work-items wait for each other. */
   readonly synchronizes: boolean;
   readonly usesSubGroups: boolean;
+  /** It asks its `NdItem` for more than its place in the whole range. */
+  readonly seesGroups: boolean;
   /** What it uses of the versions of OpenCL C after 1.2. */
   readonly laterFeatures: { readonly subGroups: boolean; readonly scopedFences: boolean };
 }

@@ -51,6 +51,7 @@ function noFindings(): Findings {
     ordinaryStores: new Map(),
     synchronizes: false,
     usesSubGroups: false,
+    seesGroups: false,
     usesWholeIndex: false,
     laterFeatures: { subGroups: false, scopedFences: false },
   };
@@ -127,6 +128,7 @@ class Attempt {
       },
       ...{ synchronizes, usesSubGroups, usesWholeIndex },
       growingStores: this.#findings.growingStores,
+      seesGroups: this.#findings.seesGroups,
       races: this.#races,
       usesRandom: revisions.has('random'),
       laterFeatures: this.#findings.laterFeatures,

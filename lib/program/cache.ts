@@ -7,7 +7,7 @@ import { joined, seal, unseal } from './checksum.js';
 import { readFile } from './files.js';
 
 /** Part of every key. Raise it when the same input would give another entry. */
-const generation = 4;
+const generation = 5;
 const defaultMebibytes = 256;
 const ownFile = /^[0-9a-f]{64}\.(entry|\w+\.partial)$/;
 

@@ -19,6 +19,8 @@ const magic = 'SYCLNODE';
 const version = 1;
 const prefixBytes = 16;
 const kinds: unknown[] = ['scalar', 'vector', 'struct', 'pointer', 'local', 'opaque', 'unknown'];
+/** For files from before launches had offsets. */
+const olderThirdOffsets = { free: 'offset', sized: 'size', fixed: 'unknown' };
 
 export function isContainer(bytes: Uint8Array): boolean {
   return String.fromCharCode(...bytes.subarray(0, magic.length)) === magic;
@@ -30,10 +32,11 @@ export function describeOrigin({ backend, platform, device, driver }: Origin): s
 
 export function packContainer({ origin, signatures, log, binary }: Container): Uint8Array {
   const kernels = signatures.map(
-    ({ name, parameters, alignment, geometry, requiredGroup, privateBytes }) => ({
+    ({ name, parameters, alignment, geometry, thirdOffset = 'offset', requiredGroup, privateBytes }) => ({
       name,
       alignment,
       geometry,
+      thirdOffset,
       requiredGroup,
       privateBytes,
       parameters: parameters.map((each) => ({
@@ -84,11 +87,14 @@ function signatureFrom(stored: unknown): Signature {
   expect(requiredGroup === undefined || (Array.isArray(requiredGroup) && requiredGroup.every(isCount)));
   // Older files lack it.
   const privateBytes = isCount(stored.privateBytes) ? stored.privateBytes : undefined;
+  const { thirdOffset = olderThirdOffsets[geometry] } = stored;
+  expect(thirdOffset === 'offset' || thirdOffset === 'size' || thirdOffset === 'unknown');
   return {
     name,
     parameters: parameters.map(parameterFrom),
     alignment,
     geometry,
+    thirdOffset,
     requiredGroup,
     privateBytes,
   };

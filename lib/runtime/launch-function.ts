@@ -7,11 +7,12 @@ import type { DeviceTraits, LaunchType } from '../compiler/signature.js';
 import { checkFunction } from '../support/checks.js';
 import { needsSameResults, takesSmallerGroups } from '../support/device-names.js';
 import { SyclError } from '../support/errors.js';
-import { formatSizes, ndShapeOf, productOf, sizesOf } from '../support/sizes.js';
+import { endOfIds, formatSizes, ndShapeOf, productOf, sizesOf } from '../support/sizes.js';
 import { checkGroup, checkLocalMemory, checkRange, noRange } from './actions/launch-limits.js';
 import { functionOperation } from './host-device/on-host.js';
 import type { Capture, CapturedArray } from './jit/capture.js';
 import { CaptureReader } from './jit/capture-reader.js';
+import { groupFor } from './jit/group-sizes.js';
 import { KernelCache, type Launch } from './jit/kernel-cache.js';
 import { deviceOperation, framesFit } from './jit/on-device.js';
 import { bindOrdinaryArrays } from './jit/ordinary-arrays.js';
@@ -44,6 +45,11 @@ function rowsOf(local: readonly number[], subGroupSize: number, { lanes }: Devic
 /** What a kernel that closes over its variables has in place of a capture list. */
 const noList = {};
 
+function needsGroups({ variant, captures }: Request): boolean {
+  const { translation, signature } = variant;
+  return translation.seesGroups || signature.device.isHost || captures.some(({ kind }) => kind === 'local');
+}
+
 function requestFor(group: CommandGroup, range: unknown, first: unknown, second: unknown): Request {
   const hasCaptureList = typeof second === 'function' || typeof first !== 'function';
   const kernel = checkFunction(hasCaptureList ? second : first, 'The kernel') as object;
@@ -56,15 +62,18 @@ function requestFor(group: CommandGroup, range: unknown, first: unknown, second:
   );
   const subGroupSize = groups?.subGroupSize ?? 0;
   if (subGroupSize > 0) checkSubGroupSize(subGroupSize, cache.traits);
+  const local = groups && (groups.local ?? groupFor(global, cache.limits));
+  const offset = groups?.offset;
   const launch: Launch = {
     shape: range === noRange ? 'single' : groups ? 'groups' : 'plain',
     dimensions: global.length,
-    isLarge: productOf(global) >= 2 ** 31,
+    hasOffset: offset !== undefined,
+    isLarge: productOf(global) >= 2 ** 31 || (offset !== undefined && endOfIds(global, offset) >= 2 ** 31),
     sharesMemory: false,
     checksBounds: group.queue.checksBounds,
     hasExactNumbers: group.queue.hasExactNumbers,
     subGroupSize,
-    rows: groups ? rowsOf(groups.local, subGroupSize, cache.traits) : 'even',
+    rows: local ? rowsOf(local, subGroupSize, cache.traits) : 'even',
     hasGlobalFrames: false,
     hasCaptureList,
   };
@@ -81,27 +90,38 @@ function requestFor(group: CommandGroup, range: unknown, first: unknown, second:
     reader,
     captures: reader.list,
     global,
-    local: groups?.local,
+    local,
+    offset,
     isElastic: groups !== undefined && takesSmallerGroups in (first as object),
     randomKey: undefined,
   };
-  if (!groups || framesFit(request)) return request;
+  if (!groups) return request;
+  // A kernel that cannot tell runs as over a plain range, which is quick at any size.
+  if (!groups.local && !needsGroups(request)) {
+    const plain: Launch = { ...launch, shape: 'plain', subGroupSize: 0, rows: 'even' };
+    return { ...request, variant: cache.variantFor(reader, plain), captures: reader.list, local: undefined };
+  }
+  if (framesFit(request)) return request;
   return { ...request, variant: cache.variantFor(reader, { ...launch, hasGlobalFrames: true }) };
 }
 
-function checkIndices({ variant, captures, global, local }: Request): void {
+function checkIndices({ variant, captures, global, local, offset }: Request): void {
   for (const { capture, axis, id, dimension, shift } of variant.translation.indexChecks) {
     const { name, array } = captures[capture] as Capture;
-    const sizes = id === 'global' ? global : (local ?? one);
+    const sizes = id === 'local' ? (local ?? one) : global;
+    const start = id === 'offset' ? offset : undefined;
+    const first = (start?.[dimension] ?? 0) + shift;
     const [last, extent] = [
-      (sizes[dimension] as number) - 1 + shift,
+      (sizes[dimension] as number) - 1 + first,
       (array as CapturedArray).extents[axis] as number,
     ];
-    if (shift >= 0 && last < extent) continue;
+    if (first >= 0 && last < extent) continue;
+    const where = `the ${id === 'local' ? id : 'global'} range ${formatSizes(sizes)}`;
+    const from = start ? ` from the offset ${formatSizes(start)}` : '';
     throw new SyclError(
       'accessor',
-      `Over the ${id} range ${formatSizes(sizes)}, kernel '${variant.signature.name}' would use the index ` +
-        `${shift < 0 ? shift : last} of '${name}', whose length there is ${extent}. Shorten the range, or test the index.`,
+      `Over ${where}${from}, kernel '${variant.signature.name}' would use the index ` +
+        `${first < 0 ? first : last} of '${name}', whose length there is ${extent}. Shorten the range, or test the index.`,
     );
   }
 }

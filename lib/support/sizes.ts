@@ -16,8 +16,8 @@ export function formatSizes(sizes: readonly number[]): string {
 // A loop mostly repeats its range, and its pending commands can share one array.
 let latestSingle: readonly number[] = [0];
 
-/** The numbers of anything that stands for a range or an id, in an array that nobody changes. */
-export function sizesOf(value: unknown, subject: string, code: ErrorCode = 'invalid'): readonly number[] {
+/** The numbers of anything that stands for an id, in an array that nobody changes. */
+export function indicesOf(value: unknown, subject: string, code: ErrorCode = 'invalid'): readonly number[] {
   if (typeof value === 'number') {
     if (value !== latestSingle[0]) latestSingle = [checkCount(value, subject, code)];
     return latestSingle;
@@ -25,7 +25,13 @@ export function sizesOf(value: unknown, subject: string, code: ErrorCode = 'inva
   const isList = Array.isArray(value) ? value.length >= 1 && value.length <= 3 : value instanceof Coordinates;
   const sizes = isList ? [...(value as Iterable<unknown>)] : undefined;
   if (!sizes?.every(isCount)) throw mismatch(code, subject, '1 to 3 whole numbers, each 0 or more', value);
-  if (!Number.isSafeInteger(productOf(sizes))) {
+  return sizes;
+}
+
+/** The same for a range. */
+export function sizesOf(value: unknown, subject: string, code: ErrorCode = 'invalid'): readonly number[] {
+  const sizes = indicesOf(value, subject, code);
+  if (sizes.length > 1 && !Number.isSafeInteger(productOf(sizes))) {
     throw new SyclError(code, `${subject} ${formatSizes(sizes)} is too large: it has over 2^53 elements.`);
   }
   return sizes;
@@ -36,8 +42,8 @@ export abstract class Coordinates implements Iterable<number> {
   readonly [dimension: number]: number;
   readonly #values: readonly number[];
 
-  protected constructor(given: readonly unknown[], subject: string) {
-    this.#values = sizesOf(given.length === 1 ? given[0] : given, subject);
+  protected constructor(values: readonly number[]) {
+    this.#values = values;
     Object.freeze(Object.assign(this, this.#values));
   }
 
@@ -68,12 +74,25 @@ export function roundUp(count: number, step: number): number {
   return Math.ceil(count / step) * step;
 }
 
+export function largestDivisor(size: number, limit: number): number {
+  let divisor = Math.max(1, Math.floor(Math.min(size, limit)));
+  while (size % divisor !== 0) divisor--;
+  return divisor;
+}
+
+/** One more than the highest global id in any dimension. */
+export function endOfIds(global: readonly number[], offset: readonly number[]): number {
+  return global.reduce((end, size, i) => Math.max(end, size + (offset[i] as number)), 0);
+}
+
 /** The state of an `NdRange`. */
 export class NdShape {
   constructor(
     readonly global: readonly number[],
-    readonly local: readonly number[],
+    /** Undefined leaves the work-groups to the library. */
+    readonly local: readonly number[] | undefined,
     readonly subGroupSize: number | undefined,
+    readonly offset: readonly number[] | undefined,
   ) {}
 }
 

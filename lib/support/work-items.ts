@@ -35,11 +35,16 @@ export interface NdItem<Id extends readonly number[] = readonly number[]> extend
 > {
   readonly group: Group<Id>;
   readonly subGroup: SubGroup;
+  /** It includes the offset. */
   readonly globalId: Id;
   readonly globalRange: Id;
+  /** It counts from 0, whatever the offset. */
   readonly globalLinearId: number;
+  /** That of the `NdRange`. */
+  readonly offset: Id;
   getGlobalId(dimension?: number): number;
   getGlobalRange(dimension?: number): number;
+  getOffset(dimension?: number): number;
   /** The id of its group. */
   getGroup(dimension?: number): number;
 }

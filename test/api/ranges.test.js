@@ -9,6 +9,7 @@ const kernels = await kernelsOf(`
   kernel void sized(global int* v) {
     v[get_global_id(1) * get_global_size(0) + get_global_id(0)] += get_global_size(0) + get_global_size(2);
   }
+  kernel void highBits(global int* v) { v[get_global_id(0)] = get_global_size(0) >> 17; }
   kernel void groupWidth(global int* v) { v[get_global_id(0)] = get_local_size(0) * get_num_groups(0); }
   kernel void reverse(global int* v, local int* tile) {
     size_t i = get_local_id(0);
@@ -55,6 +56,7 @@ test('a large prime range runs each point once, and kernels see its whole size',
   const prime = isSimulated ? 10_007 : 1_000_003;
   t.deepEqual(await valuesAfter(prime, kernels.count), { inside: [1], past: 0 });
   t.deepEqual(await valuesAfter(prime, kernels.sized), { inside: [prime + 1], past: 0 });
+  t.deepEqual(await valuesAfter(prime, kernels.highBits), { inside: [prime >> 17], past: 0 });
   t.deepEqual(await valuesAfter(prime, kernels.groupWidth), { inside: [prime], past: 0 });
   t.deepEqual(await valuesAfter([7, 1031], kernels.sized), { inside: [1032], past: 0 });
 });

@@ -278,6 +278,26 @@ testCounted('a prime range runs on a driver without global offsets', async (t) =
   t.true(await valueOf(t, program, { env: { ZE_TEST_NO_EXTENSIONS: '1' } }));
 });
 
+testCounted('without global offsets in the driver, only a TypeScript kernel takes one', async (t) => {
+  const program = async (sycl, { commonKernels }) => {
+    const queue = new sycl.Queue();
+    const values = sycl.mallocShared(Int32Array, 3, queue);
+    const { add } = await commonKernels(queue);
+    const from = (offset) => new sycl.NdRange(2, null, { offset });
+    await queue.parallelFor(from(0), add, [values, 1]).wait();
+    await queue
+      .parallelFor(from(1), { values }, (item, { values }) => (values[item.globalId[0]] += 2))
+      .wait();
+    try {
+      queue.parallelFor(from(1), add, [values, 1]);
+    } catch ({ code }) {
+      return [code, ...values];
+    }
+  };
+  const env = { ZE_TEST_NO_EXTENSIONS: '1' };
+  t.deepEqual(await valueOf(t, program, { env }), ['feature_not_supported', 1, 3, 2]);
+});
+
 async function buildWithPath(t, PATH, more = {}) {
   const program = async (sycl) => {
     const queue = new sycl.Queue();

@@ -26,6 +26,7 @@ const device: BackendDevice = {
   origin: { backend: 'host', platform: platformInfo.name, device: info.name, driver: info.version },
   intermediate: undefined,
   adviceCount: 0,
+  offsetLimit: 0,
   quirks: noQuirks,
   info: (descriptor) => answerFrom(info, descriptor),
   has: (aspect) => aspect === 'emulated' || aspect === 'host_debuggable' || commonAspect(device, aspect),

@@ -42,8 +42,9 @@ export class LevelZeroDevice implements NativeDevice {
     return this.facts.widestFill;
   }
 
-  get takesOffsets(): boolean {
-    return this.driver.extensions.includes('ZE_experimental_global_offset');
+  /** The extension's offsets have 32 bits. */
+  get offsetLimit(): number {
+    return this.driver.extensions.includes('ZE_experimental_global_offset') ? 2 ** 32 : 0;
   }
 
   /** Intel's driver took each clamping mode for the other until build 22286, which is still of API 1.2. */

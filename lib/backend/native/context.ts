@@ -24,8 +24,6 @@ export interface NativeDevice extends BackendDevice {
   readonly handle: Handle;
   /** The largest pattern of a native fill, in bytes. */
   readonly widestFill: number;
-  /** Whether a launch can start at a global offset. */
-  readonly takesOffsets: boolean;
 }
 
 let runtimeRefusesExternalBuffers = false;

@@ -1,4 +1,5 @@
 // Chooses work-groups for plain ranges. Left to itself, a driver runs a prime size in groups of one.
+import { largestDivisor } from '../../support/sizes.js';
 import type { CompiledKernel, KernelOperation } from '../operations.js';
 import { groupLimitFor } from '../pocl/stack.js';
 import type { Grid } from './command-block.js';
@@ -27,10 +28,10 @@ function driverOrder(sizes: readonly number[]): Triple {
   ];
 }
 
-function largestDivisor(size: number, limit: number): number {
-  let divisor = Math.max(1, Math.floor(Math.min(size, limit)));
-  while (size % divisor !== 0) divisor--;
-  return divisor;
+function originOf({ kernel, offset }: KernelOperation): Triple {
+  if (!offset) return origin;
+  const [column = 0, row = 0, slice = 0] = offset.toReversed();
+  return [column, row, kernel.thirdOffset === 'size' ? 0 : slice];
 }
 
 function sameSizes(a: readonly number[] | undefined, b: readonly number[] | undefined): boolean {
@@ -43,7 +44,8 @@ export class GridPlanner {
   readonly #fewestGroups: number;
   readonly #itemLimits: Triple;
   /** A loop mostly repeats its launch. */
-  #previous: (Pick<KernelOperation, 'kernel' | 'global' | 'local'> & { grids: Grid[] }) | undefined;
+  #previous:
+    (Pick<KernelOperation, 'kernel' | 'global' | 'local' | 'offset'> & { grids: Grid[] }) | undefined;
 
   constructor(private readonly device: NativeDevice) {
     this.#isCpu = device.has('cpu');
@@ -52,25 +54,28 @@ export class GridPlanner {
   }
 
   /** One launch, or two that cover the range between them. */
-  plan({ kernel, global, local }: KernelOperation): readonly Grid[] {
+  plan(operation: KernelOperation): readonly Grid[] {
+    const { kernel, global, local, offset } = operation;
     const previous = this.#previous;
     if (
       previous?.kernel === kernel &&
       sameSizes(previous.global, global) &&
-      sameSizes(previous.local, local)
+      sameSizes(previous.local, local) &&
+      sameSizes(previous.offset, offset)
     ) {
       return previous.grids;
     }
     const dimensions = global.length;
+    const first = originOf(operation);
     const grids = local
-      ? [{ dimensions, offset: origin, global: driverOrder(global), local: driverOrder(local) }]
-      : this.#planPlain(kernel, dimensions, driverOrder(global));
+      ? [{ dimensions, offset: first, global: driverOrder(global), local: driverOrder(local) }]
+      : this.#planPlain(kernel, dimensions, driverOrder(global), first);
     for (const grid of grids) (kernel.backend as NativeKernel).checkLaunch?.(this.device, kernel, grid);
-    this.#previous = { kernel, global, local, grids };
+    this.#previous = { kernel, global, local, offset, grids };
     return grids;
   }
 
-  #planPlain(kernel: CompiledKernel, dimensions: number, global: Triple): Grid[] {
+  #planPlain(kernel: CompiledKernel, dimensions: number, global: Triple, first: Triple): Grid[] {
     const [columns, rows, slices] = global;
     const items = columns * rows * slices;
     // Groups stay small enough to give every compute unit work.
@@ -80,7 +85,7 @@ export class GridPlanner {
       items / this.#fewestGroups,
     );
     const cannotTell = kernel.geometry === 'free' || (kernel.geometry === 'sized' && dimensions < 3);
-    const canSplit = cannotTell && this.device.takesOffsets;
+    const canSplit = cannotTell && first[0] + columns <= this.device.offsetLimit;
     const widthLimit = Math.min(groupLimit, this.#itemLimits[0], columns);
     const width = this.#chooseWidth(columns, widthLimit, canSplit, items >= worthSplitting);
     const rest = columns % width;
@@ -93,7 +98,7 @@ export class GridPlanner {
       .filter(([, count]) => count > 0)
       .map(([start, count, partWidth]) => ({
         dimensions: passesSize ? 3 : dimensions,
-        offset: [start, 0, passesSize ? columns : 0],
+        offset: [first[0] + start, first[1], passesSize ? columns : first[2]],
         global: [count, rows, slices],
         local: [partWidth, this.#height(rows, partWidth, groupLimit), 1],
       }));

@@ -27,7 +27,6 @@ const unifiedBits = { access: 1, concurrentAtomics: 8 };
 export class OpenClDevice implements NativeDevice {
   readonly adviceCount = 0;
   readonly widestFill = 128;
-  readonly takesOffsets = true;
   readonly #answers = new Map<string, unknown>();
   #callable: string[] | undefined;
   #quirks: ReadonlySet<Quirk> | undefined;
@@ -36,6 +35,10 @@ export class OpenClDevice implements NativeDevice {
     readonly handle: Handle,
     private readonly platform: Pick<PlatformInfo, 'name' | 'version'>,
   ) {}
+
+  get offsetLimit(): number {
+    return 2 ** this.info('address_bits') - 1;
+  }
 
   info<K extends keyof DriverDeviceInfo>(descriptor: K): DriverDeviceInfo[K] {
     if (!this.#answers.has(descriptor) && Object.hasOwn(deviceReaders, descriptor)) {

@@ -1,6 +1,6 @@
 // A work-item's ids: `NdItem`, its `Group` and its `SubGroup`.
 import type { IntrinsicName } from '../ir/intrinsics.js';
-import { call, cast, literal } from '../ir/nodes.js';
+import { binary, call, cast, literal } from '../ir/nodes.js';
 import { arithmetic } from '../lower/arithmetic.js';
 import { elementAt } from '../lower/arrays.js';
 import { compare } from '../lower/compare.js';
@@ -200,30 +200,54 @@ function subGroup(context: Context, group: GroupValue): GroupValue {
   return groupOver(context, 'sub_group', lists, () => start);
 }
 
-export function ndItem(context: Context): Builtin {
+/** Where a work-item is in the whole range. */
+export interface GlobalPlace {
+  /** They count from 0, as do all ids but those that the user's kernel sees. */
+  readonly ids: readonly Scalar[];
+  readonly sizes: readonly Scalar[];
+  readonly offset: readonly Scalar[] | undefined;
+}
+
+function globalIdOf(context: Context, { ids, offset }: GlobalPlace): readonly Scalar[] {
+  if (!offset) return ids;
+  // The launch has made sure that the sum is in this range.
+  const type = integer(0, largestRange(context) - 1);
+  return ids.map(({ code }, dimension) => {
+    const start = (offset[dimension] as Scalar).code;
+    const held = code.type === start.type ? code.type : 'long';
+    return {
+      ...scalar(type, binary('+', cast(held, code), cast(held, start))),
+      position: { id: 'offset', dimension, shift: 0 },
+    };
+  });
+}
+
+const sharedWithGroup = [
+  'localId',
+  'localRange',
+  'groupRange',
+  'getLocalId',
+  'getLocalRange',
+  'getGroupRange',
+  'localLinearId',
+  'groupLinearId',
+];
+
+export function ndItem(context: Context, place: GlobalPlace): Builtin {
   const group = workGroup(context);
-  const shared = group.members as Record<string, () => Value>;
-  const [globalId, globalRange] = [
-    coordinates(context, 'get_global_id'),
-    coordinates(context, 'get_global_size'),
-  ];
-  const inherited = [
-    'localId',
-    'localRange',
-    'groupRange',
-    'getLocalId',
-    'getLocalRange',
-    'getGroupRange',
-    'localLinearId',
-    'groupLinearId',
-  ];
+  const seenGroup = (): GroupValue => {
+    context.findings.seesGroups = true;
+    return group;
+  };
+  const ofGroup = (name: string) => (): Value => (seenGroup().members?.[name] as () => Value)();
+  const { ids, sizes, offset = ids.map(() => constant(0)) } = place;
   const members = {
-    ...listMembers(context, { globalId, globalRange }),
-    ...Object.fromEntries(inherited.map((name) => [name, shared[name] as () => Value])),
-    getGroup: shared.getGroupId as () => Value,
-    globalLinearId: () => linearId(context, globalId, globalRange, largestRange(context)),
-    group: () => group,
-    subGroup: () => subGroup(context, group),
+    ...listMembers(context, { globalId: globalIdOf(context, place), globalRange: sizes, offset }),
+    ...Object.fromEntries(sharedWithGroup.map((name) => [name, ofGroup(name)])),
+    getGroup: ofGroup('getGroupId'),
+    globalLinearId: () => linearId(context, ids, sizes, largestRange(context)),
+    group: seenGroup,
+    subGroup: () => subGroup(context, seenGroup()),
   };
   return { kind: 'builtin', name: 'an NdItem', members };
 }

@@ -67,6 +67,7 @@ export interface Findings {
   readonly ordinaryStores: Map<Statement, Race>;
   synchronizes: boolean;
   usesSubGroups: boolean;
+  seesGroups: boolean;
   readonly laterFeatures: { subGroups: boolean; scopedFences: boolean };
   usesWholeIndex: boolean;
 }

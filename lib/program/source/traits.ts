@@ -5,7 +5,7 @@ import { callsMacroAtTopLevel, splitIntoPieces } from './pieces.js';
 import { privateArrayBytes, typedefSizes } from './private-arrays.js';
 import { isName, tokenize } from './tokens.js';
 
-export type Traits = Pick<CompiledKernel, 'alignment' | 'geometry' | 'privateBytes'>;
+export type Traits = Pick<CompiledKernel, 'alignment' | 'geometry' | 'thirdOffset' | 'privateBytes'>;
 
 export const unknownTraits: Traits = { alignment: widestAlignment, geometry: 'fixed' };
 
@@ -25,12 +25,23 @@ const hidesTypes = new Set([
 ]);
 const qualifiers = /^_*(const|volatile|global|constant|generic|attribute)_*$/;
 
-/** A launch in parts passes the whole size as the third offset, which such a program cannot see. */
+/**
+ * A launch in parts passes the whole size as the third offset, which such a program cannot see. It is read by way of
+ * the id, because PoCL compiles for a narrow grid as if its offsets had 16 bits.
+ */
 const wholeSizePrelude = `size_t sycl_node_global_size(uint dimension);
 __attribute__((always_inline)) size_t sycl_node_global_size(uint dimension) {
-  return dimension == 0 && get_global_offset(2) != 0 ? get_global_offset(2) : get_global_size(dimension);
+  return dimension == 0 && get_global_offset(2) != 0 ? get_global_id(2) : get_global_size(dimension);
 }
 #define get_global_size sycl_node_global_size
+`;
+
+/** Adds a zero that no compiler can foresee, so that PoCL makes no use of those 16 bits. */
+const wideOffsetPrelude = `size_t sycl_node_global_offset(uint dimension);
+__attribute__((always_inline)) size_t sycl_node_global_offset(uint dimension) {
+  return get_global_offset(dimension) + (size_t)min((ptrdiff_t)get_group_id(0), (ptrdiff_t)0);
+}
+#define get_global_offset sycl_node_global_offset
 `;
 
 /** A macro, a function or another top-level declaration, with what it shows by itself. */
@@ -73,6 +84,7 @@ export class SourceTraits {
   readonly #byName = new Map<string, Declaration[]>();
   readonly #whole: Declaration;
   readonly #isOpaque: boolean;
+  readonly #readsWholeSize: boolean;
 
   /** `isComplete`: the compiler sees no code but this. */
   constructor(source: string, isComplete: boolean) {
@@ -108,19 +120,22 @@ export class SourceTraits {
         /^get_global_(offset|linear_id)$/.test(token) ||
         (token === 'get_global_id' && !/^\([01]u?\)$/.test(tokens.slice(i + 1, i + 4).join(''))),
     );
-    const isPatched =
+    this.#readsWholeSize =
       this.#whole.usesSize && !seesThirdOffset && !this.#isOpaque && !macros.has('get_global_size');
-    this.prelude = isPatched ? wholeSizePrelude : '';
+    const readsOffset = this.#whole.mentions.has('get_global_offset') && !macros.has('get_global_offset');
+    this.prelude = this.#readsWholeSize ? wholeSizePrelude : readsOffset ? wideOffsetPrelude : '';
   }
 
   of(kernelName: string): Traits {
     if (this.#isOpaque) return unknownTraits;
     const reached = this.#reachedFrom(kernelName);
     const usesSize = reached.some((declaration) => declaration.usesSize);
-    const isFixed = reached.some((declaration) => declaration.usesGroups) || (usesSize && !this.prelude);
+    const isFixed =
+      reached.some((declaration) => declaration.usesGroups) || (usesSize && !this.#readsWholeSize);
     return {
       alignment: reached.reduce((widest, { alignment }) => Math.max(widest, alignment), ordinaryAlignment),
       geometry: isFixed ? 'fixed' : usesSize ? 'sized' : 'free',
+      thirdOffset: this.#readsWholeSize ? 'size' : 'offset',
       privateBytes: reached.reduce((sum, { privateBytes = 0 }) => sum + privateBytes, 0),
     };
   }

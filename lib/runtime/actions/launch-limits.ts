@@ -1,8 +1,8 @@
 // Checks a launch against all that a driver could refuse, so that the error is in plain words.
 import type { KernelInfo } from '../../backend/info.js';
-import { type Argument, LocalMemory } from '../../backend/operations.js';
+import { type Argument, type CompiledKernel, LocalMemory } from '../../backend/operations.js';
 import { SyclError } from '../../support/errors.js';
-import { formatSizes, productOf } from '../../support/sizes.js';
+import { endOfIds, formatSizes, productOf } from '../../support/sizes.js';
 import type { DeviceState } from '../devices/device-state.js';
 
 /** What a launch on one device must respect. Sizes are in SYCL's order. */
@@ -37,6 +37,38 @@ export function checkRange(name: string, global: readonly number[], limits: Laun
   const items = productOf(global);
   if (items <= limits.largestRange) return items;
   throw rangeError(name, `the range ${formatSizes(global)} is too large for the device's addresses`);
+}
+
+/** What a compiled kernel's driver is given for an offset. */
+export function driverOffset(
+  { name, thirdOffset }: CompiledKernel,
+  global: readonly number[],
+  offset: readonly number[],
+  device: DeviceState,
+): readonly number[] | undefined {
+  if (!offset.some(Boolean)) return undefined;
+  const limit = device.backend.offsetLimit;
+  if (limit === 0) {
+    throw new SyclError(
+      'feature_not_supported',
+      `The driver of ${device.name} takes no global offset. Pass it to kernel '${name}' as an argument.`,
+    );
+  }
+  if (endOfIds(global, offset) > limit) {
+    throw rangeError(
+      name,
+      `the offset ${formatSizes(offset)} is too large for the range ${formatSizes(global)}, as their sum ` +
+        `can be at most ${limit} on this device`,
+    );
+  }
+  if (thirdOffset === 'unknown' && offset.at(-3)) {
+    throw new SyclError(
+      'kernel_not_supported',
+      `Kernel '${name}' is from a binary of an earlier sycl-node, so it takes no offset in the first of three ` +
+        'dimensions. Build it again from its source.',
+    );
+  }
+  return offset;
 }
 
 export function checkGroup(name: string, local: readonly number[], limits: LaunchLimits): void {

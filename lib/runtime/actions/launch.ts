@@ -4,7 +4,7 @@ import { ndShapeOf, sizesOf } from '../../support/sizes.js';
 import type { CommandGroup } from '../submit/command-group.js';
 import { argumentsFor } from './kernel-arguments.js';
 import { openKernel } from './kernel-state.js';
-import { checkGroup, checkLocalMemory, checkRange, requiredGroup } from './launch-limits.js';
+import { checkGroup, checkLocalMemory, checkRange, driverOffset, requiredGroup } from './launch-limits.js';
 
 export function launchCompiled(
   group: CommandGroup,
@@ -35,6 +35,7 @@ export function launchCompiled(
 
   const limits = state.limitsOn(target.device);
   const items = checkRange(name, global, limits);
+  const offset = shape?.offset && driverOffset(compiled, global, shape.offset, target.device);
   const local = limits.requiredGroup
     ? requiredGroup(name, global, shape?.local, limits.requiredGroup)
     : shape?.local;
@@ -47,6 +48,6 @@ export function launchCompiled(
   group.runOnDevice(
     'kernel',
     name,
-    items > 0 ? { kind: 'kernel', kernel: compiled, global, local, args } : undefined,
+    items > 0 ? { kind: 'kernel', kernel: compiled, global, local, offset, args } : undefined,
   );
 }

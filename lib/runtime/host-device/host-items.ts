@@ -44,9 +44,15 @@ export class HostGroup implements Group {
   readonly leader = (): boolean => this.localLinearId === 0;
 }
 
-export function hostItem(group: HostGroup, globalRange: readonly number[], subGroupSize: number): NdItem {
+export function hostItem(
+  group: HostGroup,
+  globalRange: readonly number[],
+  offset: readonly number[],
+  subGroupSize: number,
+): NdItem {
   const { groupId, groupRange, localId, localRange, groupLinearId, localLinearId } = group;
-  const globalId = groupId.map((id, i) => id * (localRange[i] as number) + (localId[i] as number));
+  const place = groupId.map((id, i) => id * (localRange[i] as number) + (localId[i] as number));
+  const globalId = place.map((id, i) => id + (offset[i] as number));
   return {
     group,
     get subGroup() {
@@ -67,7 +73,9 @@ export function hostItem(group: HostGroup, globalRange: readonly number[], subGr
     localRange,
     groupLinearId,
     localLinearId,
-    globalLinearId: linear(globalId, globalRange),
+    globalLinearId: linear(place, globalRange),
+    offset,
+    getOffset: (dimension = 0) => offset[dimension] as number,
     getGlobalId: (dimension = 0) => globalId[dimension] as number,
     getGlobalRange: (dimension = 0) => globalRange[dimension] as number,
     getGroup: group.getGroupId,

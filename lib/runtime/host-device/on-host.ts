@@ -175,14 +175,17 @@ function runPlain(kernel: ItemKernel, [first = 1, second, third]: readonly numbe
   }
 }
 
-function runGroups(kernel: ItemKernel, { global, local = [], variant }: Request): void {
+function runGroups(
+  kernel: ItemKernel,
+  { global, local = [], offset = global.map(() => 0), variant }: Request,
+): void {
   const groupRange = global.map((size, i) => size / (local[i] as number));
   const subGroupSize = variant.signature.subGroupSize || 1;
   const localIds = Array.from({ length: productOf(local) }, (_, id) => pointAt(id, local));
   for (let id = 0; id < productOf(groupRange); id++) {
     const groupId = pointAt(id, groupRange);
     const results = localIds.map((localId) => {
-      const item = hostItem(new HostGroup(groupId, groupRange, localId, local), global, subGroupSize);
+      const item = hostItem(new HostGroup(groupId, groupRange, localId, local), global, offset, subGroupSize);
       return kernel(item.globalLinearId, item);
     });
     if (variant.translation.synchronizes)

@@ -2,6 +2,7 @@
 // once the driver has built it. So a launch has a fixed number of groups, whose size is settled when it starts.
 import type { Argument, KernelOperation } from '../../backend/operations.js';
 import type { Translation } from '../../compiler/signature.js';
+import { largestDivisor } from '../../support/sizes.js';
 import { type LaunchLimits, checkGroup } from '../actions/launch-limits.js';
 import type { AwaitedKernel } from './variant.js';
 
@@ -26,6 +27,18 @@ export function teamFor(
   // A driver may pad local memory, and take some for itself.
   const fitting = localBytes / 2 / Math.max(...bytesEach);
   return halvedTo(Math.min(groupSize, itemSizes.at(-1) as number, fitting), largestTeam);
+}
+
+/** For an `NdRange` that names none. They are small, since the kernel's own limit is not known yet. */
+export function groupFor(global: readonly number[], { groupSize, itemSizes }: LaunchLimits): number[] {
+  const local: number[] = [];
+  let room = Math.min(groupSize, largestTeam);
+  for (let i = 1; i <= global.length; i++) {
+    const size = largestDivisor(global.at(-i) as number, Math.min(room, itemSizes.at(-i) as number));
+    local.unshift(size);
+    room /= size;
+  }
+  return local;
 }
 
 interface Grid {

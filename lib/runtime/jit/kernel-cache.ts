@@ -8,6 +8,7 @@ import type {
 } from '../../compiler/signature.js';
 import { translate } from '../../compiler/translate.js';
 import { SyclError } from '../../support/errors.js';
+import { type LaunchLimits, launchLimits } from '../actions/launch-limits.js';
 import type { DeviceContext } from '../devices/device-context.js';
 import { textOf } from './capture.js';
 import { traitsOf } from './device-traits.js';
@@ -26,6 +27,7 @@ function isSameLaunch({ signature: known, translation }: Variant, launch: Launch
   return (
     known.shape === launch.shape &&
     known.dimensions === launch.dimensions &&
+    known.hasOffset === launch.hasOffset &&
     known.checksBounds === launch.checksBounds &&
     known.hasExactNumbers === launch.hasExactNumbers &&
     known.hasCaptureList === launch.hasCaptureList &&
@@ -62,6 +64,8 @@ function typeOf({
 export class KernelCache {
   readonly traits: DeviceTraits;
   readonly units: number;
+  /** The device's. */
+  readonly limits: LaunchLimits;
   /** By the length of their text: comparing a new closure's text is much quicker than hashing it. */
   readonly #byLength = new Map<number, Variant[]>();
   readonly #byAge = new Set<Variant>();
@@ -69,6 +73,7 @@ export class KernelCache {
   constructor(private readonly target: DeviceContext) {
     this.traits = traitsOf(target.device);
     this.units = target.device.info('max_compute_units');
+    this.limits = launchLimits(target.device);
   }
 
   /**

@@ -61,6 +61,8 @@ function argumentFor(
       return strideOf(capture.array as CapturedArray, axis);
     case 'range':
       return request.global[axis] as number;
+    case 'globalOffset':
+      return request.offset?.[axis] as number;
     case 'localRange':
       return request.local?.[axis] as number;
     case 'groupRange':

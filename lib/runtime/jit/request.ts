@@ -13,6 +13,7 @@ export interface Request {
   readonly captures: readonly Capture[];
   readonly global: readonly number[];
   readonly local: readonly number[] | undefined;
+  readonly offset: readonly number[] | undefined;
   /** An algorithm's kernel, whose work-groups may be smaller than `local`. */
   readonly isElastic: boolean;
 }
