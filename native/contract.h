@@ -101,8 +101,23 @@ class Memory : public Tagged<Kind::memory> {
   uint8_t* const address;
   const size_t size;
   const bool hostCanAccess;
-  // Set for an image, which is copied only whole, to or from the host's memory.
+  // Set for an image, which is copied only in whole layers, to or from the host's memory. An array's layers
+  // are its next dimension.
   std::optional<Extent> imageSize;
+  // That dimension, or 0 for an image that is no array.
+  size_t layerAxis = 0;
+
+  size_t layerBytes() const { return layerAxis ? size / (*imageSize)[layerAxis] : size; }
+
+  // The origin and the size of the layers that some of an image's bytes are.
+  std::pair<Extent, Extent> layersAt(size_t offset, size_t bytes) const {
+    Extent origin{}, extent = *imageSize;
+    if (layerAxis) {
+      origin[layerAxis] = offset / layerBytes();
+      extent[layerAxis] = bytes / layerBytes();
+    }
+    return {origin, extent};
+  }
 };
 
 // A sampler's native() is what a kernel is given.
@@ -110,11 +125,20 @@ class Sampler : public Tagged<Kind::sampler> {};
 
 struct ImageRequest {
   // The driver's own numbers. OpenCL: the channels' order and type. Level Zero: their layout and type, and
-  // whether blue comes first.
+  // which channels there are.
   std::array<uint32_t, 3> format;
   uint32_t dimensions;
   Extent size;
   size_t bytes;
+  // 0 for an image that is no array.
+  size_t layers;
+
+  void describe(Memory& image) const {
+    image.imageSize = size;
+    if (layers == 0) return;
+    image.layerAxis = dimensions;
+    image.imageSize->at(dimensions) = layers;
+  }
 };
 
 struct SamplerRequest {
@@ -233,7 +257,7 @@ class Context : public Tagged<Kind::context> {
   virtual Ref<Memory> createImage(const ImageRequest&, const Device&) = 0;
   virtual Ref<Sampler> createSampler(const SamplerRequest&, const Device&) = 0;
   // The driver's own list, if it has one.
-  virtual Bytes imageFormats(uint32_t /*dimensions*/) { return {}; }
+  virtual Bytes imageFormats(uint32_t /*dimensions*/, bool /*isArray*/) { return {}; }
   // Lets kernels work on host memory in place.
   virtual Ref<Memory> share(Ref<Memory> /*host*/) { throw std::logic_error("host memory cannot be shared"); }
   // Any thread. Fills `log` whether it succeeds or throws.

@@ -1,7 +1,7 @@
 // What every backend provides. The layers above know no driver.
 // All of it runs on the JS thread, and every failure is a SyclError.
 import type { SyclError } from '../support/errors.js';
-import type { FormatName, ImageShape, SamplerModes } from '../support/image-formats.js';
+import type { ImageShape, SamplerModes } from '../support/image-formats.js';
 import type {
   AffinityDomain,
   Aspect,
@@ -91,9 +91,12 @@ export interface BackendSampler {
 }
 
 export interface BackendImages {
-  formats(dimensions: number): readonly FormatName[];
+  /** Whether the driver has such images at all, whatever their size. */
+  supports(device: BackendDevice, shape: ImageShape): boolean;
   /** An image can be copied only whole, to or from the host's memory. */
   allocate(device: BackendDevice, shape: ImageShape): Memory;
+  /** The same, but kernels get four channels, of which the extra ones hold what OpenCL reads for missing ones. */
+  allocateWidened(device: BackendDevice, shape: ImageShape): Memory;
   createSampler(device: BackendDevice, modes: SamplerModes): BackendSampler;
 }
 

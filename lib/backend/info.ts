@@ -132,6 +132,7 @@ export interface DriverDeviceInfo extends VectorWidths {
   image3d_max_height: number;
   image3d_max_depth: number;
   image_max_buffer_size: number;
+  image_max_array_size: number;
   max_samplers: number;
   half_fp_config: FloatConfig[];
   single_fp_config: FloatConfig[];

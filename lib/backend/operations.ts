@@ -72,6 +72,12 @@ export type Geometry = 'free' | 'sized' | 'fixed';
  */
 export type ThirdOffset = 'offset' | 'size' | 'unknown';
 
+/**
+ * How a kernel fares where four channels stand in for fewer. It may be able to tell, by the border's alpha or the
+ * order of channels ('seen'). It may not ('unseen'). Or it may not, and also leaves the extra channels alone ('kept').
+ */
+export type Widening = 'seen' | 'unseen' | 'kept';
+
 export interface CompiledKernel {
   readonly name: string;
   readonly backend: BackendKernel;
@@ -81,6 +87,8 @@ export interface CompiledKernel {
   readonly geometry: Geometry;
   /** By default `'offset'`. */
   readonly thirdOffset?: ThirdOffset | undefined;
+  /** By default `'seen'`. It leaves aside the samplers that are arguments. */
+  readonly widening?: Widening | undefined;
   /** Of the private arrays of one work-item, as far as they are known. */
   readonly privateBytes?: number | undefined;
   /** In SYCL's order, where it is known better than the driver knows it. */

@@ -29,6 +29,8 @@ const affectedDrivers = {
   ordersLaunchesByName: (driver: Driver) => isPocl(driver) && driver.major < 6,
   /** The private memory of all work-items of a group is on one thread's stack. */
   stacksPrivateMemory: (driver: Driver) => isPocl(driver) && driver.isCpu,
+  /** Images of one half-precision channel are listed, but kernels can neither read nor write them. */
+  listsOneHalfChannelInVain: (driver: Driver) => isPocl(driver) && driver.isCpu,
   /** A work-item's loops end after 65,535 rounds, with no error. */
   cutsLongLoopsShort: (driver: Driver) => isEarlyRusticl(driver) && driver.isCpu,
   /** A CPU runs many small work-items as a GPU would, with no loop of its own to vectorize. */

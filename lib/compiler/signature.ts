@@ -53,7 +53,7 @@ export interface CaptureType {
   /** An array that is neither USM nor an accessor. */
   readonly isOrdinary: boolean;
   /**
-   * By its kind: an array's class, an image's kind of channel, a function's text, a built-in's path, a bigint's sign, a
+   * By its kind: an array's class, an image's kind and number of channels, a function's text, a built-in's path, a bigint's sign, a
    * number's kind, how a reduction starts, a string, which absence, a count of variants, an alias's target, a fact as
    * JSON, or why it is unusable.
    */

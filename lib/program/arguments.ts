@@ -60,8 +60,9 @@ function arrayNameOf({ name }: Scalar): string {
 
 function handleExpectation(handleType: string | undefined): string {
   if (handleType === 'sampler_t') return 'a Sampler';
-  const [, mode, dimensions] = /^(\w+?)(?:_only)? image(\d)d_t$/.exec(handleType ?? '') ?? [];
-  if (mode) return `a '${mode}' accessor of a ${dimensions}D image`;
+  const [, mode, dimensions, isArray] =
+    /^(\w+?)(?:_only)? image(\d)d(_array)?_t$/.exec(handleType ?? '') ?? [];
+  if (mode) return `a '${mode}' accessor of a ${dimensions}D image${isArray ? ' array' : ''}`;
   return 'what sycl-node cannot pass (a saved binary that takes an image or a sampler may need building again)';
 }
 

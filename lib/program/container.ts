@@ -32,11 +32,21 @@ export function describeOrigin({ backend, platform, device, driver }: Origin): s
 
 export function packContainer({ origin, signatures, log, binary }: Container): Uint8Array {
   const kernels = signatures.map(
-    ({ name, parameters, alignment, geometry, thirdOffset = 'offset', requiredGroup, privateBytes }) => ({
+    ({
+      name,
+      parameters,
+      alignment,
+      geometry,
+      thirdOffset = 'offset',
+      widening,
+      requiredGroup,
+      privateBytes,
+    }) => ({
       name,
       alignment,
       geometry,
       thirdOffset,
+      widening,
       requiredGroup,
       privateBytes,
       parameters: parameters.map((each) => ({
@@ -95,6 +105,7 @@ function signatureFrom(stored: unknown): Signature {
     alignment,
     geometry,
     thirdOffset,
+    widening: stored.widening === 'unseen' ? 'unseen' : 'seen',
     requiredGroup,
     privateBytes,
   };

@@ -43,8 +43,9 @@ class CommandBlock {
     for (const Place& end : {copy.to, copy.from}) {
       const size_t lastRow = (copy.slices - 1) * end.slicePitch + (copy.rows - 1) * end.rowPitch;
       requireInside(*end.memory, end.offset + lastRow, copy.rowBytes);
-      if (end.memory->imageSize && copy.rowBytes != end.memory->size)
-        throw std::logic_error("part of an image");
+      if (!end.memory->imageSize) continue;
+      const size_t layer = end.memory->layerBytes();
+      if (end.offset % layer != 0 || copy.rowBytes % layer != 0) throw std::logic_error("part of an image");
     }
     return copy;
   }

@@ -14,7 +14,7 @@ std::array<T, 3> upToThree(Napi::Value value, T filler) {
 
 Napi::Value createImage(const Call& call) {
   const ImageRequest request{upToThree<uint32_t>(call[2], 0), call[3].As<Napi::Array>().Length(),
-                             upToThree<size_t>(call[3], 1), call.size(4)};
+                             upToThree<size_t>(call[3], 1), call.size(4), call.size(5)};
   return call.handle(call.object<Context>(0).createImage(request, call.object<Device>(1)));
 }
 
@@ -25,7 +25,7 @@ Napi::Value createSampler(const Call& call) {
 }
 
 Napi::Value imageFormats(const Call& call) {
-  return call.result(call.object<Context>(0).imageFormats(static_cast<uint32_t>(call.size(1))));
+  return call.result(call.object<Context>(0).imageFormats(static_cast<uint32_t>(call.size(1)), call.flag(2)));
 }
 
 }  // namespace

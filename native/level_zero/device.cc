@@ -59,6 +59,7 @@ void addImageFacts(Facts& facts, ze_device_handle_t device) {
   facts.add("image2dSize", images.maxImageDims2D)
       .add("image3dSize", images.maxImageDims3D)
       .add("imageBufferSize", images.maxImageBufferSize)
+      .add("imageArraySize", images.maxImageArraySlices)
       .add("samplers", images.maxSamplers)
       .add("readImages", images.maxReadImageArgs)
       .add("writeImages", images.maxWriteImageArgs);

@@ -19,6 +19,32 @@ void* driversOwn(HandleType type, void* handle) {
   return own;
 }
 
+enum class Channels : uint32_t { rgba, bgra, r, rg };
+
+ze_image_format_t formatOf(const ImageRequest& request) {
+  ze_image_format_t format{static_cast<ze_image_format_layout_t>(request.format[0]),
+                           static_cast<ze_image_format_type_t>(request.format[1]),
+                           ZE_IMAGE_FORMAT_SWIZZLE_R,
+                           ZE_IMAGE_FORMAT_SWIZZLE_G,
+                           ZE_IMAGE_FORMAT_SWIZZLE_B,
+                           ZE_IMAGE_FORMAT_SWIZZLE_A};
+  const auto channels = static_cast<Channels>(request.format[2]);
+  if (channels == Channels::bgra) std::swap(format.x, format.z);
+  if (channels == Channels::r) format.y = ZE_IMAGE_FORMAT_SWIZZLE_0;
+  if (channels == Channels::r || channels == Channels::rg) {
+    format.z = ZE_IMAGE_FORMAT_SWIZZLE_0;
+    format.w = ZE_IMAGE_FORMAT_SWIZZLE_1;
+  }
+  return format;
+}
+
+ze_image_type_t typeOf(const ImageRequest& request) {
+  if (request.layers > 0) return request.dimensions == 1 ? ZE_IMAGE_TYPE_1DARRAY : ZE_IMAGE_TYPE_2DARRAY;
+  return request.dimensions == 1   ? ZE_IMAGE_TYPE_1D
+         : request.dimensions == 2 ? ZE_IMAGE_TYPE_2D
+                                   : ZE_IMAGE_TYPE_3D;
+}
+
 class ZeSampler final : public Sampler {
  public:
   ZeSampler(Ref<ZeContext> context, const SamplerRequest& request, ze_device_handle_t device)
@@ -41,19 +67,12 @@ class ZeSampler final : public Sampler {
 
 ZeImage::ZeImage(Ref<ZeContext> context, const ImageRequest& request, ze_device_handle_t device)
     : Memory(nullptr, request.bytes, false), context_(std::move(context)) {
-  imageSize = request.size;
-  const bool isSwapped = request.format[2] != 0;
+  request.describe(*this);
   auto description = blank<ze_image_desc_t>(ZE_STRUCTURE_TYPE_IMAGE_DESC);
   description.flags = ZE_IMAGE_FLAG_KERNEL_WRITE;
-  description.type = request.dimensions == 1   ? ZE_IMAGE_TYPE_1D
-                     : request.dimensions == 2 ? ZE_IMAGE_TYPE_2D
-                                               : ZE_IMAGE_TYPE_3D;
-  description.format = {static_cast<ze_image_format_layout_t>(request.format[0]),
-                        static_cast<ze_image_format_type_t>(request.format[1]),
-                        isSwapped ? ZE_IMAGE_FORMAT_SWIZZLE_B : ZE_IMAGE_FORMAT_SWIZZLE_R,
-                        ZE_IMAGE_FORMAT_SWIZZLE_G,
-                        isSwapped ? ZE_IMAGE_FORMAT_SWIZZLE_R : ZE_IMAGE_FORMAT_SWIZZLE_B,
-                        ZE_IMAGE_FORMAT_SWIZZLE_A};
+  description.type = typeOf(request);
+  description.format = formatOf(request);
+  description.arraylevels = static_cast<uint32_t>(request.layers);
   description.width = request.size[0];
   description.height = static_cast<uint32_t>(request.size[1]);
   description.depth = static_cast<uint32_t>(request.size[2]);

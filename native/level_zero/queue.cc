@@ -154,9 +154,13 @@ Event ZeQueue::copyImage(const Copy& copy, const WaitList& waits) {
   const auto& image = static_cast<const ZeImage&>(to.imageSize ? to : from);
   const char* call =
       to.imageSize ? "zeCommandListAppendImageCopyFromMemory" : "zeCommandListAppendImageCopyToMemory";
-  const Extent& size = *image.imageSize;
-  const ze_image_region_t region{
-      0, 0, 0, narrow(size[0], call), narrow(size[1], call), narrow(size[2], call)};
+  const auto [origin, size] = image.layersAt(to.imageSize ? copy.to.offset : copy.from.offset, copy.rowBytes);
+  const ze_image_region_t region{0,
+                                 narrow(origin[1], call),
+                                 narrow(origin[2], call),
+                                 narrow(size[0], call),
+                                 narrow(size[1], call),
+                                 narrow(size[2], call)};
   return append(call, waits, [&](Completion&, auto... events) {
     if (to.imageSize)
       return ze.CommandListAppendImageCopyFromMemory(main_.get(), image.id(), from.address + copy.from.offset,

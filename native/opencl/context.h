@@ -18,7 +18,7 @@ class ClContext final : public Context {
   Ref<Memory> allocate(Storage, size_t size, const Device&) override;
   Ref<Memory> createImage(const ImageRequest&, const Device&) override;
   Ref<Sampler> createSampler(const SamplerRequest&, const Device&) override;
-  Bytes imageFormats(uint32_t dimensions) override;
+  Bytes imageFormats(uint32_t dimensions, bool isArray) override;
   Ref<Memory> share(Ref<Memory> host) override;
   Ref<Program> build(const BuildRequest&, std::string& log) override;
 
@@ -37,7 +37,7 @@ class ClContext final : public Context {
   Driver& driver;
 
  private:
-  Ref<Memory> adoptImage(cl_mem);
+  Ref<Memory> adoptImage(cl_mem, cl_mem_object_type);
   int32_t withCopyFailures(Event, int32_t status);
 
   std::vector<Ref<Device>> devices_;

@@ -103,7 +103,7 @@ Ref<Object> ClContext::adopt(Kind kind, const Foreign& foreign) {
           owner, retained<cl_command_queue>(handle, cl.RetainCommandQueue, "clRetainCommandQueue"));
     case Kind::memory: {
       const auto type = valueFrom<cl_mem_object_type>(queryForeign(kind, handle, CL_MEM_TYPE));
-      if (type != CL_MEM_OBJECT_BUFFER) return adoptImage(static_cast<cl_mem>(handle));
+      if (type != CL_MEM_OBJECT_BUFFER) return adoptImage(static_cast<cl_mem>(handle), type);
       const auto size = valueFrom<size_t>(queryForeign(kind, handle, CL_MEM_SIZE));
       return std::make_shared<ClBuffer>(
           owner, retained<cl_mem>(handle, cl.RetainMemObject, "clRetainMemObject"), size);

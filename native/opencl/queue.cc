@@ -185,13 +185,14 @@ Event ClQueue::copyDirectly(const Copy& copy, const WaitList& waits) {
 Event ClQueue::copyImage(const Copy& copy, const WaitList& waits) {
   const Memory& to = *copy.to.memory;
   const Memory& from = *copy.from.memory;
-  const Extent origin{};
+  const Place& image = to.imageSize ? copy.to : copy.from;
+  const auto [origin, size] = image.memory->layersAt(image.offset, copy.rowBytes);
   if (to.imageSize) {
     return enqueue("clEnqueueWriteImage", waits, cl.EnqueueWriteImage, bufferId(to), CL_FALSE, origin.data(),
-                   to.imageSize->data(), 0, 0, from.address + copy.from.offset);
+                   size.data(), 0, 0, from.address + copy.from.offset);
   }
   return enqueue("clEnqueueReadImage", waits, cl.EnqueueReadImage, bufferId(from), CL_FALSE, origin.data(),
-                 from.imageSize->data(), 0, 0, to.address + copy.to.offset);
+                 size.data(), 0, 0, to.address + copy.to.offset);
 }
 
 Event ClQueue::copyBytes(const Copy& copy, const WaitList& waits) {

@@ -1,3 +1,4 @@
+import koffi from 'koffi';
 import * as sycl from 'sycl-node';
 
 import { cl, list, referenceCount, release } from '../../examples/lib/opencl.js';
@@ -188,5 +189,30 @@ testIf(device.backend === 'opencl' && device.has('image'), 'OpenCL images')(
     await adopted.dispose();
     t.deepEqual(read(handle), [99, 2, 3, 4, 5, 6, 7, 8]);
     release('MemObject', handle);
+  },
+);
+
+testIf(device.backend === 'opencl' && device.has('image'), 'OpenCL images')(
+  'an array of images with one channel is adopted',
+  async (t) => {
+    const createImage = koffi
+      .load('libOpenCL.so.1')
+      .func('uint64 clCreateImage(uint64, uint64, void*, void*, void*, void*)');
+    const [red, uint8, copiesData] = [0x10b0, 0x10da, 32];
+    const data = Uint8Array.from({ length: 6 }, (_, i) => i + 1);
+    for (const [type, size] of [
+      [0x10f5n, [2]],
+      [0x10f3n, [2, 1]],
+    ]) {
+      // A cl_image_desc: the type, the width, height and depth, the layers, and four words that are not used.
+      const description = list(type, 2n, 1n, 1n, 3n, 0n, 0n, 0n, 0n);
+      const format = Uint32Array.of(red, uint8);
+      const handle = BigInt(createImage(nativeContext, copiesData, format, description, data, null));
+      const adopted = sycl.makeImage('opencl', handle, context);
+      t.deepEqual([adopted.format, adopted.size, adopted.arraySize], ['r8_uint', size, 3]);
+      t.deepEqual(await contents(adopted), [...data]);
+      await adopted.dispose();
+      release('MemObject', handle);
+    }
   },
 );

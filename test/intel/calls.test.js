@@ -138,6 +138,25 @@ testWithImages('images of every format and dimension, and samplers of every mode
   for (const image of images) (await image.getHostAccess('read')).release();
 });
 
+testWithImages('arrays of images', async (t) => {
+  const kernels = await kernelsOf(`
+    kernel void move1(read_only image1d_array_t from, write_only image1d_array_t to) {
+      write_imagef(to, (int2)(0, 2), read_imagef(from, (int2)(1, 1)));
+    }
+    kernel void move2(read_only image2d_array_t from, write_only image2d_array_t to) {
+      write_imagef(to, (int4)(0, 0, 2, 0), read_imagef(from, (int4)(1)));
+    }`);
+  for (const size of [[5], [4, 3]]) {
+    const [from, to] = [0, 1].map(() => new sycl.UnsampledImage(null, 'r32_sfloat', size, { arraySize: 3 }));
+    from.getHostAccessSync('write').release();
+    const event = queue.submit((h) =>
+      h.singleTask(kernels[`move${size.length}`], [from.getAccess(h), to.getAccess(h, 'write')]),
+    );
+    await assertAccepted(t, [event]);
+    (await to.getHostAccess('read')).release();
+  }
+});
+
 test('every kind of command has its times', async (t) => {
   const timed = new sycl.Queue({ enableProfiling: true });
   const values = sycl.mallocDevice(Int32Array, 64, timed);

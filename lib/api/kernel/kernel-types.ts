@@ -29,7 +29,7 @@ export type FillValue<T extends HostArray> =
 
 type Unchangeable<V> = { readonly [Name in keyof V]: Unchangeable<V[Name]> };
 
-/** Red, green, blue and alpha. */
+/** Red, green, blue and alpha. Where a format lacks them, green and blue are 0 and alpha is 1. */
 export type Colour = [number, number, number, number];
 
 /** An image as a kernel sees it. Coordinates go across first. */

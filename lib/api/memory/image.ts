@@ -4,7 +4,14 @@ import { BufferStorage } from '../../runtime/memory/buffer-storage.js';
 import { BufferView } from '../../runtime/memory/buffer-view.js';
 import { modesOf } from '../../runtime/memory/by-value.js';
 import type { AccessMode } from '../../runtime/memory/requirement.js';
-import { checkChoice, checkFlag, checkOptions, checkString, internal } from '../../support/checks.js';
+import {
+  checkChoice,
+  checkFlag,
+  checkOptions,
+  checkString,
+  internal,
+  isCount,
+} from '../../support/checks.js';
 import { SyclError, mismatch } from '../../support/errors.js';
 import {
   type FormatName,
@@ -13,10 +20,11 @@ import {
   formatAliases,
   formatNames,
   imageFormats,
+  pixelsIn,
 } from '../../support/image-formats.js';
 import { refuseIndexing } from '../../support/indexing.js';
 import { showAs } from '../../support/inspect.js';
-import { formatSizes, productOf, sizesOf } from '../../support/sizes.js';
+import { formatSizes, sizesOf } from '../../support/sizes.js';
 import {
   type ElementType,
   type TypedArray,
@@ -35,7 +43,7 @@ import type { HostAccessor } from './host-accessor.js';
 import { type ImageAccessOptions, ImageAccessor, checkImageOptions } from './image-accessor.js';
 import type { Sampler } from './sampler.js';
 
-/** The order and type of a pixel's four channels. */
+/** The order and type of a pixel's channels. */
 export type ImageFormat = FormatName | keyof typeof formatAliases;
 
 /** For `new UnsampledImage`. */
@@ -44,11 +52,13 @@ export interface ImageOptions {
   writeBack?: boolean;
   /** For error messages and traces. */
   name?: string;
+  /** Makes it an array of this many 1D or 2D images, for a compiled kernel's `image1d_array_t` or `image2d_array_t`. */
+  arraySize?: number;
 }
 
 let imageCount = 0;
 
-function shapeFrom(format: unknown, size: unknown): ImageShape {
+function shapeFrom(format: unknown, size: unknown, arraySize: unknown): ImageShape {
   const isAlias = typeof format === 'string' && Object.hasOwn(formatAliases, format);
   const name = isAlias ? formatAliases[format as keyof typeof formatAliases] : format;
   const shape = {
@@ -57,38 +67,45 @@ function shapeFrom(format: unknown, size: unknown): ImageShape {
   };
   if (shape.size.includes(0))
     throw new SyclError('invalid', `An image cannot be empty, but its size is ${formatSizes(shape.size)}.`);
-  return shape;
+  if (arraySize === undefined) return shape;
+  if (!isCount(arraySize) || arraySize === 0)
+    throw mismatch('invalid', 'arraySize', 'a whole number, 1 or more', arraySize);
+  if (shape.size.length === 3)
+    throw new SyclError(
+      'invalid',
+      `An array holds 1D or 2D images, but the size is ${formatSizes(shape.size)}.`,
+    );
+  return { ...shape, arraySize };
 }
 
 /** `source` is the user's data, null for zeros, or the native image that it stands for. */
-export function imageView({ format, size }: ImageShape, source: unknown, name: unknown): BufferView {
-  const { arrays } = imageFormats[format];
-  const length = 4 * productOf(size);
+export function imageView(shape: ImageShape, source: unknown, name: unknown): BufferView {
+  const { format } = shape;
+  const { arrays, channels } = imageFormats[format];
+  const length = channels * pixelsIn(shape);
   const label = name === undefined ? `image ${++imageCount}` : checkString(name, 'name');
   const isData = source !== null && !(source instanceof DeviceLocation);
   const element = isData ? elementTypeOf(source) : elementTypeNamed(arrays[0]);
   if (!element || !arrays.includes(element.name)) {
     throw mismatch('invalid', `The data of a '${format}' image`, `null, or a ${arrays.join(' or ')}`, source);
   }
-  if (isData) checkData(source as TypedArray, element, size);
+  if (isData) checkData(source as TypedArray, element, shape);
   const bytes = length * element.bytes;
   const contents =
     (source as TypedArray | DeviceLocation | null) ?? viewOf(element, allocateArrayBuffer(bytes), 0, length);
-  return new BufferView(
-    new BufferStorage(label, element, bytes, contents, { format, size }),
-    element,
-    [length],
-    0,
-  );
+  return new BufferView(new BufferStorage(label, element, bytes, contents, shape), element, [length], 0);
 }
 
-function checkData(data: TypedArray, { bytes }: ElementType, size: readonly number[]): void {
+function checkData(data: TypedArray, { bytes }: ElementType, shape: ImageShape): void {
   checkStableArray(data, 'The data of an image');
-  const [needed, present] = [4 * productOf(size), byteLengthOf(data) / bytes];
+  const { format, size, arraySize } = shape;
+  const { channels } = imageFormats[format];
+  const [needed, present] = [channels * pixelsIn(shape), byteLengthOf(data) / bytes];
   if (needed === present) return;
+  const subject = arraySize ? `An array of ${arraySize} images` : 'An image';
   throw new SyclError(
     'invalid',
-    `An image of size ${formatSizes(size)} needs ${needed} elements, four for each pixel, but its data has ${present}.`,
+    `${subject} of size ${formatSizes(size)} needs ${needed} elements, ${channels} for each pixel, but its data has ${present}.`,
   );
 }
 
@@ -114,6 +131,11 @@ export abstract class Image<T extends TypedArray, Modes extends AccessMode> {
   /** The image's width, and then its height and depth if it has them. */
   get size(): readonly number[] {
     return [...(this.#view.storage.image as ImageShape).size];
+  }
+
+  /** The number of images, if it is an array of them. */
+  get arraySize(): number | undefined {
+    return (this.#view.storage.image as ImageShape).arraySize;
   }
 
   /** Claims the image for the command group that `handler` describes. The default mode is `'read'`. */
@@ -178,16 +200,20 @@ export abstract class Image<T extends TypedArray, Modes extends AccessMode> {
 
 /** Pixels that kernels read or write at whole coordinates. */
 export class UnsampledImage<T extends TypedArray = TypedArray> extends Image<T, AccessMode> {
-  /** The data has four channels for each pixel, row after row, and belongs to the image until it is disposed. */
+  /** The data has each pixel's channels, row after row, and belongs to the image until it is disposed. */
   constructor(data: T | null, format: ImageFormat, size: RangeLike, options?: ImageOptions);
   /** @internal */
   constructor(key: typeof internal, view: BufferView);
   constructor(data: unknown, format: unknown, size?: unknown, options?: ImageOptions) {
-    const { name, writeBack } = checkOptions(options, ['writeBack', 'name'], 'UnsampledImage');
+    const { name, writeBack, arraySize } = checkOptions(
+      options,
+      ['writeBack', 'name', 'arraySize'],
+      'UnsampledImage',
+    );
     const finalData =
       checkFlag(writeBack, 'writeBack', true) && data !== internal ? (data as T | null) : null;
     super(
-      data === internal ? (format as BufferView) : imageView(shapeFrom(format, size), data, name),
+      data === internal ? (format as BufferView) : imageView(shapeFrom(format, size, arraySize), data, name),
       finalData,
     );
   }
@@ -197,16 +223,16 @@ export class UnsampledImage<T extends TypedArray = TypedArray> extends Image<T, 
 export class SampledImage<T extends TypedArray = TypedArray> extends Image<T, 'read'> {
   readonly #sampler: Sampler;
 
-  /** The data has four channels for each pixel, row after row, and must not change until the image is disposed. */
+  /** The data has each pixel's channels, row after row, and must not change until the image is disposed. */
   constructor(
     data: T,
     format: ImageFormat,
     size: RangeLike,
     sampler: Sampler,
-    options?: Pick<ImageOptions, 'name'>,
+    options?: Pick<ImageOptions, 'name' | 'arraySize'>,
   ) {
-    const { name } = checkOptions(options, ['name'], 'SampledImage');
-    const [shape, modes] = [shapeFrom(format, size), modesOf(sampler)];
+    const { name, arraySize } = checkOptions(options, ['name', 'arraySize'], 'SampledImage');
+    const [shape, modes] = [shapeFrom(format, size, arraySize), modesOf(sampler)];
     if (!modes) throw mismatch('invalid', 'The fourth argument of SampledImage', 'a Sampler', sampler);
     if (modes.filtering === 'linear' && shape.format.endsWith('int')) {
       throw new SyclError(

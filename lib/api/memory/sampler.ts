@@ -24,7 +24,7 @@ export class Sampler {
     attachState(this, new SamplerState(this.#modes));
   }
 
-  /** What a coordinate outside the image reads. `'clamp'` gives zeros, and `'none'` is undefined there. */
+  /** What a coordinate outside the image reads. `'clamp'` gives zeros in the format's channels, and `'none'` is undefined there. */
   get addressing(): SamplerModes['addressing'] {
     return this.#modes.addressing;
   }

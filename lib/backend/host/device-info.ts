@@ -50,6 +50,7 @@ export function describeHost(): DriverDeviceInfo {
     image3d_max_height: 0,
     image3d_max_depth: 0,
     image_max_buffer_size: 0,
+    image_max_array_size: 0,
     max_samplers: 0,
     half_fp_config: [],
     single_fp_config: floats,

@@ -12,7 +12,7 @@ import { buildProgram } from './program.js';
 export class LevelZeroContext extends NativeContext implements BackendContext {
   readonly buffersHaveAddresses = true;
   readonly interop: LevelZeroInterop = new LevelZeroInterop(this);
-  readonly images = new LevelZeroImages(this.handle);
+  readonly images = new LevelZeroImages(this);
 
   // The graph gives each command of an in-order queue the one before as a wait.
   createQueue(device: LevelZeroDevice, { profiling }: { profiling: boolean }): NativeQueue {

@@ -106,6 +106,7 @@ export function describeDevice(device: DeviceFacts, driver: DriverFacts): Driver
     image3d_max_height: device.image3dSize,
     image3d_max_depth: device.image3dSize,
     image_max_buffer_size: device.imageBufferSize,
+    image_max_array_size: device.imageArraySize,
     max_samplers: device.samplers,
     half_fp_config: floatConfig(device.moduleFlags & moduleFlags.fp16 && device.halfFlags),
     single_fp_config: floatConfig(device.singleFlags),

@@ -40,6 +40,7 @@ export interface DeviceFacts {
   image2dSize: number;
   image3dSize: number;
   imageBufferSize: number;
+  imageArraySize: number;
   samplers: number;
   readImages: number;
   writeImages: number;

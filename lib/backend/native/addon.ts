@@ -57,9 +57,10 @@ export interface Addon {
     format: readonly number[],
     size: readonly number[],
     bytes: number,
+    layers: number,
   ): Handle;
   createSampler(context: Handle, device: Handle, modes: readonly number[]): Handle;
-  imageFormats(context: Handle, dimensions: number): Buffer;
+  imageFormats(context: Handle, dimensions: number, isArray: boolean): Buffer;
 
   useBlock(words: Float64Array): void;
   enqueue(): Handle;

@@ -3,31 +3,50 @@ import {
   type FormatName,
   type ImageShape,
   type SamplerModes,
-  imageFormats,
+  pixelBytesOf,
+  pixelsIn,
+  widerFormat,
 } from '../../support/image-formats.js';
 import { bytesOf } from '../../support/typed-arrays.js';
 import type { BackendImages, BackendSampler } from '../contract.js';
-import { type Handle, addon, callDriver } from './addon.js';
-import type { NativeDevice } from './context.js';
-import { NativeMemory } from './memory.js';
+import { addon, callDriver } from './addon.js';
+import type { NativeContext, NativeDevice } from './context.js';
+import { ImageMemory } from './memory.js';
+import { WidenedImage } from './widened-image.js';
 
 export abstract class NativeImages implements BackendImages {
-  constructor(protected readonly context: Handle) {}
+  constructor(protected readonly context: NativeContext) {}
 
-  abstract formats(dimensions: number): readonly FormatName[];
+  /** Whether an array's layers must be copied one at a time. */
+  protected abstract readonly copiesByLayer: boolean;
 
-  allocate(device: NativeDevice, { format, size }: ImageShape): NativeMemory {
-    const bytes = size.reduce((product, extent) => product * extent, 4 * imageFormats[format].channelBytes);
+  abstract supports(device: NativeDevice, shape: ImageShape): boolean;
+
+  allocate(device: NativeDevice, shape: ImageShape): ImageMemory {
+    const { format, size, arraySize = 0 } = shape;
+    const bytes = pixelsIn(shape) * pixelBytesOf(format);
     const handle = callDriver('memory_allocation', (native) =>
-      native.createImage(this.context, device.handle, this.formatNumbers(format), size, bytes),
+      native.createImage(
+        this.context.handle,
+        device.handle,
+        this.formatNumbers(format),
+        size,
+        bytes,
+        arraySize,
+      ),
     );
-    return new NativeMemory(handle, false, bytes);
+    return new ImageMemory(handle, bytes, this.copiesByLayer ? arraySize || 1 : 1);
+  }
+
+  allocateWidened(device: NativeDevice, shape: ImageShape): WidenedImage {
+    const image = this.allocate(device, { ...shape, format: widerFormat(shape.format) });
+    return WidenedImage.around(image, shape, (bytes) => this.context.allocateBuffer(device, bytes));
   }
 
   createSampler(device: NativeDevice, modes: SamplerModes): BackendSampler {
     const numbers = [...this.modeNumbers(modes, device), Number(modes.coordinate === 'normalized')];
     const handle = callDriver('runtime', (native) =>
-      native.createSampler(this.context, device.handle, numbers),
+      native.createSampler(this.context.handle, device.handle, numbers),
     );
     const pointerBytes = process.arch === 'ia32' || process.arch === 'arm' ? 4 : 8;
     const argument = bytesOf(BigUint64Array.of(addon().nativeHandle(handle))).slice(0, pointerBytes);

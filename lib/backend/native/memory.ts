@@ -3,7 +3,7 @@ import { type HostMemory, type Memory, widestAlignment } from '../operations.js'
 import { type Handle, addon, callDriver } from './addon.js';
 
 export class NativeMemory implements Memory {
-  /** Whether it only emulates USM. */
+  /** Whether it only emulates USM or an image's format. */
   readonly isStandIn: boolean = false;
   /** For shared USM that a driver moves between the host and a device: its context. */
   migratesIn: object | undefined = undefined;
@@ -25,6 +25,17 @@ export class NativeMemory implements Memory {
   release(): void {
     addon().release(this.handle);
     if (this.#chargedBytes > 0) addon().adjustExternalMemory(-this.#chargedBytes);
+  }
+}
+
+export class ImageMemory extends NativeMemory {
+  constructor(
+    handle: Handle,
+    readonly byteLength: number,
+    /** A copy is made in this many equal parts. */
+    readonly parts: number,
+  ) {
+    super(handle, false, byteLength);
   }
 }
 

@@ -16,10 +16,11 @@ import { type Handle, addon } from './addon.js';
 import { block } from './command-block.js';
 import { NativeEvent, releaseLeftovers } from './event.js';
 import { touchOnHost } from './host-copy.js';
-import { NativeMemory, type PinnedMemory, pin } from './memory.js';
+import { ImageMemory, NativeMemory, type PinnedMemory, pin } from './memory.js';
 import type { NativeKernel } from './program.js';
 import type { NativeQueue } from './queue.js';
 import { CoarseMemory, EmulatedMemory } from './shared-memory.js';
+import { WidenedImage } from './widened-image.js';
 
 /** A kernel's pointer arguments that start at one place in one memory. */
 interface Pointer {
@@ -120,7 +121,11 @@ export class Sequence {
     if (operation.kind === 'kernel') {
       this.#launch(operation);
     } else if (operation.kind === 'sequence') {
-      for (const step of operation.steps) this.#expand(step);
+      this.#expandAll(operation.steps);
+    } else if (operation.kind === 'copy' && operation.to.memory instanceof WidenedImage) {
+      this.#expandAll(operation.to.memory.upload(operation.from));
+    } else if (operation.kind === 'copy' && operation.from.memory instanceof WidenedImage) {
+      this.#expandAll(operation.from.memory.download(operation.to));
     } else if (operation.kind === 'prefetch') {
       this.#step(() => block.prefetch(operation.target.memory as NativeMemory, operation.target.region));
     } else if (operation.kind === 'advise') {
@@ -138,6 +143,10 @@ export class Sequence {
       }
       this.#download(to, region);
     }
+  }
+
+  #expandAll(steps: readonly Operation[]): void {
+    for (const step of steps) this.#expand(step);
   }
 
   #fill(to: NativeMemory, region: Region, given: Uint8Array): void {
@@ -178,6 +187,10 @@ export class Sequence {
     for (const pointer of bounced) this.#bounce(pointer, 'out');
     for (const pointer of pointers)
       for (const region of pointer.written) this.#download(pointer.memory, region);
+    if (kernel.widening === 'kept') return;
+    for (const { memory, written } of pointers)
+      if (memory instanceof WidenedImage && written.length > 0)
+        this.#expandAll(memory.restoreExtraChannels());
   }
 
   get #alignment(): number {
@@ -245,6 +258,15 @@ export class Sequence {
     this.#bringToHost(from);
     const target = this.#reachableFrom(from, to);
     const source = this.#reachableFrom(to, from);
+    const image = [to, from].find((memory) => memory instanceof ImageMemory);
+    if (image) {
+      const bytes = image.byteLength / image.parts;
+      for (let at = 0; at < image.byteLength; at += bytes) {
+        const partOf = ({ offset }: Region): Region => contiguous(offset + at, bytes);
+        this.#step(() => block.copy(target, partOf(toRegion), source, partOf(fromRegion)));
+      }
+      return;
+    }
     const inRuns = !this.#copiesRectangles(target, toRegion, source, fromRegion);
     for (const [targetPart, sourcePart] of (inRuns ? pairRuns : pairUp)(toRegion, fromRegion)) {
       if (sourcePart.rowBytes > 0) this.#step(() => block.copy(target, targetPart, source, sourcePart));

@@ -26,7 +26,7 @@ const sharingByDevice = new WeakMap<OpenClDevice, boolean>();
 export class OpenClContext extends NativeContext implements BackendContext {
   readonly buffersHaveAddresses = false;
   readonly interop: OpenClInterop = new OpenClInterop(this);
-  readonly images = new OpenClImages(this.handle);
+  readonly images = new OpenClImages(this);
 
   createQueue(device: OpenClDevice, options: { inOrder: boolean; profiling: boolean }): NativeQueue {
     const outOfOrder = !options.inOrder && device.runsOutOfOrder;

@@ -164,6 +164,7 @@ export const deviceReaders: { [K in keyof DriverDeviceInfo]: Reader<DriverDevice
   is_linker_available: flag(0x103e),
   built_in_kernels: list(0x103f),
   image_max_buffer_size: number(0x1040),
+  image_max_array_size: number(0x1041),
   partition_max_sub_devices: number(0x1043),
   partition_properties: (device) => partitionProperties(querySizes(device, 0x1044)),
   partition_affinity_domains: (device) => bitNames(queryNumber(device, 0x1045), affinityDomains),

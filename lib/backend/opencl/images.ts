@@ -6,11 +6,13 @@ import {
   formatNames,
   imageFormats,
 } from '../../support/image-formats.js';
+import type { BackendDevice } from '../contract.js';
 import { callDriver } from '../native/addon.js';
 import { NativeImages } from '../native/images.js';
 import { askForeign } from './foreign.js';
 
-const orders = { rgba: 0x10b5, bgra: 0x10b6 };
+/** By the number of channels. */
+const orders = { 1: 0x10b0, 2: 0x10b2, 4: 0x10b5, swapped: 0x10b6 };
 /** By the bytes of a channel. */
 const channelTypes: Record<string, Record<number, number>> = {
   unorm: { 1: 0x10d2, 2: 0x10d3 },
@@ -27,13 +29,14 @@ const addressings = {
   mirrored_repeat: 0x1134,
 };
 const filterings = { nearest: 0x1140, linear: 0x1141 };
-const queries = { memoryType: 0x1100, format: 0x1110, size: [0x1114, 0x1115, 0x1116] };
+const queries = { memoryType: 0x1100, format: 0x1110, size: [0x1114, 0x1115, 0x1116], arraySize: 0x1117 };
 /** Of one, two and three dimensions. */
 const memoryTypes = [0x10f4n, 0x10f1n, 0x10f2n];
+const arrayTypes = [0x10f5n, 0x10f3n];
 
 function numbersOf(format: FormatName): [number, number] {
-  const { channel, channelBytes, isSwapped } = imageFormats[format];
-  return [isSwapped ? orders.bgra : orders.rgba, channelTypes[channel]?.[channelBytes] as number];
+  const { channels, channel, channelBytes, isSwapped } = imageFormats[format];
+  return [orders[isSwapped ? 'swapped' : channels], channelTypes[channel]?.[channelBytes] as number];
 }
 
 /** A cl_image_format as one number. */
@@ -44,24 +47,33 @@ function wordOf(format: FormatName): bigint {
 
 export function shapeOfForeign(handle: bigint): ImageShape {
   const ask = (name: number): bigint => askForeign('memory', handle, name)[0];
-  const dimensions = memoryTypes.indexOf(ask(queries.memoryType)) + 1;
-  if (dimensions === 0) throw new SyclError('invalid', 'The cl_mem is not a 1D, 2D or 3D image.');
+  const type = ask(queries.memoryType);
+  const isArray = arrayTypes.includes(type);
+  const dimensions = (isArray ? arrayTypes : memoryTypes).indexOf(type) + 1;
+  if (dimensions === 0)
+    throw new SyclError('invalid', 'The cl_mem is not a 1D, 2D or 3D image, or an array of images.');
   const word = ask(queries.format);
   const format = formatNames.find((each) => wordOf(each) === word);
   if (!format) {
     throw new SyclError(
       'feature_not_supported',
-      `The image's format is not one of SYCL's: ${quoteAll(formatNames)}.`,
+      `The image's format is not one of these: ${quoteAll(formatNames)}.`,
     );
   }
-  return { format, size: queries.size.slice(0, dimensions).map((name) => Number(ask(name))) };
+  const size = queries.size.slice(0, dimensions).map((name) => Number(ask(name)));
+  return isArray ? { format, size, arraySize: Number(ask(queries.arraySize)) } : { format, size };
 }
 
 export class OpenClImages extends NativeImages {
-  formats(dimensions: number): FormatName[] {
-    const answer = callDriver('runtime', (native) => native.imageFormats(this.context, dimensions));
+  protected readonly copiesByLayer = false;
+
+  supports(device: BackendDevice, { format, size, arraySize }: ImageShape): boolean {
+    if (format === 'r16_sfloat' && device.quirks.has('listsOneHalfChannelInVain')) return false;
+    const answer = callDriver('runtime', (native) =>
+      native.imageFormats(this.context.handle, size.length, arraySize !== undefined),
+    );
     const supported = new BigUint64Array(new Uint8Array(answer).buffer);
-    return formatNames.filter((format) => supported.includes(wordOf(format)));
+    return supported.includes(wordOf(format));
   }
 
   protected formatNumbers(format: FormatName): number[] {

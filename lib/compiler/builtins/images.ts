@@ -26,6 +26,7 @@ export interface ImageParts {
   readonly capture: number;
   /** What a kernel computes with for a channel. */
   readonly channel: 'float' | 'int' | 'uint';
+  readonly channelCount: number;
   readonly isReadOnly: boolean;
   readonly image: Expression;
   readonly sampler: Expression | undefined;
@@ -37,6 +38,9 @@ const channels = {
   int: { suffix: 'i', array: 'Int32Array' },
   uint: { suffix: 'ui', array: 'Uint32Array' },
 } as const;
+
+/** What is read for a channel that the format lacks. It is written too, since four channels may stand in for fewer. */
+const missingChannels = [0, 0, 0, 1];
 
 /** Three coordinates travel in a vector of four. */
 function vectorOf(type: 'float' | 'int' | 'uint', lanes: readonly Expression[]): Expression {
@@ -82,7 +86,7 @@ function pixelAt(
 
 export function imageObject(context: Context, parts: ImageParts): Builtin {
   const { flow } = context;
-  const { name, channel, isReadOnly, image, sampler, size } = parts;
+  const { name, channel, channelCount, isReadOnly, image, sampler, size } = parts;
   const { suffix, array } = channels[channel];
   const element = elementOf(flow, array);
   const coordinatesFrom = (given?: Value): Scalar[] =>
@@ -112,14 +116,22 @@ export function imageObject(context: Context, parts: ImageParts): Builtin {
     if (!isReadOnly) refuse("This reads a 'write' accessor of an image", 'Read one image, and write another');
     const pixel = flow.saveCode(fetch(coordinatesFrom(at)), 'pixel');
     return flow.tupleOf(
-      [0, 1, 2, 3].map((index) => scalar(element.type, lane(pixel, literal('int', index)))),
+      missingChannels.map((missing, index) =>
+        scalar(
+          element.type,
+          index < channelCount ? lane(pixel, literal('int', index)) : literal(channel, missing),
+        ),
+      ),
       'channel',
     );
   };
 
   const write = ([at, colour]: readonly Value[]): Value => {
     if (isReadOnly) refuse("This writes to a 'read' accessor", "Give it the mode 'write'");
-    const values = numbersFrom(context, colour, 4, 'The colour').map((each) => element.encode(each));
+    const given = numbersFrom(context, colour, 4, 'The colour');
+    const values = missingChannels.map((missing, index) =>
+      index < channelCount ? element.encode(given[index] as Scalar) : literal(channel, missing),
+    );
     const { position, exists } = pixelAt(context, parts, element, coordinatesFrom(at));
     const value = call('void', `write_image${suffix}`, image, position, vectorOf(channel, values));
     context.findings.writtenCaptures.add(parts.capture);

@@ -47,11 +47,13 @@ export class OutsideMemory {
   image(capture: number, name: string, sampler: number | undefined): Value {
     const { context, parameters } = this;
     const { detail, dimensions, isReadOnly } = context.signature.captures[capture] as CaptureType;
+    const [channel, channelCount] = detail.split(' ');
     return imageObject(context, {
       name,
       capture,
       isReadOnly,
-      channel: detail as ImageParts['channel'],
+      channel: channel as ImageParts['channel'],
+      channelCount: Number(channelCount),
       image: parameters.handle(name, `${isReadOnly ? 'read' : 'write'}_only image${dimensions}d_t`, capture),
       sampler: sampler === undefined ? undefined : parameters.handle('sampler', 'sampler_t', sampler),
       size: Array.from({ length: dimensions }, (_, axis) => this.numbers.sizeOf(capture, 'extent', axis)),

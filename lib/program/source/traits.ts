@@ -5,15 +5,19 @@ import { callsMacroAtTopLevel, splitIntoPieces } from './pieces.js';
 import { privateArrayBytes, typedefSizes } from './private-arrays.js';
 import { isName, tokenize } from './tokens.js';
 
-export type Traits = Pick<CompiledKernel, 'alignment' | 'geometry' | 'thirdOffset' | 'privateBytes'>;
+export type Traits = Pick<
+  CompiledKernel,
+  'alignment' | 'geometry' | 'thirdOffset' | 'widening' | 'privateBytes'
+>;
 
-export const unknownTraits: Traits = { alignment: widestAlignment, geometry: 'fixed' };
+export const unknownTraits: Traits = { alignment: widestAlignment, geometry: 'fixed', widening: 'seen' };
 
 /** The alignment of float4, and of every ArrayBuffer. */
 const ordinaryAlignment = 16;
 
 const seesGroups =
   /^get_(local_|enqueued_|group_id|num_groups|work_dim|global_offset|global_linear)|sub_group|work_group|barrier$/;
+const showsWidening = ['CLK_ADDRESS_CLAMP', 'get_image_channel_order', '##'];
 const hidesTypes = new Set([
   '##',
   'aligned',
@@ -50,6 +54,7 @@ interface Declaration {
   alignment: number;
   usesSize: boolean;
   usesGroups: boolean;
+  seesWidening: boolean;
   privateBytes?: number;
 }
 
@@ -65,6 +70,15 @@ function isValueUse(tokens: readonly string[], index: number, macros: ReadonlySe
   return last === '(' && next === ')' && (!isName(beforeLast) || beforeLast === 'return');
 }
 
+/** Whether a sampler has a value that does not spell out its modes. */
+function hasObscureSampler(tokens: readonly string[]): boolean {
+  return tokens.some((token, start) => {
+    if (token !== 'sampler_t' || tokens[start + 2] !== '=') return false;
+    const value = tokens.slice(start + 3, tokens.indexOf(';', start));
+    return !value.every((part) => /^(CLK_\w+|[|()])$/.test(part));
+  });
+}
+
 function declarationOf(tokens: readonly string[], macros: ReadonlySet<string>): Declaration {
   const mentions = new Set(tokens);
   const makesTypes = ['typedef', 'struct', 'union'].some((word) => mentions.has(word));
@@ -75,7 +89,8 @@ function declarationOf(tokens: readonly string[], macros: ReadonlySet<string>): 
     if (hidesTypes.has(token) || makesTypes || !isValueUse(tokens, index, macros)) alignment = bytes;
   });
   const usesGroups = [...mentions].some((token) => seesGroups.test(token));
-  return { mentions, alignment, usesSize: mentions.has('get_global_size'), usesGroups };
+  const seesWidening = showsWidening.some((token) => mentions.has(token)) || hasObscureSampler(tokens);
+  return { mentions, alignment, seesWidening, usesSize: mentions.has('get_global_size'), usesGroups };
 }
 
 export class SourceTraits {
@@ -136,6 +151,7 @@ export class SourceTraits {
       alignment: reached.reduce((widest, { alignment }) => Math.max(widest, alignment), ordinaryAlignment),
       geometry: isFixed ? 'fixed' : usesSize ? 'sized' : 'free',
       thirdOffset: this.#readsWholeSize ? 'size' : 'offset',
+      widening: reached.some((declaration) => declaration.seesWidening) ? 'seen' : 'unseen',
       privateBytes: reached.reduce((sum, { privateBytes = 0 }) => sum + privateBytes, 0),
     };
   }

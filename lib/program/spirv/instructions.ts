@@ -11,7 +11,7 @@ export const op = {
   specConstantTrue: 48, specConstantFalse: 49, specConstant: 50, function: 54, functionParameter: 55,
   functionEnd: 56, functionCall: 57, load: 61, store: 62, decorate: 71, groupDecorate: 74, controlBarrier: 224,
   label: 248, branch: 249, branchConditional: 250, unreachable: 255, groupAsyncCopy: 259, groupSMax: 271,
-  noLine: 317,
+  noLine: 317, constantSampler: 45, imageQueryOrder: 102,
 } as const;
 
 const magic = 0x07230203;

@@ -157,6 +157,7 @@ export class SpirvModule {
         parameters,
         alignment,
         geometry,
+        widening: this.#reader.seesWidening ? 'seen' : 'unseen',
         requiredGroup,
         privateBytes: this.#privateBytesFrom(id),
       };

@@ -7,6 +7,7 @@ const decoration = { specId: 1, packed: 10, builtIn: 11, attribute: 38, linkage:
 const forwardPointer = 39;
 const variable = 59;
 const globalInvocationId = 28;
+const clampAddressing = 2;
 const localSizeMode = 17;
 /** UniformConstant, CrossWorkgroup and Generic. */
 const bufferStorages = [0, 5, 8];
@@ -50,6 +51,8 @@ export class Reader implements TypeContext {
   readonly specializables = new Map<number, Specializable[]>();
   /** Whether it reads no more of its launch than the global id. */
   seesOnlyGlobalId = true;
+  /** Whether it could tell an image of four channels from one of fewer. */
+  seesWidening = false;
   alignment = 16;
 
   readonly #types = new Map<number, SpirvType>();
@@ -119,6 +122,9 @@ export class Reader implements TypeContext {
         break;
       case op.string:
         this.strings.push(at.text(1));
+        break;
+      case op.constantSampler:
+        if (at.word(2) === clampAddressing) this.seesWidening = true;
         break;
       case op.decorate:
         this.#readDecoration(at);
@@ -220,6 +226,7 @@ export class Reader implements TypeContext {
     if ((opcode >= op.function && opcode <= op.functionEnd) || opcode === op.label) {
       throw at.error('comes before its block has ended');
     }
+    if (opcode === op.imageQueryOrder) this.seesWidening = true;
     if (opcode === op.functionCall) callees.add(at.id(2));
     if (opcode === variable)
       current.privateBytes += this.#types.get(at.id(0))?.pointer?.pointee.byteSize ?? 0;

@@ -56,9 +56,9 @@ function imageType([
   ,
   access = 0,
 ]: readonly number[]): SpirvType {
-  if (dimension > 2 || isDepth === 1 || isArray || isMultisampled)
+  if (dimension > 2 || isDepth === 1 || (isArray && dimension === 2) || isMultisampled)
     return { ...plainType('opaque'), ...opaqueType() };
-  const name = `image${dimension + 1}d_t`;
+  const name = `image${dimension + 1}d${isArray ? '_array' : ''}_t`;
   return {
     ...plainType(name),
     ...opaqueType(`${['read_only', 'write_only'][access] ?? 'read_write'} ${name}`),

@@ -8,6 +8,7 @@ import {
   valueArgument,
 } from '../../program/arguments.js';
 import { describe } from '../../support/errors.js';
+import { type ImageShape, imageKindOf } from '../../support/image-formats.js';
 import { type ElementType, checkStableArray, isHostArray } from '../../support/typed-arrays.js';
 import type { DeviceContext } from '../devices/device-context.js';
 import { type Allocation, type UsmView, usmViewOf } from '../memory/allocation.js';
@@ -82,30 +83,53 @@ function localArgument(
   return state?.memory;
 }
 
+/** Refuses an image whose stand-in with four channels could give the kernel another result. */
+function checkWidening(
+  { images }: DeviceContext,
+  { name, widening = 'seen' }: CompiledKernel,
+  { handleType = 'read_write' }: Parameter,
+  shape: ImageShape,
+  values: readonly unknown[],
+): void {
+  if (!images.isWidened(shape)) return;
+  const readsBorder =
+    handleType.startsWith('read_only') && values.some((value) => modesOf(value)?.addressing === 'clamp');
+  if (widening !== 'seen' && !readsBorder && !handleType.startsWith('read_write')) return;
+  throw images.lackOf(
+    shape,
+    ` Four channels cannot stand in, as kernel '${name}' might tell: by a 'clamp' sampler, by the order of ` +
+      'channels, by reading what it writes, or in code that sycl-node has not seen.',
+  );
+}
+
 /** A kernel that only writes, or only reads, can take an accessor that may do both. */
 function imageOrSampler(
   group: CommandGroup,
   kernel: CompiledKernel,
   index: number,
-  value: unknown,
+  values: readonly unknown[],
 ): Argument {
+  const value = values[index];
   const parameter = kernel.parameters[index] as Parameter;
   const { handleType } = parameter;
   const isUnknown = parameter.kind === 'unknown';
   const modes = modesOf(value);
   if (modes && (isUnknown || handleType === 'sampler_t')) return group.queue.target.images.sampler(modes);
   const { requirement, shape } = imageClaimOf(value, group) ?? refuse(kernel, index, value);
-  const type = `image${shape.size.length}d_t`;
+  const type = `image${shape.size.length}d${shape.arraySize ? '_array' : ''}_t`;
   const accesses =
     requirement.mode === 'read_write'
       ? ['read_only', 'write_only', 'read_write']
       : [`${requirement.mode}_only`];
-  if (isUnknown || accesses.some((access) => handleType === `${access} ${type}`)) return requirement.span;
+  if (isUnknown || accesses.some((access) => handleType === `${access} ${type}`)) {
+    checkWidening(group.queue.target, kernel, parameter, shape, values);
+    return requirement.span;
+  }
   throw argumentError(
     kernel,
     index,
     expectation(parameter),
-    `a '${requirement.mode}' accessor of a ${shape.size.length}D image`,
+    `a '${requirement.mode}' accessor of a ${imageKindOf(shape)}`,
   );
 }
 
@@ -121,10 +145,16 @@ function refuse(kernel: CompiledKernel, index: number, value: unknown): never {
   throw argumentError(kernel, index, expectation(parameter), given);
 }
 
-function argumentFor(group: CommandGroup, kernel: CompiledKernel, index: number, value: unknown): Argument {
+function argumentFor(
+  group: CommandGroup,
+  kernel: CompiledKernel,
+  index: number,
+  values: readonly unknown[],
+): Argument {
+  const value = values[index];
   const { kind } = kernel.parameters[index] as Parameter;
   if (kind === 'opaque' || (kind === 'unknown' && (modesOf(value) ?? imageClaimOf(value, group)))) {
-    return imageOrSampler(group, kernel, index, value);
+    return imageOrSampler(group, kernel, index, values);
   }
   if (kind === 'pointer' || kind === 'unknown') {
     const pointer = pointerArgument(group, kernel, index, value);
@@ -146,6 +176,6 @@ function argumentFor(group: CommandGroup, kernel: CompiledKernel, index: number,
 export function argumentsFor(group: CommandGroup, kernel: CompiledKernel, values: unknown): Argument[] {
   checkArgumentCount(kernel, values);
   const args = new Array<Argument>(kernel.parameters.length);
-  for (let i = 0; i < args.length; i++) args[i] = argumentFor(group, kernel, i, values[i]);
+  for (let i = 0; i < args.length; i++) args[i] = argumentFor(group, kernel, i, values);
   return args;
 }

@@ -49,12 +49,15 @@ export class InteropSession {
 
   #memoryOf(accessor: unknown): bigint {
     const group = this.#running();
-    const requirement = requirementOf(accessor, group) ?? imageClaimOf(accessor, group)?.requirement;
+    const image = imageClaimOf(accessor, group);
+    const requirement = requirementOf(accessor, group) ?? image?.requirement;
     if (!requirement) throw mismatch('invalid', 'The argument of getNativeMem', 'an accessor', accessor);
     if (group.side === 'host') {
       throw new SyclError('invalid', "This task's data is on the host. Submit it with { native: true }.");
     }
-    const { context, backend } = group.queue.target;
+    const { context, backend, images } = group.queue.target;
+    if (image && images.isWidened(image.shape))
+      throw images.lackOf(image.shape, ' Four channels stand in, so there is no such handle to give.');
     const memory = this.#memories.get(requirement) ?? context.interop.memoryAt(requirement.span, backend);
     this.#memories.set(requirement, memory);
     return memory.native();

@@ -2,7 +2,14 @@
 import type { BackendContext, BackendSampler } from '../../backend/contract.js';
 import type { Memory } from '../../backend/operations.js';
 import { SyclError, quoteAll } from '../../support/errors.js';
-import type { ImageShape, SamplerModes } from '../../support/image-formats.js';
+import {
+  type ImageShape,
+  type SamplerModes,
+  formatNames,
+  imageFormats,
+  imageKindOf,
+  widerFormat,
+} from '../../support/image-formats.js';
 import { formatSizes } from '../../support/sizes.js';
 import type { DeviceState } from './device-state.js';
 import { topology } from './topology.js';
@@ -11,6 +18,7 @@ const unsupported = (message: string): SyclError => new SyclError('feature_not_s
 
 export class ImageSupport {
   readonly #samplers = new Map<string, BackendSampler>();
+  readonly #driverAnswers = new Map<string, boolean>();
 
   constructor(
     private readonly device: DeviceState,
@@ -18,26 +26,26 @@ export class ImageSupport {
   ) {}
 
   allocate(shape: ImageShape): Memory {
-    const { device } = this;
-    const { format, size } = shape;
+    const { backend } = this.device;
     const images = this.#images();
-    const formats = images.formats(size.length);
-    if (!formats.includes(format)) {
-      throw unsupported(
-        `${device.name} has no ${size.length}D images of the format '${format}'. It has ${quoteAll(formats) || 'none'}.`,
-      );
-    }
-    const limits =
-      size.length === 3
-        ? (['image3d_max_width', 'image3d_max_height', 'image3d_max_depth'] as const)
-        : (['image2d_max_width', 'image2d_max_height'] as const).slice(0, size.length);
-    const largest = limits.map((descriptor) => device.info(descriptor));
-    if (size.some((extent, axis) => extent > (largest[axis] as number))) {
-      throw unsupported(
-        `An image of size ${formatSizes(size)} is over the limit of ${formatSizes(largest)} on ${device.name}.`,
-      );
-    }
-    return images.allocate(device.backend, shape);
+    this.#checkSize(shape);
+    if (this.#driverHas(shape)) return images.allocate(backend, shape);
+    if (this.isWidened(shape)) return images.allocateWidened(backend, shape);
+    throw this.lackOf(shape, '');
+  }
+
+  /** Whether the driver lacks the format, so that the one with four channels stands in for it. */
+  isWidened(shape: ImageShape): boolean {
+    if (imageFormats[shape.format].channels === 4) return false;
+    return !this.#driverHas(shape) && this.#driverHas({ ...shape, format: widerFormat(shape.format) });
+  }
+
+  /** `more` follows the first sentence. */
+  lackOf(shape: ImageShape, more: string): SyclError {
+    const formats = formatNames.filter((format) => this.#driverHas({ ...shape, format }));
+    return unsupported(
+      `${this.device.name} has no ${imageKindOf(shape)}s of the format '${shape.format}'.${more} It has ${quoteAll(formats) || 'none'}.`,
+    );
   }
 
   /** What a kernel is given for it. */
@@ -52,6 +60,34 @@ export class ImageSupport {
   release(): void {
     for (const sampler of this.#samplers.values()) sampler.release();
     this.#samplers.clear();
+  }
+
+  #driverHas(shape: ImageShape): boolean {
+    const key = `${shape.format} ${imageKindOf(shape)}`;
+    let answer = this.#driverAnswers.get(key);
+    if (answer === undefined) {
+      const images = this.#images();
+      const hasKind = !shape.arraySize || this.device.info('image_max_array_size') > 0;
+      this.#driverAnswers.set(key, (answer = hasKind && images.supports(this.device.backend, shape)));
+    }
+    return answer;
+  }
+
+  #checkSize({ size, arraySize = 0 }: ImageShape): void {
+    const { device } = this;
+    const limits =
+      size.length === 3
+        ? (['image3d_max_width', 'image3d_max_height', 'image3d_max_depth'] as const)
+        : (['image2d_max_width', 'image2d_max_height'] as const).slice(0, size.length);
+    const largest = limits.map((descriptor) => device.info(descriptor));
+    if (size.some((extent, axis) => extent > (largest[axis] as number))) {
+      throw unsupported(
+        `An image of size ${formatSizes(size)} is over the limit of ${formatSizes(largest)} on ${device.name}.`,
+      );
+    }
+    const most = device.info('image_max_array_size');
+    if (arraySize > most)
+      throw unsupported(`An array of ${arraySize} images is over the limit of ${most} on ${device.name}.`);
   }
 
   #images(): NonNullable<BackendContext['images']> {

@@ -250,9 +250,14 @@ export class CaptureReader {
   #readImage(
     name: string,
     parent: number,
-    { requirement, shape: { format, size }, sampler }: ImageClaim,
+    { requirement, shape: { format, size, arraySize }, sampler }: ImageClaim,
   ): void {
     const { target } = this.group.queue;
+    if (arraySize)
+      this.#refuse(
+        name,
+        'is an array of images, which only a compiled kernel takes. Use a 3D image, or OpenCL C',
+      );
     if (requirement.mode === 'read_write')
       this.#refuse(name, "is a 'read_write' accessor, but a kernel either reads an image or writes it");
     if (
@@ -266,15 +271,10 @@ export class CaptureReader {
         `Kernels on ${target.device.name} can write only 1D and 2D images.`,
       );
     }
-    const { channel } = imageFormats[format];
+    const { channel, channels } = imageFormats[format];
+    const type = channel === 'sint' ? 'int' : channel === 'uint' ? 'uint' : 'float';
     const index = this.list.length;
-    const capture = this.add(
-      name,
-      parent,
-      'image',
-      channel === 'sint' ? 'int' : channel === 'uint' ? 'uint' : 'float',
-      undefined,
-    );
+    const capture = this.add(name, parent, 'image', `${type} ${channels}`, undefined);
     capture.array = {
       element: requirement.view.element,
       memory: requirement.span,

@@ -29,6 +29,7 @@ export class AwaitedKernel implements CompiledKernel {
   readonly alignment = 1;
   /** A plain range's kernel sees no more than its global id. */
   readonly geometry = 'free';
+  readonly widening = 'kept';
   built: BackendKernel | undefined;
   failure: unknown;
 

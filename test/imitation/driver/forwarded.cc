@@ -47,5 +47,19 @@ cl_int clSetMemObjectDestructorCallback(cl_mem memory, void (*notify)(cl_mem, vo
 
 cl_int clGetSupportedImageFormats(cl_context context, cl_mem_flags flags, cl_mem_object_type type,
                                   cl_uint room, cl_image_format* formats, cl_uint* count) {
-  return POCL(clGetSupportedImageFormats)(context, flags, type, room, formats, count);
+  cl_uint total = 0;
+  cl_int status = POCL(clGetSupportedImageFormats)(context, flags, type, 0, nullptr, &total);
+  std::vector<cl_image_format> all(total);
+  if (status == CL_SUCCESS && total > 0)
+    status = POCL(clGetSupportedImageFormats)(context, flags, type, total, all.data(), nullptr);
+  if (status != CL_SUCCESS) return status;
+  cl_uint kept = 0;
+  for (const cl_image_format& format : all) {
+    // PoCL lists this one, but its kernels cannot use it.
+    if (format.image_channel_order == CL_R && format.image_channel_data_type == CL_HALF_FLOAT) continue;
+    if (formats && kept < room) formats[kept] = format;
+    kept++;
+  }
+  if (count) *count = kept;
+  return CL_SUCCESS;
 }

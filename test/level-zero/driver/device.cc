@@ -161,6 +161,7 @@ void zeDeviceGetImageProperties(ze_device_handle_t device, ze_device_image_prope
   getDevice(device);
   beginAnswer(out, ZE_STRUCTURE_TYPE_DEVICE_IMAGE_PROPERTIES);
   out->maxImageDims1D = out->maxImageDims2D = out->maxImageDims3D = maxImageSize;
+  out->maxImageArraySlices = maxImageSize;
   out->maxSamplers = 16;
   out->maxReadImageArgs = out->maxWriteImageArgs = 128;
 }

@@ -6,21 +6,25 @@ namespace {
 void zeImageCreate(ze_context_handle_t context, ze_device_handle_t device, const ze_image_desc_t* desc,
                    ze_image_handle_t* out) {
   requireType(desc, ZE_STRUCTURE_TYPE_IMAGE_DESC);
-  const size_t dimensions = desc->type == ZE_IMAGE_TYPE_1D ? 1 : desc->type == ZE_IMAGE_TYPE_2D ? 2 : 3;
-  require(dimensions < 3 || desc->type == ZE_IMAGE_TYPE_3D, "this driver has no arrays of images");
-  const std::array<size_t, 3> size{desc->width, dimensions > 1 ? desc->height : 1,
-                                   dimensions > 2 ? desc->depth : 1};
+  require(desc->type <= ZE_IMAGE_TYPE_3D, "this driver has no images over buffers");
+  std::array<size_t, 3> size{desc->width, desc->type >= ZE_IMAGE_TYPE_2D ? desc->height : 1,
+                             desc->type == ZE_IMAGE_TYPE_3D ? desc->depth : 1};
+  const size_t layerAxis = desc->type == ZE_IMAGE_TYPE_1DARRAY   ? 1
+                           : desc->type == ZE_IMAGE_TYPE_2DARRAY ? 2
+                                                                 : 0;
+  if (layerAxis) size[layerAxis] = desc->arraylevels;
   for (size_t extent : size)
     require(extent >= 1 && extent <= maxImageSize, "the size is zero or over the limit");
   size_t pixelBytes = 0;
-  const pocl::Handle own = pocl::createImage(desc->format, dimensions, size, pixelBytes);
+  const pocl::Handle own = pocl::createImage(*desc, pixelBytes);
 
   const Lock lock = lockDriver();
   const Device& owner = get<Context>(context).member(device);
   Image& image = create<Image>(&get<Context>(context), out);
   image.device = &owner;
   image.size = size;
-  image.bytes = size[0] * size[1] * size[2] * pixelBytes;
+  image.layerAxis = layerAxis;
+  image.pixelBytes = pixelBytes;
   image.isWritable = desc->flags & ZE_IMAGE_FLAG_KERNEL_WRITE;
   image.own = own;
 }

@@ -10,7 +10,9 @@ struct Image : Object {
   static constexpr Kind kind = Kind::image;
   const Device* device = nullptr;
   std::array<size_t, 3> size = {};
-  size_t bytes = 0;
+  // The dimension of `size` that counts an array's layers, or 0.
+  size_t layerAxis = 0;
+  size_t pixelBytes = 0;
   bool isWritable = false;
   pocl::Handle own;
 };

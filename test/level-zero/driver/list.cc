@@ -94,13 +94,22 @@ void appendImageCopy(ze_command_list_handle_t handle, ze_image_handle_t imageHan
   Image& image = get<Image>(imageHandle);
   require(image.parent == &list.context() && image.device->root == list.device->root,
           "the image belongs to another context or device");
-  require(!region || image.size == std::array<size_t, 3>{region->width, region->height, region->depth},
-          "this driver copies only whole images");
+  require(region, "this driver needs a region");
+  const std::array<size_t, 3> origin{region->originX, region->originY, region->originZ};
+  const std::array<size_t, 3> size{region->width, region->height, region->depth};
+  for (size_t axis = 0; axis < 3; axis++) {
+    // Intel's driver 22.43 would reach past the host memory that it has mapped.
+    if (axis > 0 && axis == image.layerAxis) {
+      require(size[axis] == 1 && origin[axis] < image.size[axis], "this driver copies one layer at a time");
+    } else {
+      require(origin[axis] == 0 && size[axis] == image.size[axis], "this driver copies only whole images");
+    }
+  }
   Command command;
   command.uses.push_back(&image);
-  useRange(command, list, memory, image.bytes);
-  command.run = [&image, memory, toImage] {
-    pocl::copyImage(image.own.get(), image.size, immortal<Arena>().reachable(memory), toImage);
+  useRange(command, list, memory, size[0] * size[1] * size[2] * image.pixelBytes);
+  command.run = [&image, part = *region, memory, toImage] {
+    pocl::copyImage(image.own.get(), part, immortal<Arena>().reachable(memory), toImage);
   };
   submit(lock, list, std::move(command), dependencies);
 }

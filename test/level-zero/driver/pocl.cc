@@ -117,8 +117,39 @@ size_t localMemoryOf(const Kernel& kernel) {
   return size;
 }
 
-Handle createImage(const ze_image_format_t& given, size_t dimensions, const std::array<size_t, 3>& size,
-                   size_t& pixelBytes) {
+namespace {
+
+struct Layout {
+  size_t channels;
+  // The binary logarithm of a channel's bytes.
+  size_t width;
+};
+
+// 0 unless the swizzles are those of one of OpenCL's orders, with that many channels.
+cl_channel_order orderOf(const ze_image_format_t& given, size_t channels) {
+  std::string swizzles;
+  for (const size_t swizzle : {given.x, given.y, given.z, given.w})
+    swizzles += swizzle < 6 ? "RGBA01"[swizzle] : '?';
+  if (channels == 1) return swizzles == "R001" ? CL_R : 0;
+  if (channels == 2) return swizzles == "RG01" ? CL_RG : 0;
+  return swizzles == "RGBA" ? CL_RGBA : swizzles == "BGRA" ? CL_BGRA : 0;
+}
+
+}  // namespace
+
+Handle createImage(const ze_image_desc_t& desc, size_t& pixelBytes) {
+  static const std::map<ze_image_type_t, cl_mem_object_type> kinds = {
+      {ZE_IMAGE_TYPE_1D, CL_MEM_OBJECT_IMAGE1D},
+      {ZE_IMAGE_TYPE_1DARRAY, CL_MEM_OBJECT_IMAGE1D_ARRAY},
+      {ZE_IMAGE_TYPE_2D, CL_MEM_OBJECT_IMAGE2D},
+      {ZE_IMAGE_TYPE_2DARRAY, CL_MEM_OBJECT_IMAGE2D_ARRAY},
+      {ZE_IMAGE_TYPE_3D, CL_MEM_OBJECT_IMAGE3D}};
+  static const std::map<ze_image_format_layout_t, Layout> layouts = {
+      {ZE_IMAGE_FORMAT_LAYOUT_8, {1, 0}},          {ZE_IMAGE_FORMAT_LAYOUT_16, {1, 1}},
+      {ZE_IMAGE_FORMAT_LAYOUT_32, {1, 2}},         {ZE_IMAGE_FORMAT_LAYOUT_8_8, {2, 0}},
+      {ZE_IMAGE_FORMAT_LAYOUT_16_16, {2, 1}},      {ZE_IMAGE_FORMAT_LAYOUT_32_32, {2, 2}},
+      {ZE_IMAGE_FORMAT_LAYOUT_8_8_8_8, {4, 0}},    {ZE_IMAGE_FORMAT_LAYOUT_16_16_16_16, {4, 1}},
+      {ZE_IMAGE_FORMAT_LAYOUT_32_32_32_32, {4, 2}}};
   // For channels of one, two and four bytes.
   static const std::map<ze_image_format_type_t, std::array<cl_channel_type, 3>> types = {
       {ZE_IMAGE_FORMAT_TYPE_UINT, {CL_UNSIGNED_INT8, CL_UNSIGNED_INT16, CL_UNSIGNED_INT32}},
@@ -126,27 +157,24 @@ Handle createImage(const ze_image_format_t& given, size_t dimensions, const std:
       {ZE_IMAGE_FORMAT_TYPE_UNORM, {CL_UNORM_INT8, CL_UNORM_INT16, 0}},
       {ZE_IMAGE_FORMAT_TYPE_SNORM, {CL_SNORM_INT8, CL_SNORM_INT16, 0}},
       {ZE_IMAGE_FORMAT_TYPE_FLOAT, {0, CL_HALF_FLOAT, CL_FLOAT}}};
-  const size_t width = given.layout == ZE_IMAGE_FORMAT_LAYOUT_8_8_8_8       ? 0
-                       : given.layout == ZE_IMAGE_FORMAT_LAYOUT_16_16_16_16 ? 1
-                                                                            : 2;
-  const bool isRgba = given.x == ZE_IMAGE_FORMAT_SWIZZLE_R && given.z == ZE_IMAGE_FORMAT_SWIZZLE_B;
-  const bool isBgra = given.x == ZE_IMAGE_FORMAT_SWIZZLE_B && given.z == ZE_IMAGE_FORMAT_SWIZZLE_R;
-  const bool isKnown = (width < 2 || given.layout == ZE_IMAGE_FORMAT_LAYOUT_32_32_32_32) &&
-                       (isRgba || isBgra) && given.y == ZE_IMAGE_FORMAT_SWIZZLE_G &&
-                       given.w == ZE_IMAGE_FORMAT_SWIZZLE_A;
-  if (!isKnown || !types.count(given.type)) refuse(ZE_RESULT_ERROR_UNSUPPORTED_IMAGE_FORMAT);
-  pixelBytes = 4 << width;
+  const ze_image_format_t& given = desc.format;
+  if (!layouts.count(given.layout) || !types.count(given.type))
+    refuse(ZE_RESULT_ERROR_UNSUPPORTED_IMAGE_FORMAT);
+  const auto [channels, width] = layouts.at(given.layout);
+  const cl_image_format format{orderOf(given, channels), types.at(given.type)[width]};
+  require(format.image_channel_order != 0, "the swizzles do not suit the layout");
+  // PoCL makes such an image, but its kernels cannot use it.
+  if (channels == 1 && format.image_channel_data_type == CL_HALF_FLOAT)
+    refuse(ZE_RESULT_ERROR_UNSUPPORTED_IMAGE_FORMAT);
+  pixelBytes = channels << width;
 
   const cl_context context = immortal<Runtime>().context;
-  const cl_image_format format{static_cast<cl_channel_order>(isRgba ? CL_RGBA : CL_BGRA),
-                               types.at(given.type)[width]};
   cl_image_desc description{};
-  description.image_type = dimensions == 1   ? CL_MEM_OBJECT_IMAGE1D
-                           : dimensions == 2 ? CL_MEM_OBJECT_IMAGE2D
-                                             : CL_MEM_OBJECT_IMAGE3D;
-  description.image_width = size[0];
-  description.image_height = size[1];
-  description.image_depth = size[2];
+  description.image_type = kinds.at(desc.type);
+  description.image_width = desc.width;
+  description.image_height = desc.height;
+  description.image_depth = desc.depth;
+  description.image_array_size = desc.arraylevels;
   cl_int status;
   const cl_mem image = CL(clCreateImage)(context, CL_MEM_READ_WRITE, &format, &description, nullptr, &status);
   if (status != CL_SUCCESS) refuse(ZE_RESULT_ERROR_UNSUPPORTED_IMAGE_FORMAT);
@@ -171,10 +199,11 @@ Handle createSampler(const ze_sampler_desc_t& given) {
   return Handle(sampler, [](cl_sampler own) { reportFailedRelease(CL(clReleaseSampler)(own)); });
 }
 
-void copyImage(void* handle, const std::array<size_t, 3>& size, void* memory, bool toImage) {
+void copyImage(void* handle, const ze_image_region_t& region, void* memory, bool toImage) {
   const cl_command_queue queue = immortal<Runtime>().queue;
   const auto image = static_cast<cl_mem>(handle);
-  const size_t origin[3] = {};
+  const size_t origin[] = {region.originX, region.originY, region.originZ};
+  const std::array<size_t, 3> size{region.width, region.height, region.depth};
   check(toImage ? CL(clEnqueueWriteImage)(queue, image, CL_TRUE, origin, size.data(), 0, 0, memory, 0,
                                           nullptr, nullptr)
                 : CL(clEnqueueReadImage)(queue, image, CL_TRUE, origin, size.data(), 0, 0, memory, 0, nullptr,

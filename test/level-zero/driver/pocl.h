@@ -38,11 +38,10 @@ bool readsSpirv();
 Program build(const std::string& code);
 Kernel createKernel(const Program& program, const std::string& name);
 size_t localMemoryOf(const Kernel& kernel);
-Handle createImage(const ze_image_format_t&, size_t dimensions, const std::array<size_t, 3>& size,
-                   size_t& pixelBytes);
+Handle createImage(const ze_image_desc_t&, size_t& pixelBytes);
 Handle createSampler(const ze_sampler_desc_t&);
 // These return when their work has ended. For one thread only.
-void copyImage(void* image, const std::array<size_t, 3>& size, void* memory, bool toImage);
+void copyImage(void* image, const ze_image_region_t&, void* memory, bool toImage);
 void run(_cl_kernel* kernel, const Launch& launch);
 
 }  // namespace test_driver::pocl
