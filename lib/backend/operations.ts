@@ -68,7 +68,7 @@ export type Geometry = 'free' | 'sized' | 'fixed';
 
 /**
  * What a kernel takes the third dimension's offset for. One that takes it for the whole size cannot see it otherwise.
- * Older saved binaries do not say.
+ * Older saved binaries do not say, nor does a handle.
  */
 export type ThirdOffset = 'offset' | 'size' | 'unknown';
 

@@ -59,7 +59,7 @@ const splitSource = `
     v[(get_global_id(1) - row) * width + get_global_id(0) - column] += get_global_size(0) == width;
   }
   kernel void grouped(global int* v) { v[get_group_id(2)] = get_global_size(0); }`;
-const splitBundle = await sycl.KernelBundle.fromSource(context, splitSource).build();
+const splitBundle = await sycl.KernelBundle.fromSource(context, splitSource).build({ devices: [device] });
 
 const forms = {
   'An OpenCL C kernel': [test, () => report],
@@ -137,12 +137,17 @@ function asOlderFile(bytes) {
 test('an offset in the slowest of three dimensions is not taken for a size', async (t) => {
   const binary = await splitBundle.getBinary(device);
   const [saved, older] = await Promise.all(
-    [binary, asOlderFile(binary)].map((bytes) => sycl.KernelBundle.fromBinary(context, bytes).build()),
+    [binary, asOlderFile(binary)].map((bytes) =>
+      sycl.KernelBundle.fromBinary(context, bytes).build({ devices: [device] }),
+    ),
   );
   t.deepEqual(await widthsSeenBy(splitBundle, [9, 0, 0]), [3, 3]);
   t.deepEqual(await widthsSeenBy(saved, [9, 0, 0]), [3, 3]);
   t.deepEqual(await widthsSeenBy(older, [0, 9, 9]), [3, 3]);
   await t.throwsAsync(widthsSeenBy(older, [9, 0, 0]), refusal('kernel_not_supported', /Build it again/));
+  const adopted = sycl.makeKernelBundle(device.backend, sycl.getNative(splitBundle), context, { device });
+  t.deepEqual(await widthsSeenBy(adopted, [0, 9, 9]), [3, 3]);
+  await t.throwsAsync(widthsSeenBy(adopted, [9, 0, 0]), refusal('kernel_not_supported', /adopted again/));
 });
 
 test('launches with and without an offset can be in flight together', async (t) => {

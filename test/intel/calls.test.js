@@ -108,6 +108,18 @@ test('buffers, whole and in boxes, with a host task between their commands', asy
   await Promise.all([a.dispose(), b.dispose()]);
 });
 
+test('launches with a global offset', async (t) => {
+  const values = sycl.mallocShared(Int32Array, 5000, queue);
+  const ranges = [new sycl.NdRange(64, 16, { offset: 3 }), new sycl.NdRange(4099, null, { offset: 7 })];
+  await assertAccepted(
+    t,
+    ranges.flatMap((range) => [
+      queue.parallelFor(range, add, [values, 1]),
+      queue.parallelFor(range, (item) => (values[item.globalId[0]] = 1)),
+    ]),
+  );
+});
+
 const imageSource = [1, 2, 3]
   .map((n) => {
     const [int, float] = ['int', 'float'].map((type) => type + ['', '', 2, 4][n]);

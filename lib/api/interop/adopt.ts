@@ -26,6 +26,7 @@ import { Context, type ContextOptions, checkAsyncHandler, checkDevices } from '.
 import { Device, Platform, backendPlatform, makeFamily, subDevices } from '../platform/device.js';
 import { Event } from '../queue/event.js';
 import { Queue } from '../queue/queue.js';
+import { asAdopted } from './exported-kernels.js';
 
 /** For every `make…` function. */
 export interface AdoptOptions {
@@ -207,7 +208,8 @@ function bundleOver(
   const devices = context.devices.filter((device) => adopted.devices.includes(deviceState(device).backend));
   const scope = { context, state, devices };
   const executable = runStepsSync(makeExecutable(adopted.program, targetOf(scope), []));
-  return new KernelBundle(internal, scope, { state: 'executable', ...executable });
+  const kernels = new Map(Array.from(executable.kernels, ([name, kernel]) => [name, asAdopted(kernel)]));
+  return new KernelBundle(internal, scope, { state: 'executable', ...executable, kernels });
 }
 
 /** The program must be built; with `-cl-kernel-arg-info`, its kernels' arguments are checked. */

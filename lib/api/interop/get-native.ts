@@ -13,6 +13,7 @@ import { Context } from '../platform/context.js';
 import { type Device, Platform, backendPlatform, isDevice } from '../platform/device.js';
 import { Event, nativeEventOf } from '../queue/event.js';
 import { Queue } from '../queue/queue.js';
+import { noteExported } from './exported-kernels.js';
 
 function addressOf(pointer: unknown): bigint {
   const { allocation, byteOffset } = openUsm(pointer, 'The pointer');
@@ -33,10 +34,17 @@ export function getNative(
   if (object instanceof Context) return openContext(object).backend.native();
   if (object instanceof Queue) return openQueue(object).natives.exported().native();
   if (object instanceof Event) return nativeEventOf(object);
-  if (object instanceof Kernel) return openKernel(object).compiled.backend.native();
+  if (object instanceof Kernel) {
+    const { compiled } = openKernel(object);
+    noteExported([compiled]);
+    return compiled.backend.native();
+  }
   if (usmViewOf(object)) return addressOf(object);
-  const program = stateOf(object, BundleLink)?.program();
-  if (program) return program.native();
+  const bundle = stateOf(object, BundleLink);
+  if (bundle) {
+    noteExported(bundle.kernels?.values() ?? []);
+    return bundle.program().native();
+  }
   const expected =
     'a platform, device, context, queue, event, bundle, kernel or USM (for a buffer, use a native host task)';
   throw mismatch('invalid', 'The argument of getNative', expected, object);

@@ -88,7 +88,10 @@ function inputBundle(context: Context, options: unknown, read: () => Input): Ker
 
 /** What `getNative` needs of a bundle. `program` throws unless the bundle is compiled or built. */
 export class BundleLink {
-  constructor(readonly program: () => BackendProgram) {}
+  constructor(
+    readonly program: () => BackendProgram,
+    readonly kernels: Executable['kernels'] | undefined,
+  ) {}
 }
 
 /** Kernels for the devices of one context. Each step towards running them gives a new bundle. */
@@ -105,7 +108,10 @@ export class KernelBundle {
     this.#contents = contents;
     this.#resource = resourceFor(scope.state, contents);
     this.#resource.closeWhenCollected(this);
-    attachState(this, new BundleLink(() => this.#program()));
+    attachState(
+      this,
+      new BundleLink(() => this.#program(), contents.state === 'executable' ? contents.kernels : undefined),
+    );
   }
 
   /** OpenCL C. Its quoted includes are looked for in the current folder first. The options are the defaults of its builds. */

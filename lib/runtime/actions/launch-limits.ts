@@ -64,8 +64,8 @@ export function driverOffset(
   if (thirdOffset === 'unknown' && offset.at(-3)) {
     throw new SyclError(
       'kernel_not_supported',
-      `Kernel '${name}' is from a binary of an earlier sycl-node, so it takes no offset in the first of three ` +
-        'dimensions. Build it again from its source.',
+      `Kernel '${name}' was saved by an earlier sycl-node, or exported and adopted again, so it takes no offset ` +
+        'in the first of three dimensions. Build it again from its source.',
     );
   }
   return offset;

@@ -91,7 +91,7 @@ function launchOf(kernel: Variant['main'], request: Request, layout: Layout): Ke
   const { global, local } = layout;
   if (local && layout.isElastic) return elasticLaunch(kernel, { global, local }, args);
   if (local && !kernel.built) return uncheckedLaunch(kernel, { global, local }, args);
-  return { kind: 'kernel', kernel, global, local, args };
+  return { kind: 'kernel', kernel, global, local, offset: undefined, args };
 }
 
 const one = [1];
