@@ -31,12 +31,20 @@ const affectedDrivers = {
   stacksPrivateMemory: (driver: Driver) => isPocl(driver) && driver.isCpu,
   /** Images of one half-precision channel are listed, but kernels can neither read nor write them. */
   listsOneHalfChannelInVain: (driver: Driver) => isPocl(driver) && driver.isCpu,
+  /** Generic pointers work even in SPIR 1.2, which has none. */
+  hasOneAddressSpace: (driver: Driver) => isPocl(driver) && driver.isCpu,
   /** A work-item's loops end after 65,535 rounds, with no error. */
   cutsLongLoopsShort: (driver: Driver) => isEarlyRusticl(driver) && driver.isCpu,
   /** A CPU runs many small work-items as a GPU would, with no loop of its own to vectorize. */
   runsCpuAsGpu: isRusticl,
   /** Each object gets the lowest SPIR-V version that it needs, and the linker refuses unequal ones. */
   linksOnlyEqualSpirvVersions: isRusticl,
+  /** It fails on some of the hints that Intel's compilers put into SPIR-V. */
+  takesOnlyPlainSpirv: (driver: Driver) => isRusticl(driver) || isPocl(driver),
+  /** It runs the validator itself, so a module must declare all that it uses. */
+  validatesSpirv: isRusticl,
+  /** A valid module that its compiler cannot read aborts the process. */
+  abortsOnUnreadableSpirv: isRusticl,
   /** The compiler crashes on some selects whose condition is an 8-bit value. */
   crashesOnInt8Selects: (driver: Driver) => isRusticl(driver) && driver.isCpu,
   /** A kernel's sub-group size is given as its largest work-group, although larger ones run. */

@@ -1,9 +1,8 @@
-import { resolve } from 'node:path';
-
 import { KernelBundle } from '../api/kernel/kernel-bundle.js';
 import { Queue } from '../api/queue/queue.js';
 import { describeOrigin } from '../program/container.js';
 import { inputFromFile } from '../program/input.js';
+import { parseSourceArguments } from './source-arguments.js';
 import { UsageError } from './usage.js';
 
 interface Listed {
@@ -24,9 +23,12 @@ function list(kernels: readonly Listed[]): void {
   }
 }
 
-export async function inspectFile([file, ...rest]: readonly string[]): Promise<boolean> {
-  if (!file || rest.length > 0) throw new UsageError('inspect takes one file.');
-  const input = inputFromFile(resolve(file));
+export async function inspectFile(args: readonly string[]): Promise<boolean> {
+  const { file, options, output } = parseSourceArguments('inspect', args);
+  if (output !== undefined) throw new UsageError('inspect writes no file, so it takes no -o.');
+  const input = inputFromFile(file);
+  if (input.format !== 'source' && options.flags.length > 0)
+    throw new Error(`${file} is already compiled, so it takes no compiler's flags.`);
   if (input.format === 'spirv') {
     print(`SPIR-V with the capabilities ${input.module.capabilities.join(', ')}`);
     for (const { id, type } of input.module.specializationConstants)
@@ -37,7 +39,7 @@ export async function inspectFile([file, ...rest]: readonly string[]): Promise<b
     list(input.container.signatures);
   } else {
     const { context, device } = new Queue();
-    const bundle = await KernelBundle.fromFile(context, file).build({ devices: [device] });
+    const bundle = await KernelBundle.fromFile(context, file).build({ ...options, devices: [device] });
     print(`OpenCL C, as ${device.name} builds it`);
     const kernels = bundle.kernelNames.map((name) => bundle.getKernel(name));
     list(

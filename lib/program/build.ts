@@ -33,6 +33,8 @@ export interface ObjectCode {
   readonly signatures?: readonly Signature[];
   /** Of a compiler that is not the driver's. */
   readonly log?: string;
+  /** False if it was compiled without the validator, which then cannot judge what it is linked into. */
+  readonly validate?: boolean;
 }
 
 type Stage = 'build' | 'compile';
@@ -131,12 +133,17 @@ function* throughCache(
 function* buildSource(
   target: BuildTarget,
   source: PreparedSource,
-  flags: readonly string[],
+  { flags, validate }: Settings,
 ): Steps<Executable> {
   const traits = withinRegExpLimits(() => new SourceTraits(source.text, !readsOtherFiles(flags)));
   if (isOffline(target)) {
     const whole = { ...source, text: traits.prelude + source.text };
-    const { module, signatures, log } = yield* spirv().moduleFromSource(whole, flags, target.devices);
+    const { module, signatures, log } = yield* spirv().moduleFromSource(
+      whole,
+      flags,
+      target.devices,
+      validate,
+    );
     spirv().checkRoute(module, target.devices);
     requireDefined([module]);
     const unit = {
@@ -174,8 +181,13 @@ function requireDefined(modules: readonly SpirvModule[]): void {
   );
 }
 
+/** What skipped the validator must not be found by a build that asks for it. */
+function optionsKey({ flags, validate }: Settings): string {
+  return flags.join(' ') + (validate ? '' : '\nunvalidated');
+}
+
 export function* build(target: BuildTarget, input: Input, settings: Settings): Steps<Executable> {
-  const { flags } = settings;
+  const { flags, validate } = settings;
   if (input.format === 'binary')
     return yield* loadContainers(
       target,
@@ -183,17 +195,17 @@ export function* build(target: BuildTarget, input: Input, settings: Settings): S
     );
   if (input.format === 'source') {
     const source = prepareSource(input.source, settings);
-    if (readsOtherFiles(flags)) return yield* buildSource(target, source, flags);
-    return yield* throughCache(target, [flags.join(' '), source.text], () =>
-      buildSource(target, source, flags),
+    if (readsOtherFiles(flags)) return yield* buildSource(target, source, settings);
+    return yield* throughCache(target, [optionsKey(settings), source.text], () =>
+      buildSource(target, source, settings),
     );
   }
   const { module } = input;
   const { bytes } = module;
   const needsSpir = spirv().checkRoute(module, target.devices);
   requireDefined([module]);
-  return yield* throughCache(target, [flags.join(' '), bytes], function* () {
-    const lowered = yield* spirv().lower(module, bytes, needsSpir);
+  return yield* throughCache(target, [optionsKey(settings), bytes], function* () {
+    const lowered = yield* spirv().lower(bytes, { devices: target.devices, needsSpir, validate });
     if (module.isRecursive)
       yield* requireSurvivable(
         target,
@@ -206,20 +218,31 @@ export function* build(target: BuildTarget, input: Input, settings: Settings): S
 }
 
 export function* compile(target: BuildTarget, input: Input, settings: Settings): Steps<ObjectCode> {
-  const { flags } = settings;
+  const { flags, validate } = settings;
   if (input.format === 'binary') throw new SyclError('invalid', 'A binary is already linked. Use build().');
   if (input.format === 'spirv') {
+    const { bytes } = input.module;
+    const needsSpir = spirv().checkRoute(input.module, target.devices);
     // A copy keeps the specialization constants as they are now.
-    const module = new (spirv().SpirvModule)(input.module.bytes);
-    if (spirv().checkRoute(module, target.devices) || isOffline(target))
-      return { program: undefined, flags, module };
-    const lowered = yield* spirv().lower(module, module.bytes, false);
-    return { program: yield* run(target, lowered, flags, 'compile'), flags, module };
+    const module = new (spirv().SpirvModule)(
+      yield* spirv().vet(bytes, { devices: target.devices, needsSpir, validate }),
+    );
+    if (needsSpir || isOffline(target)) return { program: undefined, flags, module, validate };
+    return {
+      program: yield* run(target, { format: 'spirv', bytes: module.bytes }, flags, 'compile'),
+      flags,
+      module,
+    };
   }
   const source = prepareSource(input.source, settings);
   if (isOffline(target)) {
-    const { module, signatures, log } = yield* spirv().moduleFromSource(source, flags, target.devices);
-    return { program: undefined, flags: spirv().flagsAfterSource(flags), module, signatures, log };
+    const { module, signatures, log } = yield* spirv().moduleFromSource(
+      source,
+      flags,
+      target.devices,
+      validate,
+    );
+    return { program: undefined, flags: spirv().flagsAfterSource(flags), module, signatures, log, validate };
   }
   return {
     program: yield* run(target, { format: 'source', text: source.text }, flags, 'compile', [source]),
@@ -235,13 +258,20 @@ function unitOf({ source, module, flags }: ObjectCode): TrialUnit {
   return { input, flags };
 }
 
-export function* link(target: BuildTarget, objects: readonly ObjectCode[]): Steps<Executable> {
+export function* link(
+  target: BuildTarget,
+  objects: readonly ObjectCode[],
+  validate: boolean,
+): Steps<Executable> {
   const sources = objects.flatMap(({ source }) => source ?? []);
   const modules = objects.flatMap(({ module }) => module ?? []);
   if (sources.length === 0) requireDefined(modules);
   const programs = objects.flatMap(({ program }) => program ?? []);
   if (programs.length === 0) {
-    const settings = settingsFrom({ flags: objects.flatMap(({ flags }) => flags) });
+    const settings = settingsFrom({
+      flags: objects.flatMap(({ flags }) => flags),
+      validate: validate && objects.every((object) => object.validate),
+    });
     const module = yield* spirv().linkModules(modules);
     module.refineSignatures(objects.flatMap(({ signatures }) => signatures ?? []));
     return yield* build(target, { format: 'spirv', module }, settings);

@@ -11,12 +11,15 @@ export interface CompilerOptions {
   includeDirs?: readonly (string | URL)[];
   /** For the driver's compiler, such as `'-cl-fast-relaxed-math'`. */
   flags?: string | readonly string[];
+  /** With `false`, SPIR-V goes to the driver as it is, unchecked by `spirv-val`. A broken module can then crash the process. */
+  validate?: boolean;
 }
 
 export interface Settings {
   readonly defines: ReadonlyMap<string, string>;
   readonly includeDirs: readonly string[];
   readonly flags: readonly string[];
+  readonly validate: boolean;
 }
 
 export function pathFrom(value: unknown, subject: string): string {
@@ -62,7 +65,17 @@ function wordsOf(flags: unknown): string[] {
   );
 }
 
-export function settingsFrom({ defines = {}, includeDirs = [], flags = [] }: CompilerOptions): Settings {
+export function validateFrom(validate: unknown = true): boolean {
+  if (typeof validate !== 'boolean') throw mismatch('invalid', 'validate', 'true or false', validate);
+  return validate;
+}
+
+export function settingsFrom({
+  defines = {},
+  includeDirs = [],
+  flags = [],
+  validate,
+}: CompilerOptions): Settings {
   if (!isPlainObject(defines)) throw mismatch('invalid', 'defines', 'an object', defines);
   const macros = new Map(Object.entries(defines).map(([name, value]) => [name, defineText(name, value)]));
   const folders = listOf(includeDirs, 'includeDirs').map((folder) => pathFrom(folder, 'An include folder'));
@@ -80,5 +93,5 @@ export function settingsFrom({ defines = {}, includeDirs = [], flags = [] }: Com
       macros.set(name, defineText(name, value.length > 0 ? value.join('=') : true));
     }
   }
-  return { defines: macros, includeDirs: folders, flags: others };
+  return { defines: macros, includeDirs: folders, flags: others, validate: validateFrom(validate) };
 }

@@ -5,9 +5,10 @@ import test from 'ava';
 import fc from 'fast-check';
 import * as sycl from 'sycl-node';
 
+import { findTools } from '../../out/program/tools.js';
 import { runNode, temporaryFolder, valueOf } from '../support/child.js';
 import { device, queue, refusal, mechanisms, sequence, shared, testIf } from '../support/device.js';
-import { checkPointerTypes } from '../support/pointer-types.js';
+import { checkPointerTypes, pointerSource } from '../support/pointer-types.js';
 import { sampleSource, spirvOf } from '../support/spirv.js';
 
 const sample = spirvOf(sampleSource);
@@ -49,6 +50,8 @@ running("arguments are checked against the module's own signatures", async (t) =
   });
 });
 
+const typedMark = 'sycl_node.typed_pointers';
+
 /** Every pointer of the module points at 16-bit integers, which none of its source's does. */
 function withMistypedPointers() {
   const types = ['float*', 'void*', 'int*', 'uchar*', 'float4*', 'Real*', 'Pair*'];
@@ -58,6 +61,8 @@ function withMistypedPointers() {
       `typedef short ${names}; kernel void pointers(${names.map((name, i) => `global ${name}* p${i}`)}) { *p1 = 1; }`,
     ),
   );
+  // Another's compiler would not mark the kernel.
+  if (bytes.includes(typedMark)) bytes.write('x', bytes.indexOf(typedMark));
   const written = `kernel_arg_type.pointers.${names.map((name) => `${name}*`)},`;
   bytes.write(
     `kernel_arg_type.pointers.${types},`.padEnd(written.length, ','),
@@ -80,6 +85,15 @@ running('a write through a const that is cast away comes back from copied USM', 
 running("a pointer has its source's type, where the module gives it another", async (t) => {
   const kernel = (await fromSpirv(withMistypedPointers()).build()).getKernel('pointers');
   await Promise.all(checkPointerTypes(t, kernel, { knowsTypedefs: false }).map((event) => event.wait()));
+});
+
+running('a pointer to a typedef is checked where the compiler has typed pointers', async (t) => {
+  const bytes = Buffer.from(spirvOf(pointerSource));
+  const translator = findTools('llvm-spirv').at(-1);
+  if (translator.version) t.is(bytes.includes(typedMark), translator.version <= 16);
+  const kernel = (await fromSpirv(bytes).build()).getKernel('pointers');
+  const known = { knowsTypedefs: bytes.includes(typedMark), knowsTheirSigns: false };
+  await Promise.all(checkPointerTypes(t, kernel, known).map((event) => event.wait()));
 });
 
 running('local memory, barriers and a required work-group size work', async (t) => {

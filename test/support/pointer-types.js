@@ -27,7 +27,7 @@ const declared = [
 ];
 
 /** Asserts what the kernel refuses, and gives the events of launches that it must take. */
-export function checkPointerTypes(t, kernel, { knowsTypedefs }) {
+export function checkPointerTypes(t, kernel, { knowsTypedefs, knowsTheirSigns = knowsTypedefs }) {
   const array = (Type) => sycl.mallocShared(Type, 8, queue);
   const good = declared.map(array);
   const wrong = [
@@ -39,9 +39,9 @@ export function checkPointerTypes(t, kernel, { knowsTypedefs }) {
       ? [
           [5, Int32Array],
           [6, Float32Array],
-          [6, Int32Array],
         ]
       : []),
+    ...(knowsTheirSigns ? [[6, Int32Array]] : []),
   ];
   for (const [index, Type] of wrong) {
     const launch = () => queue.singleTask(kernel, good.with(index, array(Type)));

@@ -1,3 +1,5 @@
+import { execFileSync } from 'node:child_process';
+
 import { settingsFrom } from '../../out/program/options.js';
 import { inputFromText } from '../../out/program/input.js';
 import { prepareSource } from '../../out/program/source/prepare.js';
@@ -7,6 +9,12 @@ import { runStepsSync } from '../../out/program/steps.js';
 export function spirvOf(text, flags = []) {
   const source = prepareSource(inputFromText(text).source, settingsFrom({}));
   return new Uint8Array(runStepsSync(compileToSpirv(source, flags)).bytes);
+}
+
+/** Ids that are numbers keep them. A `!` and a number is that very word, whatever the assembler knows. */
+export function assemble(text, version = '1.0') {
+  const args = ['--target-env', `spv${version}`, '--preserve-numeric-ids', '-o', '-', '-'];
+  return new Uint8Array(execFileSync('spirv-as', args, { input: text }));
 }
 
 export const sampleSource = `

@@ -4,7 +4,7 @@ import { describeOrigin, unpackContainer } from '../../program/container.js';
 import { type BuildTarget, type Executable, containerFor } from '../../program/executable.js';
 import { type Input, inputFromFile, inputFromText } from '../../program/input.js';
 import { spirv } from '../../program/lazy-spirv.js';
-import { type CompilerOptions, pathFrom, settingsFrom } from '../../program/options.js';
+import { type CompilerOptions, pathFrom, settingsFrom, validateFrom } from '../../program/options.js';
 import { type Steps, runSteps, runStepsSync } from '../../program/steps.js';
 import { KernelState } from '../../runtime/actions/kernel-state.js';
 import { type ContextState, openContext } from '../../runtime/devices/context-state.js';
@@ -67,13 +67,17 @@ function devicesFor(input: Input, devices: readonly Device[]): readonly Device[]
   );
 }
 
-const buildOptionNames = ['defines', 'includeDirs', 'flags', 'devices'] as const;
+const buildOptionNames = ['defines', 'includeDirs', 'flags', 'validate', 'devices'] as const;
 
 function defaultsFrom(options: unknown): BuildOptions {
   const isKnown = (key: string): boolean => buildOptionNames.some((name) => name === key);
   if (isPlainObject(options) && Object.keys(options).every(isKnown)) return { ...options };
   warnOfUnused('Making a KernelBundle', options);
   return {};
+}
+
+function isLinkOptions(value: unknown): value is { validate: unknown } {
+  return isPlainObject(value) && Object.keys(value).join() === 'validate';
 }
 
 function inputBundle(context: Context, options: unknown, read: () => Input): KernelBundle {
@@ -148,12 +152,18 @@ export class KernelBundle {
     return inputBundle(context, options, () => inputFromFile(pathFrom(path, 'The file')));
   }
 
+  /** With `validate: false`, SPIR-V that is linked here goes to the driver unchecked. */
+  static link(
+    bundles: readonly KernelBundle[],
+    options: Pick<BuildOptions, 'validate'>,
+  ): Promise<KernelBundle>;
   /** Joins compiled bundles of one context into one that runs, for the devices that all of them have. */
   static link(bundles: readonly KernelBundle[]): Promise<KernelBundle>;
   static link(bundles: readonly KernelBundle[], ...rest: unknown[]): Promise<KernelBundle> {
     return runSteps(KernelBundle.#link(bundles, rest));
   }
 
+  static linkSync(bundles: readonly KernelBundle[], options: Pick<BuildOptions, 'validate'>): KernelBundle;
   static linkSync(bundles: readonly KernelBundle[]): KernelBundle;
   static linkSync(bundles: readonly KernelBundle[], ...rest: unknown[]): KernelBundle {
     return runStepsSync(KernelBundle.#link(bundles, rest));
@@ -300,9 +310,11 @@ export class KernelBundle {
 
   static *#link(given: readonly KernelBundle[], rest: readonly unknown[]): Steps<KernelBundle> {
     const more = isCallbackTail(rest) ? [] : rest.flat();
+    const options = more.find(isLinkOptions);
+    const validate = validateFrom(options?.validate);
     warnOfUnused(
       'link',
-      more.find((each) => !KernelBundle.#is(each)),
+      more.find((each) => each !== options && !KernelBundle.#is(each)),
     );
     const bundles = [...new Set<unknown>([given, more.filter((each) => KernelBundle.#is(each))].flat())];
     const [first] = bundles;
@@ -317,7 +329,7 @@ export class KernelBundle {
       throw new SyclError('invalid', 'Bundles that are linked must share their context and a device.');
     }
     return yield* KernelBundle.#holding(bundles, { ...first.#scope, devices }, function* (target) {
-      return { state: 'executable', ...(yield* link(target, objects)) };
+      return { state: 'executable', ...(yield* link(target, objects, validate)) };
     });
   }
 

@@ -7,6 +7,12 @@ import { fs, isFile } from '../../support/files.js';
 import type { PreparedSource } from '../source/prepare.js';
 import { type Steps, step } from '../steps.js';
 import { type Tool, findTools, inTemporaryFolder, runTool } from '../tools.js';
+import { withoutExports } from './mend/decorations.js';
+import { mend } from './mend/index.js';
+import { SpirvModule } from './module.js';
+import { markTypedPointers } from './typed-pointers.js';
+import { refuseBooleansAsBits } from './validation/booleans.js';
+import { checkForDriver, makeValid } from './validation/index.js';
 
 export interface Compiled {
   readonly bytes: Uint8Array;
@@ -15,6 +21,15 @@ export interface Compiled {
 }
 
 type Source = Pick<PreparedSource, 'name' | 'text'>;
+
+/** Gives the module that is to be used, or throws a SyclError that says what is wrong with it. */
+type Finish = (bytes: Uint8Array) => Steps<Uint8Array>;
+
+export interface CompileTarget {
+  /** Without devices, the module is for any. */
+  readonly devices?: readonly BackendDevice[];
+  readonly validate?: boolean;
+}
 
 interface Toolchain {
   readonly clang: Tool;
@@ -53,10 +68,23 @@ function extensionFlags(devices: readonly BackendDevice[]): string[] {
   return lacking.length > 0 ? ['-Xclang', `-cl-ext=${lacking.map((name) => `-${name}`).join()}`] : [];
 }
 
+/** What the compiler made of sound source is at fault, so the error names the source. */
+function* finished(source: Source, bytes: Uint8Array, finish: Finish): Steps<SpirvModule> {
+  try {
+    const readable = new SpirvModule(bytes).bytes;
+    refuseBooleansAsBits(readable);
+    return new SpirvModule(yield* finish(readable));
+  } catch (error) {
+    if (!(error instanceof SyclError)) throw error;
+    throw compileError(source, `The compiler's output is unsound. ${error.message}`);
+  }
+}
+
 function* withClang(
   { clang, translator, version }: Toolchain,
   source: Source,
   flags: readonly string[],
+  finish: Finish,
 ): Steps<Compiled> {
   const compiling = ['-c', '-x', 'cl', '-target', 'spir64', '-cl-std=CL1.2', '-O2', '-emit-llvm'];
   compiling.push('-fno-discard-value-names', '-Xclang', '-finclude-default-header');
@@ -67,16 +95,40 @@ function* withClang(
   const piped = ['-o', '-', '-'];
   const text = new TextEncoder().encode(source.text);
 
-  let problem = '';
+  const markAndFinish: Finish = (bytes) => finish(version <= 16 ? markTypedPointers(bytes) : bytes);
+
   // The optimizer can make instructions that SPIR-V lacks. Without it, the driver's own has more to do.
-  for (const optimizing of [[], ['-Xclang', '-disable-llvm-passes']]) {
-    const bitcode = yield* step(runTool(clang, [...compiling, ...optimizing, ...flags, ...piped], text));
-    if (!bitcode.succeeded) throw compileError(source, bitcode.messages);
-    const module = yield* step(runTool(translator, [...translating, ...piped], bitcode.output));
-    if (module.succeeded) return { bytes: module.output, log: bitcode.messages };
-    problem = module.messages;
+  function* compileWith(more: readonly string[]): Steps<{ module: SpirvModule; log: string }> {
+    let problem: unknown;
+    for (const optimizing of [[], ['-Xclang', '-disable-llvm-passes']]) {
+      const args = [...compiling, ...optimizing, ...flags, ...more, ...piped];
+      const bitcode = yield* step(runTool(clang, args, text));
+      if (!bitcode.succeeded) throw compileError(source, bitcode.messages);
+      const translated = yield* step(runTool(translator, [...translating, ...piped], bitcode.output));
+      try {
+        if (!translated.succeeded) throw compileError(source, translated.messages);
+        return { module: yield* finished(source, translated.output, markAndFinish), log: bitcode.messages };
+      } catch (error) {
+        if (!(error instanceof SyclError)) throw error;
+        problem = error;
+      }
+    }
+    throw problem;
   }
-  throw compileError(source, problem);
+
+  const { module, log } = yield* compileWith([]);
+  if (module.declaredFunctions.length === 0) return { bytes: module.bytes, log };
+  // By C99, a plain `inline` function that was not inlined is another file's to define. Drivers expect no such file.
+  try {
+    const whole = (yield* compileWith(['-fgnu89-inline'])).module;
+    const gained = whole.exports.filter((name) => !module.exports.includes(name));
+    const isBetter = module.declaredFunctions.some((name) => gained.includes(name));
+    const losesNothing = module.exports.every((name) => whole.exports.includes(name));
+    if (isBetter && losesNothing) return { bytes: withoutExports(whole.bytes, gained), log };
+  } catch (error) {
+    if (!(error instanceof SyclError)) throw error;
+  }
+  return { bytes: module.bytes, log };
 }
 
 /** ocloc knows only the hardware, and a driver may emulate doubles where that has none. */
@@ -90,6 +142,7 @@ function withOcloc(
   source: Source,
   flags: readonly string[],
   targetFlags: readonly string[],
+  finish: Finish,
 ): Steps<Compiled> {
   return inTemporaryFolder(ocloc, function* (folder) {
     const [input, result] = [join(folder, 'source.cl'), join(folder, 'module.spv')];
@@ -108,30 +161,39 @@ function withOcloc(
       .replace(/^(Auto-detected|Build succeeded|Build failed with|Command was).*/gm, '')
       .trim();
     if (!succeeded || !isFile(result)) throw compileError(source, log || messages);
-    return { bytes: fs().readFileSync(result), log };
+    return { bytes: (yield* finished(source, fs().readFileSync(result), finish)).bytes, log };
   });
 }
 
-/** Without devices, the module is for any. */
+/** A module for a driver at hand may use extensions that the validator misjudges. One for any driver may not. */
+function finishFor({ devices = [], validate = true }: CompileTarget): Finish {
+  return function* (bytes) {
+    if (!validate) return mend(bytes);
+    return devices.length > 0 ? (yield* checkForDriver(bytes)).bytes : yield* makeValid(bytes);
+  };
+}
+
 export function* compileToSpirv(
   source: Source,
   flags: readonly string[],
-  devices: readonly BackendDevice[] = [],
+  wanted: CompileTarget = {},
 ): Steps<Compiled> {
+  const { devices = [] } = wanted;
+  const finish = finishFor(wanted);
   const [target, ...otherTargets] = new Set(devices.map((device) => device.offlineTarget));
   const ocloc = target === undefined ? undefined : findTools('ocloc').at(-1);
   const toolchain = yield* findToolchain();
   // ocloc defines the macros of one kind of device.
   if (ocloc && target !== undefined && (otherTargets.length === 0 || !toolchain)) {
     try {
-      return yield* withOcloc(ocloc, source, flags, ['-device', target, ...emulationFlags(devices)]);
+      return yield* withOcloc(ocloc, source, flags, ['-device', target, ...emulationFlags(devices)], finish);
     } catch (error) {
       // The compiler may be older than the device.
       const isInSource = error instanceof SyclError && /:\d+:\d+: (fatal )?error/.test(error.buildLog ?? '');
       if (isInSource || !toolchain) throw error;
     }
   }
-  if (toolchain) return yield* withClang(toolchain, source, [...extensionFlags(devices), ...flags]);
+  if (toolchain) return yield* withClang(toolchain, source, [...extensionFlags(devices), ...flags], finish);
   const llvm = 'clang and llvm-spirv of one version, such as clang-15 and llvm-spirv-15 on Debian 12';
   throw new SyclError(
     'feature_not_supported',

@@ -38,12 +38,13 @@ export function* moduleFromSource(
   source: PreparedSource,
   flags: readonly string[],
   devices: readonly [BackendDevice, ...BackendDevice[]],
+  validate: boolean,
 ): Steps<SourceModule> {
   const compile = (more: string): ReturnType<typeof compileToSpirv> =>
     compileToSpirv(
       { ...source, text: source.text + more },
       flags.filter((flag) => !isDriversFlag(flag)),
-      devices,
+      { devices, validate },
     );
   const { bytes, log } = yield* compile('');
   const module = new SpirvModule(bytes);

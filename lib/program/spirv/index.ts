@@ -2,5 +2,5 @@
 export { findTools } from '../tools.js';
 export { compileToSpirv } from './compile.js';
 export { flagsAfterSource, moduleFromSource } from './from-source.js';
-export { checkRoute, linkModules, lower } from './lower.js';
+export { checkRoute, linkModules, lower, vet } from './lower.js';
 export { SpirvModule } from './module.js';

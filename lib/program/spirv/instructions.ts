@@ -4,18 +4,34 @@ import { checkSize, limits } from '../limits.js';
 
 // prettier-ignore
 export const op = {
-  name: 5, string: 7, line: 8, extension: 10, extInstImport: 11, memoryModel: 14, entryPoint: 15,
-  executionMode: 16, capability: 17, typeVoid: 19, typeBool: 20, typeInt: 21, typeFloat: 22, typeVector: 23,
-  typeImage: 25, typeSampler: 26,
-  typeArray: 28, typeStruct: 30, typePointer: 32, typeFunction: 33, typePipe: 38, constant: 43,
-  specConstantTrue: 48, specConstantFalse: 49, specConstant: 50, function: 54, functionParameter: 55,
-  functionEnd: 56, functionCall: 57, load: 61, store: 62, decorate: 71, groupDecorate: 74, controlBarrier: 224,
-  label: 248, branch: 249, branchConditional: 250, unreachable: 255, groupAsyncCopy: 259, groupSMax: 271,
-  noLine: 317, constantSampler: 45, imageQueryOrder: 102,
+  undef: 1, name: 5, string: 7, line: 8, extension: 10, extInstImport: 11, extInst: 12, memoryModel: 14,
+  entryPoint: 15, executionMode: 16, capability: 17, typeVoid: 19, typeBool: 20, typeInt: 21, typeFloat: 22,
+  typeVector: 23, typeImage: 25, typeSampler: 26, typeArray: 28, typeStruct: 30, typeOpaque: 31,
+  typePointer: 32, typeFunction: 33, typePipe: 38, typeForwardPointer: 39, constant: 43,
+  constantComposite: 44, constantSampler: 45, specConstantTrue: 48, specConstantFalse: 49, specConstant: 50,
+  specConstantComposite: 51, specConstantOp: 52, function: 54, functionParameter: 55, functionEnd: 56,
+  functionCall: 57, variable: 59, load: 61, store: 62, copyMemory: 63, copyMemorySized: 64, accessChain: 65,
+  ptrAccessChain: 67, inBoundsPtrAccessChain: 70, decorate: 71, memberDecorate: 72, groupDecorate: 74,
+  vectorExtractDynamic: 77, vectorShuffle: 79, compositeExtract: 81, compositeInsert: 82, copyObject: 83,
+  imageQueryOrder: 102, uConvert: 113, sConvert: 114, ptrCastToGeneric: 121, bitcast: 124, select: 169,
+  controlBarrier: 224, phi: 245, loopMerge: 246, label: 248, branch: 249, branchConditional: 250, switch: 251,
+  unreachable: 255, groupAsyncCopy: 259, groupSMax: 271, noLine: 317, executionModeId: 331, decorateId: 332,
+  decorateString: 5632, memberDecorateString: 5633,
 } as const;
 
+export const decoration = {
+  specId: 1,
+  packed: 10,
+  builtIn: 11,
+  attribute: 38,
+  fastMath: 40,
+  linkage: 41,
+} as const;
+/** The last operand of a linkage decoration. */
+export const importLinkage = 1;
+
 const magic = 0x07230203;
-const headerWords = 5;
+export const headerWords = 5;
 
 export function malformed(problem: string): SyclError {
   return new SyclError('invalid', `The SPIR-V module is malformed: ${problem}.`);

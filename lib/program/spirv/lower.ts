@@ -1,10 +1,15 @@
 // From a module to what a driver takes: the SPIR-V itself, or else SPIR 1.2 from llvm-spirv.
 import type { BackendDevice, ProgramInput } from '../../backend/contract.js';
+import type { Quirk } from '../../backend/quirks.js';
+import { trial } from '../../backend/trial.js';
 import { SyclError } from '../../support/errors.js';
 import { cacheKey, readCache, writeCache } from '../cache.js';
 import { type Steps, step } from '../steps.js';
-import { findTools, runOnFiles, runTool } from '../tools.js';
+import { findTools, runOnFiles } from '../tools.js';
+import { cannotRun, requireCapabilities } from './capabilities.js';
 import { SpirvModule } from './module.js';
+import { makePlain } from './plain/index.js';
+import { checkForDriver } from './validation/index.js';
 
 /** Throws unless every device can run the module. True if it must be translated for them. */
 export function checkRoute(module: SpirvModule, devices: readonly BackendDevice[]): boolean {
@@ -22,18 +27,29 @@ export function checkRoute(module: SpirvModule, devices: readonly BackendDevice[
   return needsSpir;
 }
 
-function* validate(module: SpirvModule, bytes: Uint8Array): Steps<void> {
-  const validator = findTools('spirv-val').at(-1);
-  if (!validator) return;
-  const { succeeded, messages } = yield* step(runTool(validator, ['-'], bytes));
-  // llvm-spirv orders blocks in a way that drivers take, and a validator may be older than an extension.
-  const isHarmless =
-    /before its dominator/.test(messages) ||
-    (module.hasExtensions && /Invalid (opcode|\w+ operand)/.test(messages));
-  if (succeeded || isHarmless) return;
-  throw new SyclError('build', `spirv-val finds the SPIR-V module invalid: ${messages}`, {
-    buildLog: messages,
-  });
+/** Whom a module is lowered for, and how. */
+export interface Route {
+  readonly devices: readonly BackendDevice[];
+  readonly needsSpir: boolean;
+  readonly validate: boolean;
+}
+
+/** The bytes that a driver may see. */
+export function* vet(given: Uint8Array, { devices, needsSpir, validate }: Route): Steps<Uint8Array> {
+  if (!validate) return given;
+  const has = (quirk: Quirk): boolean => devices.some(({ quirks }) => quirks.has(quirk));
+  const plain = makePlain(given, !needsSpir && !has('takesOnlyPlainSpirv'));
+  const { bytes, capabilities = [] } = yield* checkForDriver(plain, has('validatesSpirv'));
+  for (const device of devices) requireCapabilities(capabilities, device, needsSpir);
+  if (Buffer.compare(bytes, given) !== 0) yield* requireReadable(bytes, devices);
+  return bytes;
+}
+
+/** A module with slips is from a compiler that such a driver may not have been tried with. */
+function* requireReadable(bytes: Uint8Array, devices: readonly BackendDevice[]): Steps<void> {
+  const device = devices.find(({ quirks }) => quirks.has('abortsOnUnreadableSpirv'));
+  const crash = device && (yield* step(trial(device, [{ input: { format: 'spirv', bytes }, flags: [] }])));
+  if (crash) throw cannotRun(device, `it crashes the driver's compiler (${crash})`);
 }
 
 function* translate(bytes: Uint8Array): Steps<Uint8Array> {
@@ -56,17 +72,15 @@ function* translate(bytes: Uint8Array): Steps<Uint8Array> {
   );
 }
 
-export function* lower(module: SpirvModule, bytes: Uint8Array, needsSpir: boolean): Steps<ProgramInput> {
-  if (!needsSpir) {
-    yield* validate(module, bytes);
-    return { format: 'spirv', bytes };
-  }
-  const key = cacheKey('spir', findTools('llvm-spirv')[0]?.path ?? '', bytes);
+export function* lower(bytes: Uint8Array, route: Route): Steps<ProgramInput> {
+  if (!route.needsSpir) return { format: 'spirv', bytes: yield* vet(bytes, route) };
+  const key = cacheKey(
+    route.validate ? 'spir' : 'unvalidated spir',
+    findTools('llvm-spirv')[0]?.path ?? '',
+    bytes,
+  );
   let bitcode = readCache(key);
-  if (!bitcode) {
-    yield* validate(module, bytes);
-    writeCache(key, (bitcode = yield* translate(bytes)));
-  }
+  if (!bitcode) writeCache(key, (bitcode = yield* translate(yield* vet(bytes, route))));
   return { format: 'spir', bytes: bitcode };
 }
 

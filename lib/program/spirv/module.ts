@@ -1,45 +1,25 @@
 // A SPIR-V module: its kernels' signatures, what it needs of a device, and its specialization constants.
 import type { BackendDevice } from '../../backend/contract.js';
-import type { Aspect } from '../../backend/info.js';
 import type { Parameter } from '../../backend/operations.js';
 import { SyclError, describe, mismatch } from '../../support/errors.js';
 import { hasCycle } from '../../support/graphs.js';
 import { describeScalar, fits, scalarBytes } from '../../support/scalars.js';
 import { bytesOf } from '../../support/typed-arrays.js';
 import type { Signature } from '../signatures.js';
+import { cannotRun, capabilityName, requireCapabilities } from './capabilities.js';
 import { op, wordsOf } from './instructions.js';
 import { parameterFrom, typeListsIn } from './parameters.js';
 import { Reader, type Specializable, type SpirvFunction } from './reader.js';
-
-/** The capabilities that not every device has: the aspect that stands for each, if any does. */
-const optionalCapabilities = new Map<number, [string, Aspect | 'newer' | 'never']>([
-  [9, ['Float16', 'fp16']],
-  [10, ['Float64', 'fp64']],
-  [12, ['Int64Atomics', 'atomic64']],
-  [13, ['ImageBasic', 'image']],
-  [17, ['Pipes', 'never']],
-  [18, ['Groups', 'newer']],
-  [19, ['DeviceEnqueue', 'never']],
-  [38, ['GenericPointer', 'newer']],
-  [61, ['GroupNonUniform', 'newer']],
-]);
-const otherCapabilities: Record<number, string> = {
-  4: 'Addresses',
-  5: 'Linkage',
-  6: 'Kernel',
-  7: 'Vector16',
-  8: 'Float16Buffer',
-  11: 'Int64',
-  22: 'Int16',
-  39: 'Int8',
-};
+import { typedPointersMark } from './typed-pointers.js';
 
 const mostFollowedFunctions = 256;
 
 export class SpirvModule {
   readonly signatures: Signature[];
-  /** Functions that another module must define. */
+  /** Functions and variables that another module must define. */
   readonly imports: string[];
+  /** The functions that it only declares, whether another module or the driver is to define them. */
+  readonly declaredFunctions: string[];
   readonly exports: string[];
   /** Each parameter's type as its source wrote it, if the module kept that. */
   readonly sourceTypes = new Map<Parameter, string>();
@@ -54,9 +34,17 @@ export class SpirvModule {
         const labels = reader.functions.get(id)?.labels;
         return labels && labels.size > 0 === isDefined ? [name] : [];
       });
-    this.exports = linked(true);
-    this.imports = linked(false).filter((name) => !/^(_Z|__spirv_|llvm\.|printf$)/.test(name));
-    if (linked(false).length > 0) reader.seesOnlyGlobalId = false;
+    const linkedData = (isDefined: boolean): string[] =>
+      [...reader.linkNames]
+        .filter(([id]) => reader.variables.has(id) && reader.importedIds.has(id) !== isDefined)
+        .map(([, name]) => name);
+    this.exports = [...linked(true), ...linkedData(true)];
+    this.declaredFunctions = linked(false);
+    this.imports = [
+      ...this.declaredFunctions.filter((name) => !/^(_Z|__spirv_|llvm\.|printf$)/.test(name)),
+      ...linkedData(false).filter((name) => !/^(_Z|__)/.test(name)),
+    ];
+    if (this.declaredFunctions.length > 0) reader.seesOnlyGlobalId = false;
     this.signatures = this.#readSignatures();
   }
 
@@ -70,15 +58,8 @@ export class SpirvModule {
     return hasCycle(functions.keys(), (id) => functions.get(id)?.callees ?? []);
   }
 
-  get hasExtensions(): boolean {
-    return this.#reader.extensions.length > 0;
-  }
-
   get capabilities(): string[] {
-    return Array.from(
-      this.#reader.capabilities,
-      (id) => optionalCapabilities.get(id)?.[0] ?? otherCapabilities[id] ?? `${id}`,
-    );
+    return Array.from(this.#reader.capabilities, capabilityName);
   }
 
   get specializationConstants(): { id: number; type: string }[] {
@@ -105,20 +86,10 @@ export class SpirvModule {
 
   /** `isSpir12`: it is to be translated to SPIR 1.2, which has only what OpenCL 1.2 has. */
   requireSupportOn(device: BackendDevice, isSpir12: boolean): void {
-    const refuse = (problem: string): SyclError =>
-      new SyclError(
-        'kernel_not_supported',
-        `${device.info('name')} cannot run this SPIR-V module: ${problem}.`,
-      );
     const [bits, wanted] = [8 * this.#reader.pointerBytes, device.info('address_bits')];
-    if (bits !== wanted) throw refuse(`it is ${bits}-bit, and the device needs a ${wanted}-bit one`);
-    for (const id of this.#reader.capabilities) {
-      const [name, need] = optionalCapabilities.get(id) ?? [];
-      if (need === 'never' || (need === 'newer' && isSpir12)) throw refuse(`it needs the capability ${name}`);
-      if (need && need !== 'newer' && !device.has(need)) {
-        throw refuse(`it needs the capability ${name}, and the device lacks the aspect '${need}'`);
-      }
-    }
+    if (bits !== wanted)
+      throw cannotRun(device, `it is ${bits}-bit, and the device needs a ${wanted}-bit one`);
+    requireCapabilities(this.#reader.capabilities, device, isSpir12);
   }
 
   /** Takes the parameters of those kernels whose source has told more of them. */
@@ -135,6 +106,7 @@ export class SpirvModule {
       [...names, ...linkNames].flatMap(([id, name]) => (functions.has(id) ? [[name, id]] : [])),
     );
     const typeLists = typeListsIn(strings);
+    const allStrings = new Set(strings);
     const alignment = this.#reader.alignment;
     const geometry = this.#reader.seesOnlyGlobalId ? 'free' : 'fixed';
     let budget = this.#words.length;
@@ -144,10 +116,11 @@ export class SpirvModule {
         throw new SyclError('invalid', 'The SPIR-V module repeats an entry point too often.');
       // An entry point may only wrap the function that has the parameters' names.
       const inner = functions.get(namesakes.get(name) ?? id)?.parameters;
+      const isTyped = allStrings.has(typedPointersMark(name));
       const parameters = own.map((parameter, i) => {
         const label = names.get(parameter.id) ?? names.get(inner?.[i]?.id ?? 0) ?? `#${i}`;
         const type = typeLists.get(name)?.[i];
-        const found = parameterFrom(parameter.type, label, attributes.get(parameter.id) ?? 0, type);
+        const found = parameterFrom(parameter.type, label, attributes.get(parameter.id) ?? 0, type, isTyped);
         if (type) this.sourceTypes.set(found, type);
         return found;
       });

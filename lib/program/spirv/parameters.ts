@@ -36,9 +36,10 @@ export function pointsAtName(sourceType: string): boolean {
 
 /**
  * LLVM's pointers no longer have types, so a newer compiler gives each the type of some use of it, or bytes if it
- * has none. So the source's name decides. Behind a typedef, only a struct is taken on trust, for its size.
+ * has none. So the source's name decides. Behind a typedef, only a struct is taken on trust, for its size,
+ * unless the module is known to have typed pointers.
  */
-function declaredPointee(inModule: SpirvType, sourceType: string): SpirvType {
+function declaredPointee(inModule: SpirvType, sourceType: string, isTyped: boolean): SpirvType {
   const unknown = plainType(sourceType.replace(/\s*\*$/, ''));
   if (!pointsAtName(sourceType)) return unknown;
   const named = builtInType({ name: '', type: sourceType, space: 'global', isConst: false });
@@ -46,7 +47,9 @@ function declaredPointee(inModule: SpirvType, sourceType: string): SpirvType {
     const name = named.scalar.name + (named.lanes > 1 ? named.lanes : '');
     return { ...unknown, ...named, name };
   }
-  return inModule.name === 'struct' && unknown.name !== 'void' ? inModule : unknown;
+  if (unknown.name === 'void') return unknown;
+  if (isTyped && inModule.scalar) return { ...inModule, name: unknown.name };
+  return inModule.name === 'struct' ? inModule : unknown;
 }
 
 export function parameterFrom(
@@ -54,11 +57,12 @@ export function parameterFrom(
   name: string,
   attributes: number,
   sourceType: string | undefined,
+  hasTypedPointers: boolean,
 ): Parameter {
   const pointer = attributes & attribute.byValue ? undefined : type.pointer;
   const value =
     pointer && sourceType
-      ? declaredPointee(pointer.pointee, sourceType)
+      ? declaredPointee(pointer.pointee, sourceType, hasTypedPointers)
       : withSign(type.pointer?.pointee ?? type, attributes, sourceType);
   const space = pointer ? (spaces[pointer.storage] ?? 'global') : 'private';
   // Not the source's `const`, which a kernel can cast away.

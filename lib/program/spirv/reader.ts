@@ -1,11 +1,8 @@
 // One pass over a module: it checks the structure, and gathers what the runtime needs to know.
 import { SyclError } from '../../support/errors.js';
-import { Instructions, malformed, op } from './instructions.js';
+import { Instructions, decoration, importLinkage, malformed, op } from './instructions.js';
 import { type SpirvType, type TypeContext, plainType, readType } from './types.js';
 
-const decoration = { specId: 1, packed: 10, builtIn: 11, attribute: 38, linkage: 41 };
-const forwardPointer = 39;
-const variable = 59;
 const globalInvocationId = 28;
 const clampAddressing = 2;
 const localSizeMode = 17;
@@ -47,6 +44,9 @@ export class Reader implements TypeContext {
   /** For each parameter, a bit for each of its attributes. */
   readonly attributes = new Map<number, number>();
   readonly linkNames = new Map<number, string>();
+  /** Those outside functions, but for built-ins. */
+  readonly variables = new Set<number>();
+  readonly importedIds = new Set<number>();
   readonly functions = new Map<number, SpirvFunction>();
   readonly specializables = new Map<number, Specializable[]>();
   /** Whether it reads no more of its launch than the global id. */
@@ -57,6 +57,7 @@ export class Reader implements TypeContext {
 
   readonly #types = new Map<number, SpirvType>();
   readonly #constants = new Map<number, number>();
+  readonly #builtIns = new Set<number>();
   readonly #packed = new Set<number>();
   readonly #specIds = new Map<number, number>();
   #function: SpirvFunction | undefined;
@@ -64,7 +65,8 @@ export class Reader implements TypeContext {
 
   constructor(words: Uint32Array) {
     const at = new Instructions(words);
-    while (at.next()) {
+    let count = 0;
+    for (; at.next(); count++) {
       if (this.#function) this.#readInFunction(at, this.#function);
       else this.#readGlobal(at);
     }
@@ -72,7 +74,7 @@ export class Reader implements TypeContext {
     if (this.pointerBytes === 0) throw malformed('it is truncated, or has no memory model');
     const isDefined = (id: number): boolean => (this.functions.get(id)?.labels.size ?? 0) > 0;
     const isWhole =
-      this.functions.size > 0 &&
+      (this.functions.size > 0 || this.#isWholeWithoutFunctions(words[3] as number, count)) &&
       [...this.entryPoints.values()].every(isDefined) &&
       [...this.functions.values()]
         .flatMap(({ callees }) => [...callees])
@@ -92,6 +94,13 @@ export class Reader implements TypeContext {
 
   isPacked(id: number): boolean {
     return this.#packed.has(id);
+  }
+
+  /** It has all the data that it declares, or is too short to have lost any of its ids. */
+  #isWholeWithoutFunctions(bound: number, instructionCount: number): boolean {
+    const declared = [...this.linkNames.keys()];
+    if (!declared.every((id) => this.variables.has(id) || this.#builtIns.has(id))) return false;
+    return this.variables.size > 0 || bound <= instructionCount;
   }
 
   #readGlobal(at: Instructions): void {
@@ -135,11 +144,14 @@ export class Reader implements TypeContext {
           if (this.#packed.has(at.id(0))) this.#packed.add(id);
         }
         break;
-      case forwardPointer:
+      case op.typeForwardPointer:
         this.#types.set(at.id(0), plainType('pointer', this.pointerBytes, this.pointerBytes));
         break;
       case op.constant:
         this.#constants.set(at.id(1), at.word(2));
+        break;
+      case op.variable:
+        if (!this.#builtIns.has(at.id(1))) this.variables.add(at.id(1));
         break;
       case op.function: {
         const parameterTypes = this.type(at.id(3)).parameters;
@@ -187,6 +199,9 @@ export class Reader implements TypeContext {
     if (kind === decoration.packed) this.#packed.add(id);
     if (kind === decoration.attribute) this.#addAttributes(id, at.word(2) < 8 ? 1 << at.word(2) : 0);
     if (kind === decoration.linkage) this.linkNames.set(id, at.text(2));
+    if (kind === decoration.linkage && at.word(at.operandCount - 1) === importLinkage)
+      this.importedIds.add(id);
+    if (kind === decoration.builtIn) this.#builtIns.add(id);
     if (kind === decoration.builtIn && at.word(2) !== globalInvocationId) this.seesOnlyGlobalId = false;
   }
 
@@ -228,7 +243,7 @@ export class Reader implements TypeContext {
     }
     if (opcode === op.imageQueryOrder) this.seesWidening = true;
     if (opcode === op.functionCall) callees.add(at.id(2));
-    if (opcode === variable)
+    if (opcode === op.variable)
       current.privateBytes += this.#types.get(at.id(0))?.pointer?.pointee.byteSize ?? 0;
     if (opcode === op.branch) jumps.push(at.id(0));
     if (opcode === op.branchConditional) jumps.push(at.id(1), at.id(2));
