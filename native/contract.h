@@ -217,6 +217,8 @@ struct Launch {
   uint32_t dimensions;
   std::array<size_t, 3> offset, global, local;
   std::vector<Argument> arguments;
+  // What the kernel reaches through pointers inside its values.
+  std::vector<const Memory*> reached;
 };
 
 using WaitList = std::vector<Event>;

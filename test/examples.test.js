@@ -6,11 +6,12 @@ import test from 'ava';
 import { PNG } from 'pngjs';
 
 import { checkout, runNode, temporaryFolder } from './support/child.js';
-import { device, mechanisms, testIf, testOnOpenCl } from './support/device.js';
+import { device, hasAddresses, mechanisms, testIf, testOnOpenCl } from './support/device.js';
 
 /** What an example's text shows that it needs. */
 const needs = [
   [/koffi|lib\/opencl/, testOnOpenCl],
+  [/'pointer'/, testIf(mechanisms['SPIR-V'] !== 'no' && hasAddresses, 'SPIR-V and USM with addresses')],
   [/fromSpirv/, testIf(mechanisms['SPIR-V'] !== 'no', 'SPIR-V')],
   [/SampledImage/, testIf(device.has('image'), 'images')],
   [/enableProfiling/, testIf(device.has('queue_profiling'), 'profiling')],

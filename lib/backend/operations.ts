@@ -95,8 +95,16 @@ export interface CompiledKernel {
   readonly requiredGroup?: readonly number[] | undefined;
 }
 
+/** A struct by value, with the addresses of USM in it. A driver must be told what the kernel reaches that way. */
+export class PointerStruct {
+  constructor(
+    readonly bytes: Uint8Array,
+    readonly reached: readonly Memory[],
+  ) {}
+}
+
 /** A number or bigint is written as its parameter's scalar type. */
-export type Argument = number | bigint | Uint8Array | Span | LocalMemory | null;
+export type Argument = number | bigint | Uint8Array | Span | LocalMemory | PointerStruct | null;
 
 export interface KernelOperation {
   readonly kind: 'kernel';

@@ -7,11 +7,13 @@ import { type StructLayout, readValue, writeValue } from './struct-layout.js';
 /** A struct's value as it may be given: any of its fields, and any array for a vector. */
 export type StructInput<V> = V extends readonly (infer Lane)[]
   ? ArrayLike<Lane extends bigint ? bigint | number : Lane>
-  : V extends object
-    ? { readonly [Name in keyof V]?: StructInput<V[Name]> }
-    : V extends bigint
-      ? bigint | number
-      : V;
+  : V extends { readonly byteLength: number; subarray: (...range: never[]) => unknown }
+    ? V
+    : V extends object
+      ? { readonly [Name in keyof V]?: StructInput<V[Name]> }
+      : V extends bigint
+        ? bigint | number
+        : V;
 
 /** The layout of each class that `struct` has made. */
 export const layoutsByClass = new WeakMap<object, StructLayout>();

@@ -23,6 +23,8 @@ export interface StructLayout extends Placed {
   readonly depth: number;
   /** Set for an element type from `vec`, which is laid out as a struct with this one field. */
   readonly vector?: NumberLayout;
+  /** Whether it has a pointer, at any depth. It can then only be passed by value. */
+  readonly hasPointers: boolean;
 }
 
 export type Layout = NumberLayout | StructLayout;
@@ -45,6 +47,15 @@ export function numberLayout(name: unknown): NumberLayout | undefined {
   const byteSize = scalar.bytes * (lanes === 3 ? 4 : lanes);
   return { name: name as string, scalar, lanes, byteSize, alignment: byteSize };
 }
+
+/** The address of USM, on a 64-bit device. */
+export const pointerLayout: NumberLayout = {
+  ...(numberLayout('ulong') as NumberLayout),
+  name: 'global void*',
+};
+
+export const holdsPointers = (type: Layout): boolean =>
+  'fields' in type ? type.hasPointers : type === pointerLayout;
 
 /** Names go into OpenCL C, where two leading underscores are the compiler's. */
 export function checkIdentifier(name: unknown, subject: string): string {
@@ -88,7 +99,8 @@ export function structLayout(members: readonly (readonly [string, Layout])[]): S
     );
   }
   const name = `struct { ${fields.map((field) => `${field.type.name} ${field.name}; `).join('')}}`;
-  return { name, fields, leafCount, depth, alignment, byteSize };
+  const hasPointers = fields.some((field) => holdsPointers(field.type));
+  return { name, fields, leafCount, depth, alignment, byteSize, hasPointers };
 }
 
 /** The names are not enumerable, so the array still equals a plain one. */

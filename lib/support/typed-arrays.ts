@@ -106,11 +106,19 @@ export function isHostArray(value: unknown): value is HostArray {
   return elementTypeOf(value) !== undefined;
 }
 
+export function pointersAreByValue(): SyclError {
+  return new SyclError(
+    'invalid',
+    "A struct with a 'pointer' field cannot be an array's element. Pass its value() to a compiled kernel.",
+  );
+}
+
 export function checkArrayClass(type: unknown, subject: string): ElementType {
   const found =
     typeof type === 'function' ? (structTypes.get(type) ?? elementTypes.get(type.name)) : undefined;
   if (!found)
     throw mismatch('invalid', subject, 'a typed-array class, such as Float32Array, or a struct', type);
+  if (found.layout?.hasPointers) throw pointersAreByValue();
   return found;
 }
 

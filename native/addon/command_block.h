@@ -31,10 +31,16 @@ class CommandBlock {
       for (size_t& value : *sizes) value = size();
     }
     launch.arguments.resize(size());
+    launch.reached.clear();
     for (Argument& argument : launch.arguments) {
-      argument = {static_cast<Argument::Type>(size()), nullptr, nullptr, size()};
+      const size_t code = size();
+      const bool hasPointers = code == pointerStructCode;
+      argument = {hasPointers ? Argument::Type::value : static_cast<Argument::Type>(code), nullptr, nullptr,
+                  size()};
       if (argument.type == Argument::Type::value) argument.value = bytes(argument.size);
       if (argument.type == Argument::Type::memory) argument.memory = &object<Memory>();
+      for (size_t left = hasPointers ? size() : 0; left > 0; left--)
+        launch.reached.push_back(&object<Memory>());
     }
   }
 
@@ -58,6 +64,9 @@ class CommandBlock {
   }
 
  private:
+  // A value, and then the memory that it points at. The codes before it are those of Argument::Type.
+  static constexpr size_t pointerStructCode = 4;
+
   const double* take(size_t words) {
     if (words > static_cast<size_t>(end_ - next_)) throw std::out_of_range("the command is cut short");
     return std::exchange(next_, next_ + words);

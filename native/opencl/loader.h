@@ -32,7 +32,7 @@
 // Null with an older loader.
 #define SYCL_NODE_OPENCL_LATER(X) \
   X(SVMAlloc) X(SVMFree) X(SetKernelArgSVMPointer) X(EnqueueSVMMemcpy) X(EnqueueSVMMemFill) \
-  X(CreateProgramWithIL)
+  X(SetKernelExecInfo) X(CreateProgramWithIL)
 // clang-format on
 
 namespace sycl_node::opencl {

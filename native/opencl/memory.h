@@ -37,6 +37,11 @@ class ClPointer final : public Memory {
   Storage storage_;
 };
 
+inline bool isUnified(const Memory& memory) {
+  const auto* pointer = dynamic_cast<const ClPointer*>(&memory);
+  return pointer && pointer->isUnified();
+}
+
 inline cl_mem bufferId(const Memory& memory) {
   return static_cast<cl_mem>(memory.native());
 }

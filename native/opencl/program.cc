@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "../support/signals.h"
+#include "memory.h"
 #include "platform.h"
 #include "program.h"
 
@@ -13,6 +14,17 @@ namespace {
 
 // A query of our own, about a program that is built: the path of its bitcode in PoCL's cache.
 constexpr uint32_t bitcodePathQuery = 0xffff0001;
+
+// CL_KERNEL_EXEC_INFO_INDIRECT_HOST_ACCESS_INTEL, and its twins for device and shared USM.
+constexpr cl_kernel_exec_info indirectAccesses[] = {0x4200, 0x4201, 0x4202};
+
+// PoCL answers CL_INVALID_OPERATION for a device that reaches all memory anyway.
+void setExecInfo(cl_kernel kernel, cl_kernel_exec_info name, size_t size, const void* value) {
+  const cl_int code = required(cl.SetKernelExecInfo, "clSetKernelExecInfo")(kernel, name, size, value);
+  // Drivers before OpenCL 3.0 may refuse an empty list.
+  const bool keepsList = size == 0 && code == CL_INVALID_VALUE;
+  if (code != CL_INVALID_OPERATION && !keepsList) check(code, "clSetKernelExecInfo");
+}
 
 using Devices = std::vector<cl_device_id>;
 
@@ -128,6 +140,26 @@ Bytes ClProgram::binary(const Device& device) {
     if (devices[i] == deviceId(device)) return std::move(binaries[i]);
   }
   return {};
+}
+
+// SVM must be listed, and a list lasts until the next. USM is allowed by kind, once, as on Level Zero.
+void ClKernel::reach(const std::vector<const Memory*>& reached) {
+  if (reached.empty() && !listsSvm_) return;
+  std::vector<const void*> svm;
+  for (const Memory* memory : reached) {
+    if (!isUnified(*memory)) {
+      svm.push_back(memory->address);
+    } else if (!reachesUnified_) {
+      const cl_bool allowed = CL_TRUE;
+      for (const cl_kernel_exec_info name : indirectAccesses)
+        setExecInfo(id(), name, sizeof allowed, &allowed);
+      reachesUnified_ = true;
+    }
+  }
+  if (svm.empty() && !listsSvm_) return;
+  setExecInfo(id(), CL_KERNEL_EXEC_INFO_SVM_PTRS, svm.size() * sizeof(void*),
+              svm.empty() ? nullptr : svm.data());
+  listsSvm_ = !svm.empty();
 }
 
 std::optional<Bytes> ClKernel::query(uint32_t name, const Object* device, uint32_t index) const {

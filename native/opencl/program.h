@@ -33,6 +33,9 @@ class ClKernel final : public Kernel {
   // Null unless the driver needs one.
   LaunchOrder* order() const { return order_.get(); }
 
+  // Says what the next launch reaches other than through its arguments. Hold the driver's lock.
+  void reach(const std::vector<const Memory*>& reached);
+
   cl_kernel id() const { return kernel_.get(); }
   void* native() const override { return id(); }
   std::optional<Bytes> query(uint32_t name, const Object* device, uint32_t index) const override;
@@ -42,6 +45,8 @@ class ClKernel final : public Kernel {
   Ref<Program> program_;
   Owned<cl_kernel, &Functions::ReleaseKernel> kernel_;
   Ref<LaunchOrder> order_;
+  bool reachesUnified_ = false;
+  bool listsSvm_ = false;
 };
 
 }  // namespace sycl_node::opencl

@@ -10,11 +10,6 @@
 namespace sycl_node::opencl {
 namespace {
 
-bool isUnified(const Memory& memory) {
-  const auto* pointer = dynamic_cast<const ClPointer*>(&memory);
-  return pointer && pointer->isUnified();
-}
-
 bool isOrdinary(const Memory& memory) {
   return memory.address && !dynamic_cast<const ClPointer*>(&memory);
 }
@@ -96,7 +91,8 @@ void ClQueue::setArgument(cl_kernel kernel, cl_uint index, const Argument& argum
 
 Event ClQueue::launch(const Launch& launch, const WaitList& waits) {
   auto lock = driver_.lock();
-  const auto& kernel = static_cast<ClKernel&>(*launch.kernel);
+  auto& kernel = static_cast<ClKernel&>(*launch.kernel);
+  kernel.reach(launch.reached);
   for (cl_uint i = 0; i < launch.arguments.size(); i++) setArgument(kernel.id(), i, launch.arguments[i]);
   const bool shifted = launch.offset != std::array<size_t, 3>{};
   const auto enqueueAfter = [&](const WaitList& all) {

@@ -1,5 +1,6 @@
 // Users' own element types.
 import { StructValueState } from '../../runtime/memory/by-value.js';
+import { valueWithPointers } from '../../runtime/memory/pointer-structs.js';
 import { checkCount, isPlainObject } from '../../support/checks.js';
 import { SyclError, mismatch } from '../../support/errors.js';
 import { attachState } from '../../support/hidden-state.js';
@@ -12,23 +13,27 @@ import {
   checkIdentifier,
   laneNames,
   numberLayout,
+  pointerLayout,
   readValue,
   structBytes,
   structLayout,
 } from '../../support/struct-layout.js';
 import {
+  type HostArray,
   type TypedArrayClass,
   allocateArrayBuffer,
+  pointersAreByValue,
   registerStruct,
   structLayoutOf,
 } from '../../support/typed-arrays.js';
+import type { UsmPointer } from './device-pointer.js';
 
 type NumberName = 'char' | 'uchar' | 'short' | 'ushort' | 'int' | 'uint' | 'half' | 'float' | 'double';
 type BigintName = 'long' | 'ulong';
 type Lanes = 2 | 3 | 4 | 8 | 16;
 
-/** An OpenCL C scalar or vector by name, or another struct. */
-export type FieldType = `${NumberName | BigintName}${'' | Lanes}` | TypedArrayClass<StructArray>;
+/** An OpenCL C scalar or vector by name, or another struct. A `'pointer'` holds USM, in a struct that is passed by value. */
+export type FieldType = `${NumberName | BigintName}${'' | Lanes}` | 'pointer' | TypedArrayClass<StructArray>;
 
 type Vector<T, Length, Made extends T[] = []> = `${Made['length']}` extends Length
   ? Made
@@ -39,9 +44,11 @@ type Lane<F> = F extends `${BigintName}${string}` ? bigint : number;
 type FieldValue<F> =
   F extends TypedArrayClass<StructArray<infer V>>
     ? V
-    : F extends NumberName | BigintName
-      ? Lane<F>
-      : { [N in Lanes]: F extends `${string}${N}` ? Vector<Lane<F>, `${N}`> : never }[Lanes];
+    : F extends 'pointer'
+      ? UsmPointer<HostArray> | null
+      : F extends NumberName | BigintName
+        ? Lane<F>
+        : { [N in Lanes]: F extends `${string}${N}` ? Vector<Lane<F>, `${N}`> : never }[Lanes];
 
 declare const passedByValue: unique symbol;
 
@@ -96,6 +103,7 @@ function frozen(value: unknown): unknown {
 }
 
 function valueOf(layout: StructLayout, fields: unknown): object {
+  if (layout.hasPointers) return valueWithPointers(layout, fields);
   const bytes = structBytes(layout, fields);
   const value = readValue(layout, new DataView(bytes.buffer), 0) as object;
   attachState(value, new StructValueState(bytes));
@@ -107,12 +115,15 @@ function layoutFrom(fields: unknown): StructLayout {
     throw mismatch('invalid', 'The fields of a struct', "an object, such as { mass: 'float' }", fields);
   }
   const members = Object.entries(fields).map(([name, type]) => {
-    const layout = numberLayout(type) ?? structLayoutOf(type)?.vector ?? structLayoutOf(type);
+    const layout =
+      type === 'pointer'
+        ? pointerLayout
+        : (numberLayout(type) ?? structLayoutOf(type)?.vector ?? structLayoutOf(type));
     if (layout) return [name, layout] as const;
     throw mismatch(
       'invalid',
       `The type of field '${name}'`,
-      "a scalar, a vector such as 'float4', or a struct",
+      "a scalar, a vector such as 'float4', 'pointer', or a struct",
       type,
     );
   });
@@ -169,6 +180,7 @@ function elementClassFor(layout: StructLayout): object {
     static readonly value = (given: unknown): object => valueOf(layout, given);
 
     static readonly array = (source: unknown): Structs => {
+      if (layout.hasPointers) throw pointersAreByValue();
       const given: unknown[] = Array.isArray(source) ? source : [];
       const length = Array.isArray(source) ? source.length : checkCount(source, 'The length');
       const array = new Structs(allocateArrayBuffer(length * byteSize), 0, length);

@@ -1,12 +1,12 @@
 // Writes a command as numbers for native/addon/command_block.h, so that it crosses in one call.
 import type { Region } from '../../support/region.js';
 import type { Scalar } from '../../support/scalars.js';
-import { type Argument, LocalMemory, type Parameter, Span } from '../operations.js';
+import { type Argument, LocalMemory, type Parameter, PointerStruct, Span } from '../operations.js';
 import { type Handle, addon } from './addon.js';
 import type { NativeMemory } from './memory.js';
 
 const operationCodes = { launch: 0, copy: 1, fill: 2, prefetch: 3, marker: 4, advise: 5 } as const;
-const argumentCodes = { value: 0, memory: 1, local: 2, null: 3 } as const;
+const argumentCodes = { value: 0, memory: 1, local: 2, null: 3, pointerStruct: 4 } as const;
 
 /** One launch in the driver's order, where the first dimension is contiguous. */
 export interface Grid {
@@ -96,6 +96,11 @@ class CommandBlock {
     } else if (argument === null) {
       this.#put(argumentCodes.null);
       this.#put(0);
+    } else if (argument instanceof PointerStruct) {
+      this.#put(argumentCodes.pointerStruct);
+      this.#putBytes(argument.bytes);
+      this.#put(argument.reached.length);
+      for (const memory of argument.reached) this.#put((memory as NativeMemory).handle);
     } else {
       this.#put(argumentCodes.value);
       this.#putBytes(argument);

@@ -1,5 +1,11 @@
 // Turns what users pass to a kernel into what a backend passes.
-import { type Argument, type CompiledKernel, type Parameter, Span } from '../../backend/operations.js';
+import {
+  type Argument,
+  type CompiledKernel,
+  type Parameter,
+  PointerStruct,
+  Span,
+} from '../../backend/operations.js';
 import {
   argumentError,
   checkArgumentCount,
@@ -7,12 +13,13 @@ import {
   matchesPointee,
   valueArgument,
 } from '../../program/arguments.js';
-import { describe } from '../../support/errors.js';
 import { type ImageShape, imageKindOf } from '../../support/image-formats.js';
+import { SyclError, describe } from '../../support/errors.js';
 import { type ElementType, checkStableArray, isHostArray } from '../../support/typed-arrays.js';
 import type { DeviceContext } from '../devices/device-context.js';
 import { type Allocation, type UsmView, usmViewOf } from '../memory/allocation.js';
 import { modesOf, structValueBytes } from '../memory/by-value.js';
+import { type StructWithPointers, structWithPointers } from '../memory/pointer-structs.js';
 import { imageClaimOf, localClaimOf, requirementOf } from '../submit/claims.js';
 import type { CommandGroup } from '../submit/command-group.js';
 
@@ -70,6 +77,34 @@ function pointerArgument(
   checkElement(kernel, index, requirement.view.element, 'an accessor');
   requirement.isUnprotected ||= !(kernel.parameters[index] as Parameter).isConst;
   return requirement.view.byteSize === 0 ? null : requirement.span;
+}
+
+function pointerStructArgument(
+  group: CommandGroup,
+  kernel: CompiledKernel,
+  index: number,
+  { bytes: plain, pointers }: StructWithPointers,
+): Argument {
+  const { target } = group.queue;
+  const bytes = valueArgument(kernel, index, plain) as Uint8Array;
+  const reached = pointers.map(({ offset, view }) => {
+    const { allocation, byteOffset } = view;
+    allocation.resource.requireOpen();
+    const problem = whyUnreachable(allocation, target);
+    if (problem) throw argumentError(kernel, index, ...problem);
+    const address = target.context.interop.addressOf(allocation.memory);
+    if (address === undefined || target.backend.info('address_bits') !== 64) {
+      throw new SyclError(
+        'feature_not_supported',
+        `Kernel '${kernel.name}', parameter ${index}: ${allocation.kind} USM has no 64-bit address on ` +
+          `${target.device.name}, so a struct cannot point at it. Make the pointer a parameter of its own.`,
+      );
+    }
+    new DataView(bytes.buffer).setBigUint64(offset, address + BigInt(byteOffset), true);
+    group.useUsm(view);
+    return allocation.memory;
+  });
+  return new PointerStruct(bytes, reached);
 }
 
 function localArgument(
@@ -164,6 +199,8 @@ function argumentFor(
     const local = localArgument(group, kernel, index, value);
     if (local) return local;
   }
+  const struct = kind === 'struct' || kind === 'unknown' ? structWithPointers(value) : undefined;
+  if (struct) return pointerStructArgument(group, kernel, index, struct);
   return kind === 'pointer' || kind === 'local'
     ? refuse(kernel, index, value)
     : valueArgument(

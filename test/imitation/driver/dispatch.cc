@@ -29,7 +29,7 @@
 
 #define OPENCL_2_0(X) \
   X(clCreateCommandQueueWithProperties) X(clSVMAlloc) X(clSVMFree) X(clEnqueueSVMMemcpy) X(clEnqueueSVMMemFill) \
-  X(clSetKernelArgSVMPointer)
+  X(clSetKernelArgSVMPointer) X(clSetKernelExecInfo)
 
 #define OPENCL_2_1(X) X(clCreateProgramWithIL)
 // clang-format on

@@ -1,5 +1,6 @@
 // Kernels, and the limits that their launches must keep.
 #include <algorithm>
+#include <cstring>
 #include <map>
 
 #include "declaration.h"
@@ -14,6 +15,8 @@ struct _cl_kernel : Object {
     size_t bytes = 0, localBytes = 0;
     // Weak, since a kernel does not keep its arguments alive.
     std::weak_ptr<Region> region;
+    // Of a value that is long enough to be a struct with a pointer and more.
+    std::vector<char> value = {};
   };
 
   _cl_kernel(cl_program program, const char* name)
@@ -32,6 +35,9 @@ struct _cl_kernel : Object {
   const cl_kernel pocl;
   const Declaration declaration;
   std::map<cl_uint, Argument> arguments;
+  // What it may reach through pointers that are not arguments.
+  std::vector<const void*> listed;
+  bool reachesAllUsm = false;
 };
 
 namespace {
@@ -70,6 +76,25 @@ void requireWithinLimits(cl_kernel kernel, const Sizes& group) {
   require(parameterBytes <= vendor().maxParameterBytes, CL_OUT_OF_RESOURCES);
 }
 
+// Gives PoCL the device's addresses for those in a struct. A real device would fault on one that is not
+// declared.
+void passPointersIn(cl_kernel kernel, cl_uint index, std::vector<char> value) {
+  for (size_t at = 0; at + sizeof(void*) <= value.size(); at += sizeof(void*)) {
+    const void* address;
+    memcpy(&address, &value[at], sizeof address);
+    const auto region = regionAt(address);
+    if (!region) continue;
+    const auto isThere = [&](const void* each) { return regionAt(each) == region; };
+    if (!kernel->reachesAllUsm && std::none_of(kernel->listed.begin(), kernel->listed.end(), isThere)) {
+      die("a struct points at memory that clSetKernelExecInfo has not declared");
+    }
+    region->migrateToDevice();
+    address = region->onDevice(address);
+    memcpy(&value[at], &address, sizeof address);
+    check(POCL(clSetKernelArg)(kernel->pocl, index, value.size(), value.data()));
+  }
+}
+
 }  // namespace
 
 cl_kernel clCreateKernel(cl_program program, const char* name, cl_int* error) {
@@ -92,6 +117,21 @@ cl_int clSetKernelArg(cl_kernel kernel, cl_uint index, size_t size, const void* 
     check(POCL(clSetKernelArg)(kernel->pocl, index, size, value));
     kernel->arguments[index] = {
         value ? size : sizeof(void*), kernel->declaration.isLocal(index) ? size : 0, {}};
+    const char* bytes = static_cast<const char*>(value);
+    if (bytes && size > sizeof(void*)) kernel->arguments[index].value.assign(bytes, bytes + size);
+  });
+}
+
+cl_int clSetKernelExecInfo(cl_kernel kernel, cl_kernel_exec_info name, size_t size, const void* value) {
+  return statusOf([&] {
+    if (name == CL_KERNEL_EXEC_INFO_SVM_PTRS) {
+      const auto* addresses = static_cast<const void* const*>(value);
+      kernel->listed.assign(addresses, addresses + size / sizeof(void*));
+      return;
+    }
+    const bool isIndirectAccess = name >= 0x4200 && name <= 0x4202;
+    require(isIndirectAccess && vendor().has("cl_intel_unified_shared_memory"), CL_INVALID_VALUE);
+    kernel->reachesAllUsm = *static_cast<const cl_bool*>(value);
   });
 }
 
@@ -140,6 +180,7 @@ cl_int clEnqueueNDRangeKernel(cl_command_queue queue, cl_kernel kernel, cl_uint 
     requireWithinLimits(kernel, group);
     for (const auto& [index, argument] : kernel->arguments) {
       if (const auto region = argument.region.lock()) region->migrateToDevice();
+      passPointersIn(kernel, index, argument.value);
     }
     enqueue({count, waits, event}, POCL(clEnqueueNDRangeKernel), queue, kernel->pocl, dimensions, offset,
             global, group.data());
