@@ -111,7 +111,7 @@ test('reductions see the offset', async (t) => {
 });
 
 test('sub-groups start with their work-group, whatever the offset', async (t) => {
-  const size = device.getInfo('sub_group_sizes').find((each) => each > 1) ?? 1;
+  const size = device.isCpu ? 4 : (device.getInfo('sub_group_sizes').find((each) => each > 1) ?? 1);
   const { out } = await runKernel(
     new sycl.NdRange(4 * size, 2 * size, { offset: 3, subGroupSize: size }),
     { out: new Int32Array(4 * size + 3) },
