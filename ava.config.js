@@ -5,6 +5,7 @@ const isOnHost = process.env.ONEAPI_DEVICE_SELECTOR === 'host:*';
 const sameEverywhere = [
   'kernels/{host,refusals,toolchains,types}',
   'compiler/*',
+  'program/preprocessor',
   'graph/invented-machines',
   'process/self-test',
   'docs',

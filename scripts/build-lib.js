@@ -19,6 +19,7 @@ const entries = {
 const lazyParts = [
   'runtime/launch-function',
   'program/spirv/index',
+  'program/source/preprocessor/index',
   'backend/host/platform',
   'backend/level-zero/platform',
 ];

@@ -132,6 +132,8 @@ export type ProgramInput =
   | { readonly format: 'spirv' | 'spir'; readonly bytes: Uint8Array }
   /** One for each device. */
   | { readonly format: 'binaries'; readonly binaries: readonly Uint8Array[] }
+  /** What `bitcode()` gave. `cacheName` is that of a program that was made of it before, or empty. */
+  | { readonly format: 'bitcode'; readonly bytes: Uint8Array; readonly cacheName: string }
   | { readonly format: 'objects'; readonly programs: readonly BackendProgram[] };
 
 export interface BuildRequest {
@@ -160,6 +162,12 @@ export interface BackendProgram extends HasNative {
   createKernel(name: string): BackendKernel;
   /** Empty if the driver has none. */
   binary(device: BackendDevice): Task<Uint8Array>;
+  /** Where a binary is slow to make: what the first device has before any kernel is compiled. */
+  bitcode?(): Uint8Array | undefined;
+  /** What the driver's own cache calls it. */
+  readonly cacheName?: string | undefined;
+  /** Empty unless it was made of OpenCL C. */
+  source?(): string;
   release(): void;
 }
 

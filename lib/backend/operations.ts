@@ -79,7 +79,10 @@ export type ThirdOffset = 'offset' | 'size' | 'unknown';
 export type Widening = 'seen' | 'unseen' | 'kept';
 
 export interface CompiledKernel {
+  /** As its source has it. */
   readonly name: string;
+  /** Set if the driver has renamed it. */
+  readonly driverName?: string | undefined;
   readonly backend: BackendKernel;
   readonly parameters: readonly Parameter[];
   /** What the kernel may assume of the start of a buffer. */

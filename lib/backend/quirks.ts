@@ -13,6 +13,9 @@ export const intelVendorId = 0x8086;
 
 const poclName = 'Portable Computing Language';
 
+/** Whether a driver gives a kernel that is named like a built-in function another name. It takes `Origin.platform`. */
+export const renamesBuiltIns = (platform: string): boolean => platform.startsWith(poclName);
+
 const isPocl = ({ platform }: Driver): boolean => platform === poclName;
 const isRusticl = ({ platform }: Driver): boolean => platform === 'rusticl';
 const isEarlyRusticl = (driver: Driver): boolean => isRusticl(driver) && driver.major < 23;

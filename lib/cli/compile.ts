@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { parse, resolve } from 'node:path';
 
+import { offlineCompiler } from '../program/compilers.js';
 import { inputFromFile } from '../program/input.js';
 import { spirv } from '../program/lazy-spirv.js';
 import { settingsFrom } from '../program/options.js';
@@ -17,9 +18,10 @@ export async function compileFile(args: readonly string[]): Promise<boolean> {
   const input = inputFromFile(file);
   if (input.format !== 'source') throw new Error(`${file} is already compiled.`);
   const settings = settingsFrom(options);
-  const { bytes, log } = await runSteps(
-    spirv().compileToSpirv(prepareSource(input.source, settings), settings.flags, settings),
+  const source = await runSteps(
+    prepareSource(input.source, settings, () => [offlineCompiler([], settings.flags)]),
   );
+  const { bytes, log } = await runSteps(spirv().compileToSpirv(source, settings.flags, settings));
   if (log) console.error(log);
   writeFileSync(output, bytes);
   return true;

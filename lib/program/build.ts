@@ -1,20 +1,15 @@
 // Building an input, through the disk cache; and compiling and linking.
-import type { BackendDevice, BackendProgram, ProgramInput } from '../backend/contract.js';
+import type { BackendProgram } from '../backend/contract.js';
 import { type TrialUnit, trial } from '../backend/trial.js';
 import { SyclError, quoteAll } from '../support/errors.js';
-import { cacheFolder, cacheKey, readCache, writeCache } from './cache.js';
-import { type Container, describeOrigin, unpackContainer } from './container.js';
-import {
-  type BuildTarget,
-  type Executable,
-  type SourceOfKernels,
-  containerFor,
-  makeExecutable,
-} from './executable.js';
+import { loadContainers, throughCache } from './cached-build.js';
+import { compilersOf } from './compilers.js';
+import { describeOrigin } from './container.js';
+import { type BuildTarget, type Executable, type SourceOfKernels, makeExecutable } from './executable.js';
 import type { Input } from './input.js';
 import { spirv } from './lazy-spirv.js';
-import { type Settings, settingsFrom } from './options.js';
-import { explainBuildFailure } from './source/diagnostics.js';
+import { type Settings, readsOtherFiles, settingsFrom } from './options.js';
+import { run } from './run.js';
 import { type PreparedSource, prepareSource, withinRegExpLimits } from './source/prepare.js';
 import { mayRecurse } from './source/recursion.js';
 import { SourceTraits, unknownTraits } from './source/traits.js';
@@ -37,28 +32,6 @@ export interface ObjectCode {
   readonly validate?: boolean;
 }
 
-type Stage = 'build' | 'compile';
-
-function* run(
-  { context, devices }: BuildTarget,
-  input: ProgramInput,
-  flags: readonly string[],
-  stage: Stage,
-  sources: readonly PreparedSource[] = [],
-): Steps<BackendProgram> {
-  try {
-    return yield* step(context.build({ input, devices, flags, compileOnly: stage === 'compile' }));
-  } catch (error) {
-    const subject = sources.map(({ name }) => name).join(' with ') || 'The program';
-    throw explainBuildFailure(
-      error,
-      subject,
-      new Map(sources.flatMap(({ files }) => [...files])),
-      input.format === 'source' ? input.text : '',
-    );
-  }
-}
-
 /** OpenCL forbids recursion, and several drivers crash on it. Some of it they optimize away, so only a trial can tell. */
 function* requireSurvivable(
   { devices }: BuildTarget,
@@ -77,58 +50,6 @@ function* requireSurvivable(
 }
 
 const isRecursive = (text: string): boolean => withinRegExpLimits(() => mayRecurse(text));
-
-function* loadContainers(target: BuildTarget, containers: readonly Container[]): Steps<Executable> {
-  const [{ signatures, log }] = containers as [Container];
-  const program = yield* run(
-    target,
-    { format: 'binaries', binaries: containers.map(({ binary }) => binary) },
-    [],
-    'build',
-  );
-  return { ...(yield* makeExecutable(program, target, signatures)), log };
-}
-
-/** The environment variables through which drivers take more options. */
-function driverSettings(): string {
-  const pattern =
-    /^(POCL|OCLGRIND|RUSTICL|IGC|AMD_OCL|CLC|CL_CONFIG)_.*(FLAGS|OPTIONS|FEATURES|METHOD|ARCH)|^(NEO_FP64_EMULATION|OverrideDefaultFP64Settings)$/;
-  return JSON.stringify(
-    Object.entries(process.env)
-      .filter(([name]) => pattern.test(name))
-      .sort(),
-  );
-}
-
-function* throughCache(
-  target: BuildTarget,
-  recipe: readonly (string | Uint8Array)[],
-  build: () => Steps<Executable>,
-): Steps<Executable> {
-  if (!cacheFolder()) return yield* build();
-  const keys = target.devices.map((device) =>
-    cacheKey(describeOrigin(device.origin), driverSettings(), ...recipe),
-  );
-  const entries = keys.map(readCache);
-  try {
-    if (entries.every((entry) => entry !== undefined))
-      return yield* loadContainers(target, entries.map(unpackContainer));
-  } catch (error) {
-    if (!(error instanceof SyclError)) throw error;
-  }
-
-  const executable = yield* build();
-  try {
-    for (const [index, device] of target.devices.entries()) {
-      const key = keys[index] as string;
-      if (keys.indexOf(key) < index || !isWorthCaching(device, executable.kernels.size)) continue;
-      writeCache(key, yield* containerFor(executable, device));
-    }
-  } catch (error) {
-    if (!(error instanceof SyclError)) throw error;
-  }
-  return executable;
-}
 
 function* buildSource(
   target: BuildTarget,
@@ -159,16 +80,17 @@ function* buildSource(
   if (isRecursive(source.text)) yield* requireSurvivable(target, [{ input, flags }], source.name);
   const buildWith = (more: string): Steps<BackendProgram> =>
     run(target, { ...input, text: input.text + more }, flags, 'build', [source]);
-  const origin = { defines: () => true, traitsOf: (name: string) => traits.of(name), rebuildWith: buildWith };
+  const origin = {
+    text: source.text,
+    defines: () => true,
+    traitsOf: (name: string) => traits.of(name),
+    rebuildWith: buildWith,
+  };
   return yield* makeExecutable(yield* buildWith(''), target, [], [origin]);
 }
 
 function isOffline({ devices }: BuildTarget): boolean {
   return devices[0].offlineTarget !== undefined;
-}
-
-function readsOtherFiles(flags: readonly string[]): boolean {
-  return flags.some((flag) => /^--?(include|imacros)/.test(flag));
 }
 
 function requireDefined(modules: readonly SpirvModule[]): void {
@@ -194,9 +116,9 @@ export function* build(target: BuildTarget, input: Input, settings: Settings): S
       target.devices.map(() => input.container),
     );
   if (input.format === 'source') {
-    const source = prepareSource(input.source, settings);
+    const source = yield* prepareSource(input.source, settings, () => compilersOf(target, flags));
     if (readsOtherFiles(flags)) return yield* buildSource(target, source, settings);
-    return yield* throughCache(target, [optionsKey(settings), source.text], () =>
+    return yield* throughCache(target, flags, [optionsKey(settings), source.text], () =>
       buildSource(target, source, settings),
     );
   }
@@ -204,7 +126,7 @@ export function* build(target: BuildTarget, input: Input, settings: Settings): S
   const { bytes } = module;
   const needsSpir = spirv().checkRoute(module, target.devices);
   requireDefined([module]);
-  return yield* throughCache(target, [optionsKey(settings), bytes], function* () {
+  return yield* throughCache(target, flags, [optionsKey(settings), bytes], function* () {
     const lowered = yield* spirv().lower(bytes, { devices: target.devices, needsSpir, validate });
     if (module.isRecursive)
       yield* requireSurvivable(
@@ -234,7 +156,7 @@ export function* compile(target: BuildTarget, input: Input, settings: Settings):
       module,
     };
   }
-  const source = prepareSource(input.source, settings);
+  const source = yield* prepareSource(input.source, settings, () => compilersOf(target, flags));
   if (isOffline(target)) {
     const { module, signatures, log } = yield* spirv().moduleFromSource(
       source,
@@ -305,16 +227,13 @@ export function* link(
       }
     };
     const words = new Set(source.text.match(/\w+/g));
-    return [{ defines: (name) => words.has(name), traitsOf: () => unknownTraits, rebuildWith }];
+    return [
+      { text: source.text, defines: (name) => words.has(name), traitsOf: () => unknownTraits, rebuildWith },
+    ];
   });
   // A kernel may call into another module, of which its own says nothing.
   const known = modules.flatMap(({ signatures }) =>
     signatures.map((each) => ({ ...each, ...unknownTraits })),
   );
   return yield* makeExecutable(yield* linkAll(programs), target, known, origins);
-}
-
-/** Whether fetching the binary of a program costs less than it later saves. */
-function isWorthCaching({ quirks }: BackendDevice, kernelCount: number): boolean {
-  return kernelCount > 0 && (kernelCount <= 8 || !quirks.has('compilesAllKernelsForBinary'));
 }

@@ -33,6 +33,17 @@ function sizeLimit(): number {
   return (mebibytes > 0 ? mebibytes : defaultMebibytes) * 2 ** 20;
 }
 
+/** The environment variables through which drivers take more options. */
+export function driverSettings(): string {
+  const pattern =
+    /^(POCL|OCLGRIND|RUSTICL|IGC|AMD_OCL|CLC|CL_CONFIG)_.*(FLAGS|OPTIONS|FEATURES|METHOD|ARCH)|^(NEO_FP64_EMULATION|OverrideDefaultFP64Settings)$/;
+  return JSON.stringify(
+    Object.entries(process.env)
+      .filter(([name]) => pattern.test(name))
+      .sort(),
+  );
+}
+
 export function cacheKey(...parts: readonly (string | Uint8Array)[]): string {
   const framed = [`${generation}`, ...parts.flatMap((part) => [`\0${part.length}\0`, part])];
   const bytes = framed.map((part) => (typeof part === 'string' ? new TextEncoder().encode(part) : part));

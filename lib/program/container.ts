@@ -2,10 +2,12 @@
 // format. Users store these, so every version that was ever written must stay readable.
 import type { Origin } from '../backend/contract.js';
 import type { Parameter } from '../backend/operations.js';
+import { renamesBuiltIns } from '../backend/quirks.js';
 import { isCount, isPlainObject } from '../support/checks.js';
 import { SyclError } from '../support/errors.js';
 import { scalarNamed, signless } from '../support/scalars.js';
 import { seal, unseal } from './checksum.js';
+import { nameInSource } from './kernel-names.js';
 import type { Signature } from './signatures.js';
 
 export interface Container {
@@ -13,6 +15,8 @@ export interface Container {
   readonly signatures: readonly Signature[];
   readonly log: string;
   readonly binary: Uint8Array;
+  /** Set in the disk cache if `binary` is bitcode: what the driver's own cache calls the program. */
+  readonly cacheName?: string | undefined;
 }
 
 const magic = 'SYCLNODE';
@@ -30,10 +34,11 @@ export function describeOrigin({ backend, platform, device, driver }: Origin): s
   return `${device} (${backend}; ${platform}; driver ${driver})`;
 }
 
-export function packContainer({ origin, signatures, log, binary }: Container): Uint8Array {
+export function packContainer({ origin, signatures, log, binary, cacheName }: Container): Uint8Array {
   const kernels = signatures.map(
     ({
       name,
+      driverName,
       parameters,
       alignment,
       geometry,
@@ -43,6 +48,8 @@ export function packContainer({ origin, signatures, log, binary }: Container): U
       privateBytes,
     }) => ({
       name,
+      // Its presence tells that the name is the source's.
+      driverName: driverName ?? name,
       alignment,
       geometry,
       thirdOffset,
@@ -56,7 +63,7 @@ export function packContainer({ origin, signatures, log, binary }: Container): U
       })),
     }),
   );
-  const header = new TextEncoder().encode(JSON.stringify({ origin, kernels, log }));
+  const header = new TextEncoder().encode(JSON.stringify({ origin, kernels, log, cacheName }));
   const prefix = new Uint8Array(prefixBytes);
   new TextEncoder().encodeInto(magic, prefix);
   new DataView(prefix.buffer).setUint32(8, version, true);
@@ -89,7 +96,19 @@ function parameterFrom(stored: unknown): Parameter {
   return { name, type, kind: kind as Parameter['kind'], scalar, lanes, byteSize, isConst, handleType };
 }
 
-function signatureFrom(stored: unknown): Signature {
+/** Older files have only the driver's name. */
+function namesFrom(
+  stored: string,
+  driverName: unknown,
+  platform: string,
+): Pick<Signature, 'name' | 'driverName'> {
+  const isOld = typeof driverName !== 'string';
+  const name = isOld && renamesBuiltIns(platform) ? nameInSource(stored, []) : stored;
+  const drivers = isOld ? stored : driverName;
+  return { name, driverName: drivers === name ? undefined : drivers };
+}
+
+function signatureFrom(stored: unknown, platform: string): Signature {
   expect(isPlainObject(stored));
   const { name, parameters, alignment, geometry, requiredGroup } = stored;
   expect(typeof name === 'string' && Array.isArray(parameters) && isCount(alignment));
@@ -100,7 +119,7 @@ function signatureFrom(stored: unknown): Signature {
   const { thirdOffset = olderThirdOffsets[geometry] } = stored;
   expect(thirdOffset === 'offset' || thirdOffset === 'size' || thirdOffset === 'unknown');
   return {
-    name,
+    ...namesFrom(name, stored.driverName, platform),
     parameters: parameters.map(parameterFrom),
     alignment,
     geometry,
@@ -145,5 +164,7 @@ export function unpackContainer(bytes: Uint8Array): Container {
   expect(isPlainObject(origin) && Array.isArray(kernels) && typeof log === 'string');
   expect(['backend', 'platform', 'device', 'driver'].every((key) => typeof origin[key] === 'string'));
   const binary = new Uint8Array(body.subarray(headerEnd));
-  return { origin: origin as unknown as Origin, signatures: kernels.map(signatureFrom), log, binary };
+  const signatures = kernels.map((kernel) => signatureFrom(kernel, origin.platform as string));
+  const cacheName = typeof header.cacheName === 'string' ? header.cacheName : undefined;
+  return { origin: origin as unknown as Origin, signatures, log, binary, cacheName };
 }

@@ -1,8 +1,10 @@
 // A built program, with its kernels and their signatures.
-import type { BackendContext, BackendDevice, BackendKernel, BackendProgram } from '../backend/contract.js';
+import type { BackendContext, BackendDevice, BackendProgram } from '../backend/contract.js';
 import type { CompiledKernel } from '../backend/operations.js';
+import { renamesBuiltIns } from '../backend/quirks.js';
 import { SyclError } from '../support/errors.js';
-import { packContainer } from './container.js';
+import { type Container, packContainer } from './container.js';
+import { nameInSource } from './kernel-names.js';
 import { type Signature, TypeProbe, unknownParameter } from './signatures.js';
 import { type Traits, unknownTraits } from './source/traits.js';
 import { type Steps, step } from './steps.js';
@@ -20,11 +22,14 @@ export interface Executable {
 
 /** Where the signatures of some of a program's kernels come from, if not from the driver alone. */
 export interface SourceOfKernels {
+  readonly text: string;
   defines(kernelName: string): boolean;
   traitsOf(kernelName: string): Traits;
   /** The same program, with more text at the end of this source. */
   rebuildWith(text: string): Steps<BackendProgram>;
 }
+
+type FoundKernel = Pick<CompiledKernel, 'name' | 'driverName' | 'backend'>;
 
 function* askCompiler(probe: TypeProbe, source: SourceOfKernels, device: BackendDevice): Steps<void> {
   let program: BackendProgram | undefined;
@@ -40,26 +45,42 @@ function* askCompiler(probe: TypeProbe, source: SourceOfKernels, device: Backend
 }
 
 function* describeKernels(
-  backends: readonly (readonly [string, BackendKernel])[],
+  backends: readonly FoundKernel[],
   device: BackendDevice,
   source: SourceOfKernels | undefined,
 ): Steps<CompiledKernel[]> {
-  const found = backends.map(([name, backend]) => ({
-    name,
-    backend,
-    declared: backend.declaredParameters(),
-  }));
+  const found = backends.map((kernel) => ({ ...kernel, declared: kernel.backend.declaredParameters() }));
   const probe = new TypeProbe(
     found.flatMap(({ declared }) => declared ?? []),
     device,
   );
   if (source && probe.isNeeded) yield* askCompiler(probe, source, device);
-  return found.map(({ name, backend, declared }) => {
+  return found.map(({ name, driverName, backend, declared }) => {
     const parameters =
       declared?.map((parameter) => probe.resolve(parameter)) ??
       Array.from({ length: backend.info(device).num_args }, (_, index) => unknownParameter(index));
-    return { name, backend, parameters, ...(source?.traitsOf(name) ?? unknownTraits) };
+    return { name, driverName, backend, parameters, ...(source?.traitsOf(name) ?? unknownTraits) };
   });
+}
+
+/** Without a source to go by, only a driver that is known to rename kernels is suspected of it. */
+function ownName(
+  driverName: string,
+  program: BackendProgram,
+  device: BackendDevice,
+  sources: readonly SourceOfKernels[],
+): string {
+  const candidate = nameInSource(driverName, []);
+  if (candidate === driverName || program.kernelNames().includes(candidate)) return driverName;
+  const texts = sources.length > 0 ? sources.map(({ text }) => text) : [program.source?.() ?? ''];
+  return texts.some(Boolean) || renamesBuiltIns(device.origin.platform)
+    ? nameInSource(driverName, texts)
+    : driverName;
+}
+
+/** By its source's name, or else by the driver's. */
+export function kernelNamed({ kernels }: Executable, name: string): CompiledKernel | undefined {
+  return kernels.get(name) ?? [...kernels.values()].find(({ driverName }) => driverName === name);
 }
 
 /** Takes over the program. `known` are signatures that need no asking. */
@@ -70,19 +91,21 @@ export function* makeExecutable(
   sources: readonly SourceOfKernels[] = [],
 ): Steps<Executable> {
   try {
-    const signatures = new Map(known.map((signature) => [signature.name, signature]));
+    const signatures = new Map(known.map((signature) => [signature.driverName ?? signature.name, signature]));
     const kernels = new Map<string, CompiledKernel>();
-    const unknown = new Map<SourceOfKernels | undefined, [string, BackendKernel][]>();
-    for (const name of program.kernelNames()) {
-      const backend = program.createKernel(name);
+    const unknown = new Map<SourceOfKernels | undefined, FoundKernel[]>();
+    for (const driverName of program.kernelNames()) {
+      const backend = program.createKernel(driverName);
       for (const device of devices) backend.info(device);
-      const signature = signatures.get(name);
+      const signature = signatures.get(driverName);
       if (signature) {
-        kernels.set(name, { ...signature, backend });
+        kernels.set(signature.name, { ...signature, backend });
         continue;
       }
+      const name = ownName(driverName, program, devices[0], sources);
+      const found = { name, driverName: name === driverName ? undefined : driverName, backend };
       const source = sources.find((each) => each.defines(name));
-      if (!unknown.get(source)?.push([name, backend])) unknown.set(source, [[name, backend]]);
+      if (!unknown.get(source)?.push(found)) unknown.set(source, [found]);
     }
     for (const [source, backends] of unknown) {
       for (const kernel of yield* describeKernels(backends, devices[0], source))
@@ -95,18 +118,23 @@ export function* makeExecutable(
   }
 }
 
-export function* containerFor(
-  { program, kernels, log }: Executable,
+export function containerAround(
+  binary: Uint8Array,
+  { kernels, log }: Executable,
   device: BackendDevice,
-): Steps<Uint8Array> {
-  const binary = yield* step(program.binary(device));
-  if (binary.length === 0) {
-    throw new SyclError('feature_not_supported', `The driver of ${device.info('name')} gives no binary.`);
-  }
+): Container {
   // Some drivers forget a required size when they load a binary.
   const signatures = Array.from(kernels.values(), (kernel) => ({
     ...kernel,
     requiredGroup: kernel.requiredGroup ?? kernel.backend.info(device).compile_work_group_size,
   }));
-  return packContainer({ origin: device.origin, signatures, log, binary });
+  return { origin: device.origin, signatures, log, binary };
+}
+
+export function* containerFor(executable: Executable, device: BackendDevice): Steps<Uint8Array> {
+  const binary = yield* step(executable.program.binary(device));
+  if (binary.length === 0) {
+    throw new SyclError('feature_not_supported', `The driver of ${device.info('name')} gives no binary.`);
+  }
+  return packContainer(containerAround(binary, executable, device));
 }

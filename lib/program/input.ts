@@ -7,7 +7,7 @@ import { readFile } from './files.js';
 import { spirv } from './lazy-spirv.js';
 import { limits } from './limits.js';
 import { decodeSource, normalizeSource } from './source/decode.js';
-import type { SourceFile } from './source/includes.js';
+import type { SourceFile } from './source/prepare.js';
 import { isSpirv } from './spirv/instructions.js';
 import type { SpirvModule } from './spirv/module.js';
 

@@ -8,6 +8,11 @@ export const limits = {
   spirvBytes: 256 * mebibyte,
   includeDepth: 64,
   inclusions: 10_000,
+  /** Tokens that macros may make where we follow them, besides one for each character of the source. */
+  macroSteps: 1_000_000,
+  macroDepth: 256,
+  /** How often a compiler is asked about its own macros for one source. */
+  compilerQuestions: 64,
 };
 
 export function checkSize(bytes: number, limit: number, subject: string): void {

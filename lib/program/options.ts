@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 
 import { checkString, isPlainObject } from '../support/checks.js';
 import { SyclError, mismatch } from '../support/errors.js';
+import { isFile } from '../support/files.js';
 
 export interface CompilerOptions {
   /** Macros. A value is OpenCL C text of one line; `true` and `false` are 1 and 0. */
@@ -17,6 +18,10 @@ export interface CompilerOptions {
 
 export interface Settings {
   readonly defines: ReadonlyMap<string, string>;
+  /** The compiler's own macros that `-U` takes away. */
+  readonly undefines: readonly string[];
+  /** The paths of the headers that `-include` puts before the source. */
+  readonly preludes: readonly string[];
   readonly includeDirs: readonly string[];
   readonly flags: readonly string[];
   readonly validate: boolean;
@@ -61,8 +66,18 @@ function wordsOf(flags: unknown): string[] {
   if (typeof flags === 'string') return split(flags);
   const items = listOf(flags, 'flags').map((flag) => checkString(flag, 'A flag'));
   return items.flatMap((item, i) =>
-    /^-[DI]$/.test(items[i - 1] ?? '') || /^-[DI](?!.*\s-)/.test(item) ? [item] : split(item),
+    /^-([DI]|include)$/.test(items[i - 1] ?? '') || /^-[DI](?!.*\s-)/.test(item) ? [item] : split(item),
   );
+}
+
+function plainWord(word: string): string {
+  if (!/^[\w+=.,:/-]+$/.test(word)) throw mismatch('invalid', 'A flag', 'a plain word', word);
+  return word;
+}
+
+/** Whether the compiler will read files that we have not seen. */
+export function readsOtherFiles(flags: readonly string[]): boolean {
+  return flags.some((flag) => /^--?(include|imacros)/.test(flag));
 }
 
 export function validateFrom(validate: unknown = true): boolean {
@@ -80,18 +95,40 @@ export function settingsFrom({
   const macros = new Map(Object.entries(defines).map(([name, value]) => [name, defineText(name, value)]));
   const folders = listOf(includeDirs, 'includeDirs').map((folder) => pathFrom(folder, 'An include folder'));
   const others: string[] = [];
+  const [undefines, headers]: [string[], string[]] = [[], []];
   const words = wordsOf(flags);
   for (let word = words.shift(); word !== undefined; word = words.shift()) {
-    const operand = /^-[DI]/.test(word) ? word.slice(2).trim() || (words.shift() ?? '') : undefined;
-    if (operand === undefined) {
-      if (!/^[\w+=.,:/-]+$/.test(word)) throw mismatch('invalid', 'A flag', 'a plain word', word);
-      others.push(word);
-    } else if (word.startsWith('-I')) {
+    const [flag] = (others.at(-1) === '-Xclang' ? /^-[DI]/ : /^-([DIU]|include$)/).exec(word) ?? [];
+    const operand = flag ? word.slice(flag.length).trim() || (words.shift() ?? '') : '';
+    if (flag === undefined) {
+      others.push(plainWord(word));
+    } else if (flag === '-I') {
       folders.push(resolve(operand));
+    } else if (flag === '-include') {
+      headers.push(operand);
+    } else if (flag === '-U') {
+      if (!/^[A-Za-z_]\w*$/.test(operand))
+        throw mismatch('invalid', 'The operand of -U', 'a C name', operand);
+      for (const name of macros.keys()) if (name.split('(')[0] === operand) macros.delete(name);
+      undefines.push(operand);
     } else {
       const [name = '', ...value] = operand.split('=');
       macros.set(name, defineText(name, value.length > 0 ? value.join('=') : true));
     }
   }
-  return { defines: macros, includeDirs: folders, flags: others, validate: validateFrom(validate) };
+  const preludes: string[] = [];
+  for (const header of headers) {
+    const path = ['.', ...folders].map((folder) => resolve(folder, header)).find(isFile);
+    // The compiler may have a header of that name.
+    if (path) preludes.push(path);
+    else others.push('-include', plainWord(header));
+  }
+  return {
+    defines: macros,
+    undefines,
+    preludes,
+    includeDirs: folders,
+    flags: others,
+    validate: validateFrom(validate),
+  };
 }

@@ -72,6 +72,7 @@ testOnPocl("files that are cut short in PoCL's cache are made again", async (t) 
   for (const [ending, length, more] of [
     ['.so', 0],
     ['.so', 900],
+    ['.bc', 100],
     ['.bc', 100, { SYCL_NODE_CACHE: '0' }],
   ]) {
     const files = readdirSync(folder, { recursive: true }).filter((file) => file.endsWith(ending));

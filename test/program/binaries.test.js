@@ -9,7 +9,7 @@ import * as sycl from 'sycl-node';
 
 import { unpackContainer } from '../../out/program/container.js';
 import { runNode, temporaryFolder, valueOf } from '../support/child.js';
-import { device, queue, refusal, shared } from '../support/device.js';
+import { device, queue, refusal, shared, testIf } from '../support/device.js';
 
 const source = 'typedef ushort small; kernel void put(global int* out, small value) { *out = value + BASE; }';
 const build = (BASE) =>
@@ -161,6 +161,31 @@ test("the cache stays within its size, and leaves others' files alone", async (t
   t.false(entries().includes(oldest));
   t.true(entries().includes(join(folder, 'notes.txt')));
 });
+
+testIf(device.platform.name === 'Portable Computing Language', "PoCL's cache")(
+  'filling the cache compiles no kernel, and a warm start compiles nothing',
+  async (t) => {
+    const program = async (sycl, _, line) => {
+      const queue = new sycl.Queue({ context: new sycl.Context(sycl.Device.select()) });
+      const text = `kernel void idle(global int* out) { ${line} } kernel void half_of(global int* x) { *x = as_int(as_float(*x + 4) * 0.5f); }`;
+      const bundle = await sycl.KernelBundle.fromSource(queue.context, text).build({
+        flags: '-cl-denorms-are-zero',
+      });
+      const value = sycl.mallocShared(Int32Array, 1, queue);
+      await queue.singleTask(bundle.getKernel('half_of'), [value]).wait();
+      return value[0];
+    };
+    for (const input of ['', 'printf("%d", *out);']) {
+      const [ours, pocls] = [temporaryFolder(t), temporaryFolder(t)];
+      const env = { SYCL_NODE_CACHE_DIR: ours, POCL_CACHE_DIR: pocls };
+      const compiled = () => readdirSync(pocls, { recursive: true }).filter((name) => name.endsWith('.so'));
+      for (let round = 0; round < 2; round++) {
+        t.is(await valueOf(t, program, { env, input }), 0);
+        t.deepEqual([compiled().length, readdirSync(ours).length], [1, 1]);
+      }
+    }
+  },
+);
 
 test('several processes fill and read one cache at once', async (t) => {
   const program = async (sycl, { commonKernels }) => {

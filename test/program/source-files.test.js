@@ -99,6 +99,78 @@ test('a cycle is named, and limits are refused', async (t) => {
   t.throws(() => open(join(cycle, 'nowhere')), refusal('invalid', /Cannot read/));
 });
 
+const quoting = '#define TEXT(x) #x\n#define QUOTE(x) TEXT(x)\n';
+const seven = '#define V 7\n';
+
+/** Each makes V 7. The files are in an include folder. */
+const uses = {
+  'names that macros make': [
+    `${quoting}#define JOIN(a, b) a##b\n#define A QUOTE(FOLDER/JOIN(v, 1).h)\n#define B A\n#include B`,
+    { 'sub/v1.h': seven },
+    { flags: '-DFOLDER=nowhere -UFOLDER -D FOLDER=sub' },
+  ],
+  "names that the driver's macros choose or make": [
+    `${quoting}#if __OPENCL_C_VERSION__ == 120 && defined CL_VERSION_1_0 && !defined cl_no_such_thing
+     #define A QUOTE(__OPENCL_C_VERSION__.h)\n#else\n#define A "no.h"\n#endif\n#include A`,
+    { '120.h': seven },
+    { flags: '-cl-std=CL1.2' },
+  ],
+  '__has_include and #include_next': [
+    '#define HAS(x) __has_include(x)\n#if HAS(<v.h>) && !HAS("no.h") && defined CL_VERSION_1_0\n#include <v.h>\n#endif',
+    { 'v.h': '#if __has_include_next(<v.h>)\n#include_next <v.h>\n#endif', 'later/v.h': seven },
+  ],
+  'a header that includes itself': [
+    'enum {\n#include "v.h"\nV };',
+    {
+      'v.h': `#define NAME(a, b) a##b\n#define ITEM(n) NAME(item, n)\nITEM(__INCLUDE_LEVEL__),
+        #if __INCLUDE_LEVEL__ < 7 * CL_VERSION_1_0 / 100\n#include __FILE__\n#endif`,
+    },
+  ],
+  'digraphs, splices and pragmas': [
+    `#define A "v.h"\n#pragma push_macro("A")\n#undef A\n#pragma pop_macro("A")
+     /* c */ %: inc\\\nlude /* d\n */ A\n??=include <v.h>`,
+    { 'v.h': '_Pragma("once")\nenum { V = 7 };' },
+  ],
+  '-include and -U': [
+    '#ifdef CL_VERSION_1_0\n#error\n#endif',
+    { 'v 1.h': seven },
+    { flags: ['-include', 'v 1.h', '-UCL_VERSION_1_0'] },
+  ],
+  'headers that would be refused, in arms that the driver skips': [
+    '#ifndef CL_VERSION_1_0\n#include "cycle.h"\n#include "zeros.h"\n#else\n#include "v.h"\n#endif',
+    { 'v.h': seven, 'cycle.h': '#include "cycle.h"', 'zeros.h': '\0\0\0' },
+  ],
+};
+
+for (const [use, [head, files, options]] of Object.entries(uses)) {
+  test(`the preprocessor takes ${use}`, async (t) => {
+    const folder = folderWith(t, files);
+    const input = sycl.KernelBundle.fromSource(queue.context, `${head}\n${kernelOf('V')}`);
+    t.is(await resultOf(input, { ...options, includeDirs: [folder, join(folder, 'later')] }), 7);
+  });
+}
+
+test('a header that newly appears is a miss in the cache', async (t) => {
+  const folder = folderWith(t, {
+    'main.cl': `#include "v.h"\n#if __has_include("more.h")\n#define MORE 10\n#else\n#define MORE 0\n#endif\n${kernelOf('V + MORE')}`,
+    'far/v.h': '#define V 1',
+  });
+  const result = () => resultOf(open(folder), { includeDirs: [join(folder, 'far')] });
+  t.is(await result(), 1);
+  writeFileSync(join(folder, 'v.h'), '#define V 2');
+  t.is(await result(), 2);
+  writeFileSync(join(folder, 'more.h'), '');
+  t.is(await result(), 12);
+});
+
+test("a source's own #line holds across an include", async (t) => {
+  const folder = folderWith(t, {
+    'main.cl': `#line 50 "made.cl"\n#include "v.h"\n${kernelOf('oops')}`,
+    'v.h': '\n\n',
+  });
+  await t.throwsAsync(open(folder).build(), refusal('build', /made\.cl:51:/));
+});
+
 test('a define stays one value', async (t) => {
   const input = sycl.KernelBundle.fromSource(queue.context, kernelOf('sizeof(TEXT) + SUM + ON'));
   const TEXT = String.raw`"a \"b\" -DON=5 $(c) /* 'd'"`;

@@ -18,6 +18,7 @@ test('recursion is suspected only where calls form a cycle', (t) => {
   t.true(mayRecurse('int f(int n) { return n ? f(n - 1) : 0; }'));
   t.true(mayRecurse('int g(int); int f(int n) { return g(n); } int g(int n) { return f(n); }'));
   t.true(mayRecurse('#define AGAIN(n) f(n)\nint f(int n) { return AGAIN(n); }'));
+  t.true(mayRecurse('%:define AGAIN(n) f(n)\nint f(int n) <% return AGAIN(n); ??>'));
   t.false(mayRecurse('int g(int n) { return n; /* g(n) */ } int f(int n) { return g(g(n)); }'));
 });
 

@@ -7,7 +7,7 @@ import { compileToSpirv } from '../../out/program/spirv/compile.js';
 import { runStepsSync } from '../../out/program/steps.js';
 
 export function spirvOf(text, flags = []) {
-  const source = prepareSource(inputFromText(text).source, settingsFrom({}));
+  const source = runStepsSync(prepareSource(inputFromText(text).source, settingsFrom({}), () => []));
   return new Uint8Array(runStepsSync(compileToSpirv(source, flags)).bytes);
 }
 

@@ -1,7 +1,7 @@
 import type { BackendDevice, BackendProgram } from '../../backend/contract.js';
 import { type ObjectCode, build, compile, link } from '../../program/build.js';
 import { describeOrigin, unpackContainer } from '../../program/container.js';
-import { type BuildTarget, type Executable, containerFor } from '../../program/executable.js';
+import { type BuildTarget, type Executable, containerFor, kernelNamed } from '../../program/executable.js';
 import { type Input, inputFromFile, inputFromText } from '../../program/input.js';
 import { spirv } from '../../program/lazy-spirv.js';
 import { type CompilerOptions, pathFrom, settingsFrom, validateFrom } from '../../program/options.js';
@@ -226,16 +226,16 @@ export class KernelBundle {
   }
 
   getKernel(name: string): Kernel {
-    const { kernels } = this.#in('executable');
-    const known = this.#kernels.get(checkString(name, "The kernel's name"));
-    if (known && !known.state.isDisposed) return known.kernel;
-    const compiled = kernels.get(name);
+    const executable = this.#in('executable');
+    const compiled = kernelNamed(executable, checkString(name, "The kernel's name"));
     if (!compiled) {
       throw new SyclError(
         'invalid',
-        `The bundle has no kernel '${name}'. It has ${quoteAll(kernels.keys()) || 'none'}.`,
+        `The bundle has no kernel '${name}'. It has ${quoteAll(executable.kernels.keys()) || 'none'}.`,
       );
     }
+    const known = this.#kernels.get(compiled.name);
+    if (known && !known.state.isDisposed) return known.kernel;
     const state = new KernelState(
       compiled,
       this.#scope.state.backend,
@@ -244,7 +244,7 @@ export class KernelBundle {
       this,
     );
     const kernel = new Kernel(internal, state);
-    this.#kernels.set(name, { kernel, state });
+    this.#kernels.set(compiled.name, { kernel, state });
     return kernel;
   }
 

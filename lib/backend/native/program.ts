@@ -71,6 +71,10 @@ export class SingleKernelProgram implements BackendProgram {
     return [this.name];
   }
 
+  source(): string {
+    return this.whole?.source?.() ?? '';
+  }
+
   createKernel(): BackendKernel {
     return this.kernel;
   }

@@ -4,13 +4,16 @@ import { type Handle, type NativeBuildRequest, addon } from '../native/addon.js'
 import type { Grid } from '../native/command-block.js';
 import { type NativeKernel, NativeProgram, buildTask, inputCodes } from '../native/program.js';
 import type { CompiledKernel } from '../operations.js';
+import { bitcodeIn, exchangingTicket } from '../pocl/bitcode.js';
 import { mendingCache } from '../pocl/build.js';
+import { cacheNameIn } from '../pocl/cache-folder.js';
 import type { ProgramFolder } from '../pocl/linking.js';
 import { requireStackFor } from '../pocl/stack.js';
+import { ticketFor } from '../pocl/ticket.js';
 import type { OpenClDevice } from './device.js';
 import { queryList, queryNumber, querySizes, queryText } from './query.js';
 
-const programQueries = { kernelNames: 0x1168 };
+const programQueries = { source: 0x1164, kernelNames: 0x1168 };
 const kernelQueries = { name: 0x1190, parameterCount: 0x1191, attributes: 0x1195 };
 const parameterQueries = { space: 0x1196, access: 0x1197, type: 0x1198, qualifiers: 0x1199, name: 0x119a };
 const workGroupQueries = {
@@ -44,7 +47,7 @@ export class OpenClKernel implements NativeKernel {
 
   checkLaunch(device: OpenClDevice, kernel: CompiledKernel, grid: Grid): void {
     requireStackFor(device, kernel, grid);
-    this.folder?.requireLaunchable(device, (this.#name ??= this.name), grid);
+    this.folder?.requireLaunchable(device, (this.#name ??= this.name), kernel.name, grid);
   }
 
   native(): bigint {
@@ -104,6 +107,18 @@ export class OpenClProgram extends NativeProgram {
     return super.binary(device);
   }
 
+  bitcode(): Uint8Array | undefined {
+    return this.folder && bitcodeIn(this.folder.path);
+  }
+
+  get cacheName(): string | undefined {
+    return this.folder && cacheNameIn(this.folder.path);
+  }
+
+  source(): string {
+    return queryText(this.handle, programQueries.source);
+  }
+
   kernelNames(): string[] {
     return queryList(this.handle, programQueries.kernelNames);
   }
@@ -147,6 +162,13 @@ function encode(
       };
     case 'binaries':
       return { input: inputCodes.binaries, payloads: input.binaries, objects: [], options: '' };
+    case 'bitcode':
+      return {
+        input: inputCodes.binaries,
+        payloads: devices.map((device) => ticketFor(input.bytes, device)),
+        objects: [],
+        options: '-cl-kernel-arg-info',
+      };
     case 'objects':
       return {
         input: inputCodes.objects,
@@ -166,5 +188,6 @@ export function buildProgram(context: Handle, request: BuildRequest): Task<Backe
     compileOnly: request.compileOnly,
   };
   const task = buildTask(context, nativeRequest, OpenClProgram);
+  if (request.input.format === 'bitcode') return exchangingTicket(mendingCache(task, request), request.input);
   return request.devices[0]?.quirks.has('linksAtFirstLaunch') ? mendingCache(task, request) : task;
 }

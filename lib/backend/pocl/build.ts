@@ -1,15 +1,10 @@
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import { SyclError } from '../../support/errors.js';
 import type { BuildRequest, Task } from '../contract.js';
 import type { NativeProgram } from '../native/program.js';
 import { queryText } from '../opencl/query.js';
-import { poclCacheFolder } from './cache-folder.js';
-import {
-  folderOfBinary,
-  removeDamagedBitcode,
-  removeDamagedLibraries,
-  sweepNewestBitcode,
-} from './damage.js';
+import { cacheNameIn, poclCacheFolder } from './cache-folder.js';
+import { removeDamagedBitcode, removeDamagedLibraries, sweepNewestBitcode } from './damage.js';
 import { ProgramFolder } from './linking.js';
 
 /** A query of the addon's own, about a program that is built. */
@@ -24,10 +19,10 @@ export function mendingCache<Program extends Built>(
   task: Task<Program>,
   { input, compileOnly, isTrial }: BuildRequest,
 ): Task<Program> {
-  if (input.format !== 'binaries') sweepNewestBitcode();
+  if (input.format !== 'binaries' && input.format !== 'bitcode') sweepNewestBitcode();
   for (const binary of input.format === 'binaries' ? input.binaries : []) {
-    const folder = folderOfBinary(binary);
-    if (folder) removeDamagedBitcode(folder);
+    const name = cacheNameIn(String.fromCharCode(...binary.subarray(0, 128)));
+    if (name) removeDamagedBitcode(join(poclCacheFolder(), name));
   }
   // Undefined if the program came from damaged bitcode.
   const checked = (program: Program): Program | undefined => {

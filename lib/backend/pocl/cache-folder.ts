@@ -15,6 +15,11 @@ export function poclCacheFolder(): string {
   );
 }
 
+/** The path of a program's folder within the cache, from a whole path or the start of one of PoCL's binaries. */
+export function cacheNameIn(text: string): string | undefined {
+  return /[A-P]{2}\/[A-P]{30,}/.exec(text)?.[0];
+}
+
 /** Why PoCL could not work in a folder. The folder need not exist yet. */
 export function problemWithFolder(folder: string): string | undefined {
   let nearest = folder;

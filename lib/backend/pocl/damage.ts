@@ -19,7 +19,7 @@ const bitcodeMagic = { plain: 0xdec04342, wrapped: 0x0b17c0de };
 const stringTableBlock = 23;
 
 /** LLVM's bitcode is a series of blocks that each state their length. A table of strings is among the last. */
-function isWholeBitcode(bytes: Buffer): boolean {
+export function isWholeBitcode(bytes: Buffer): boolean {
   const magic = bytes.length >= 4 ? bytes.readUInt32LE(0) : 0;
   if (magic !== bitcodeMagic.plain) return magic === bitcodeMagic.wrapped;
   let [at, hasStrings] = [4, false];
@@ -53,12 +53,6 @@ export function removeDamagedLibraries(program: string): void {
       for (const name of libraries) removeIfDamaged(join(program, kernel, form, name), isWholeLibrary);
     }
   }
-}
-
-/** A binary of PoCL's names its own folder near its start. */
-export function folderOfBinary(binary: Uint8Array): string | undefined {
-  const hash = /[A-P]{2}\/[A-P]{30,}/.exec(String.fromCharCode(...binary.subarray(0, 128)));
-  return hash ? join(poclCacheFolder(), hash[0]) : undefined;
 }
 
 const mostSwept = 256;

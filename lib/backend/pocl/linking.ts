@@ -37,13 +37,19 @@ export class ProgramFolder {
 
   constructor(readonly path: string) {}
 
-  requireLaunchable(device: BackendDevice, kernel: string, { local, offset, global }: Grid): void {
+  /** `kernel` is the driver's name for it, and `ownName` its source's. */
+  requireLaunchable(
+    device: BackendDevice,
+    kernel: string,
+    ownName: string,
+    { local, offset, global }: Grid,
+  ): void {
     const form =
       local.join('-') +
       (offset.some(Boolean) ? '' : '-goffs0') +
       (Math.max(...global) < smallGrid ? '-smallgrid' : '');
     if (this.#checkedForms.has(`${kernel}/${form}`)) return;
-    this.#requireCompilable(device, kernel, (name) => name === form);
+    this.#requireCompilable(device, kernel, (name) => name === form, ownName);
     this.#checkedForms.add(`${kernel}/${form}`);
   }
 
@@ -52,7 +58,12 @@ export class ProgramFolder {
     for (const kernel of kernels) this.#requireCompilable(device, kernel, (name) => /^[\d-]+$/.test(name));
   }
 
-  #requireCompilable(device: BackendDevice, kernel: string, isWanted: (form: string) => boolean): void {
+  #requireCompilable(
+    device: BackendDevice,
+    kernel: string,
+    isWanted: (form: string) => boolean,
+    ownName?: string,
+  ): void {
     const longest = device.quirks.has('namesFilesAfterKernels') ? longestNames.asFile : longestNames.asSymbol;
     if (new TextEncoder().encode(kernel).length > longest) {
       throw new SyclError(
@@ -65,7 +76,8 @@ export class ProgramFolder {
     const isCached = entriesOf(join(this.path, kernel)).some(
       (form) => isWanted(form) && fs().existsSync(join(this.path, kernel, form, `${kernel}.so`)),
     );
-    if (!isCached) throw new SyclError('build', `PoCL cannot compile kernel '${kernel}': ${problem}.`);
+    const subject = ownName === undefined ? 'the kernels of a binary' : `kernel '${ownName}'`;
+    if (!isCached) throw new SyclError('build', `PoCL cannot compile ${subject}: ${problem}.`);
   }
 
   #problemWithFolder(): string | undefined {
