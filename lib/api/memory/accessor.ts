@@ -1,5 +1,6 @@
 import { LocalMemory } from '../../backend/operations.js';
 import { openBuffer } from '../../runtime/memory/buffer-view.js';
+import { Placeholder } from '../../runtime/memory/placeholder.js';
 import { type AccessMode, Requirement } from '../../runtime/memory/requirement.js';
 import { BufferClaim, LocalClaim } from '../../runtime/submit/claims.js';
 import { openGroup } from '../../runtime/submit/command-group.js';
@@ -34,9 +35,15 @@ export interface AccessOptions {
 export abstract class BufferAccessor<T extends HostArray, Mode extends AccessMode> {
   readonly #requirement: Requirement;
   readonly #whenAvailable: string;
+  readonly #holder: Pick<Requirement, 'data'>;
 
   /** @internal */
-  constructor(requirement: Requirement, whenAvailable: string) {
+  constructor(
+    requirement: Requirement,
+    whenAvailable: string,
+    holder: Pick<Requirement, 'data'> = requirement,
+  ) {
+    this.#holder = holder;
     this.#requirement = requirement;
     this.#whenAvailable = whenAvailable;
   }
@@ -64,7 +71,7 @@ export abstract class BufferAccessor<T extends HostArray, Mode extends AccessMod
 
   /** The elements of its range, row after row. Index 0 is at its offset. */
   get data(): T {
-    const { data, view } = this.#requirement;
+    const [{ data }, { view }] = [this.#holder, this.#requirement];
     if (data) return data as T;
     throw new SyclError(
       'invalid',
@@ -112,13 +119,27 @@ export class Accessor<
   /** In a kernel, an element or a row. */
   [index: number]: Indexed<T, Mode, S>;
 
-  constructor(buffer: Buffer<T, S>, handler: Handler, mode?: Mode, options?: AccessOptions) {
+  readonly #isPlaceholder: boolean;
+
+  /** With `null` for the handler it is a placeholder, which any number of command groups can `require`. */
+  constructor(buffer: Buffer<T, S>, handler: Handler | null, mode?: Mode, options?: AccessOptions) {
     const view = openBuffer(buffer);
-    const group = openGroup(handler);
+    const group = handler === null ? undefined : openGroup(handler);
     const requirement = new Requirement(view, mode, options);
-    super(requirement, 'while the host task of its command group runs');
-    new BufferClaim(this, group, requirement);
-    group.require(requirement);
+    const placeholder = group ? undefined : new Placeholder(requirement, buffer);
+    super(
+      requirement,
+      group ? 'while the host task of its command group runs' : 'while a host task that requires it runs',
+      placeholder,
+    );
+    this.#isPlaceholder = !group;
+    new BufferClaim(this, group ?? (placeholder as Placeholder), requirement);
+    group?.require(requirement);
+  }
+
+  /** Whether it was made outside any command group. */
+  get isPlaceholder(): boolean {
+    return this.#isPlaceholder;
   }
 
   /** The size of its first dimension. */

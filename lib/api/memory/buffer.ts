@@ -178,9 +178,9 @@ export class Buffer<T extends HostArray = TypedArray, S extends Shape = number> 
       storage.mayChangeUserArray = this.#usesHostPointer || array === storage.user?.array;
   }
 
-  /** Claims elements for the command group that `handler` describes. The default mode is `'read_write'`. */
+  /** Claims elements for the command group that `handler` describes; `null` makes a placeholder. The default mode is `'read_write'`. */
   getAccess<Mode extends AccessMode = 'read_write'>(
-    handler: Handler,
+    handler: Handler | null,
     mode?: Mode,
     options?: AccessOptions,
   ): Accessor<T, Mode, S> {

@@ -1,25 +1,27 @@
 import { noRange } from '../../runtime/actions/launch-limits.js';
 import { copy, fill, memAdvise, prefetch, updateHost } from '../../runtime/actions/memory-actions.js';
+import { bindPlaceholder, imageClaimOf, localClaimOf, requirementOf } from '../../runtime/submit/claims.js';
 import { type CommandGroup, HandlerLink } from '../../runtime/submit/command-group.js';
 import { checkInternal, type internal } from '../../support/checks.js';
-import { SyclError } from '../../support/errors.js';
+import { SyclError, mismatch } from '../../support/errors.js';
 import { type HostArray, type TypedArray, byteLengthOf, isHostArray } from '../../support/typed-arrays.js';
 import type { Kernel, KernelArgument } from '../kernel/kernel.js';
 import type { CaptureList, Captured, FillValue, ItemOf, Shape } from '../kernel/kernel-types.js';
 import { isClosure, launch } from '../kernel/launch.js';
 import type { NdRange, RangeLike } from '../kernel/range.js';
 import { type Accessor, BufferAccessor } from '../memory/accessor.js';
+import { Buffer } from '../memory/buffer.js';
 import { DevicePointer, type UsmPointer } from '../memory/device-pointer.js';
 import { Event, type Events, allEvents, commandsOf, eventsAmong } from './event.js';
 import { type HostTask, type HostTaskOptions, hostTask } from './host-task.js';
 
-/** USM, an ordinary typed array or an accessor. */
-export type MemoryOperand<T extends HostArray = TypedArray> = UsmPointer<T> | Accessor<T>;
+/** USM, an ordinary typed array, an accessor or a whole buffer. */
+export type MemoryOperand<T extends HostArray = TypedArray> = UsmPointer<T> | Accessor<T> | Buffer<T>;
 
 type CountUnit = 'bytes' | 'elements';
 
 function startOf(operand: unknown, count: number, unit: CountUnit, call: string): unknown {
-  const isAccessor = operand instanceof BufferAccessor;
+  const isAccessor = operand instanceof BufferAccessor || operand instanceof Buffer;
   if (!isAccessor && !isHostArray(operand) && !(operand instanceof DevicePointer)) return operand;
   const bytes = isAccessor
     ? operand.byteSize
@@ -30,7 +32,7 @@ function startOf(operand: unknown, count: number, unit: CountUnit, call: string)
   const elements = unit === 'bytes' ? count / (bytes / length) : count;
   if (length === 0 || elements >= length) return operand;
   if (!isAccessor && Number.isInteger(elements) && elements >= 0) return operand.subarray(0, elements);
-  const remedy = isAccessor ? 'Give the accessor a range' : 'Pass a subarray';
+  const remedy = isAccessor ? 'Use an accessor with a range' : 'Pass a subarray';
   throw new SyclError('invalid', `${call} cannot take ${count} ${unit} of this memory. ${remedy}.`);
 }
 
@@ -49,6 +51,18 @@ export class Handler {
   dependsOn(events: Events): void;
   dependsOn(events: Events, ...more: unknown[]): void {
     this.#group.dependOn(commandsOf(allEvents('dependsOn', events, more)));
+  }
+
+  /** Makes a placeholder accessor part of this command group. Call it before the action that uses the accessor. */
+  require(accessor: Accessor<HostArray>): void;
+  require(...accessors: unknown[]): void {
+    const group = this.#group;
+    group.requireOpen();
+    for (const accessor of accessors.length > 0 ? accessors : [undefined]) {
+      bindPlaceholder(accessor, group);
+      if (!(requirementOf(accessor, group) ?? imageClaimOf(accessor, group) ?? localClaimOf(accessor, group)))
+        throw mismatch('invalid', 'The argument of require', 'an accessor', accessor);
+    }
   }
 
   /** Runs a kernel once for each point of a range. */
@@ -125,8 +139,8 @@ export class Handler {
     memAdvise(this.#group, pointer, advice);
   }
 
-  /** Brings an accessor's elements to the buffer's host array. */
-  updateHost(accessor: Accessor<HostArray>): void;
+  /** Brings an accessor's elements, or all of a buffer's, to the buffer's host array. */
+  updateHost(accessor: Accessor<HostArray> | Buffer<HostArray>): void;
   updateHost(accessor: unknown, ...rest: unknown[]): void {
     this.#follow('updateHost', rest);
     updateHost(this.#group, accessor);

@@ -4,10 +4,11 @@ import type { AsyncHandler } from '../../graph/queue-timeline.js';
 import { retireAll } from '../../graph/scheduler.js';
 import { waitSync, whenDrained } from '../../graph/waiting.js';
 import { noRange } from '../../runtime/actions/launch-limits.js';
-import { copy, fill, memAdvise, prefetch } from '../../runtime/actions/memory-actions.js';
+import { copy, fill, memAdvise, prefetch, updateHost } from '../../runtime/actions/memory-actions.js';
 import { openContext } from '../../runtime/devices/context-state.js';
 import { deviceState } from '../../runtime/devices/device-state.js';
 import { NativeQueues } from '../../runtime/devices/native-queues.js';
+import { bindPlaceholder } from '../../runtime/submit/claims.js';
 import { CommandGroup } from '../../runtime/submit/command-group.js';
 import { reportQueue } from '../../runtime/submit/delivery.js';
 import { QueueState } from '../../runtime/submit/queue-state.js';
@@ -21,12 +22,14 @@ import type { Kernel, KernelArgument } from '../kernel/kernel.js';
 import type { CaptureList, Captured, FillValue, ItemOf, Shape } from '../kernel/kernel-types.js';
 import { isClosure, launch } from '../kernel/launch.js';
 import type { NdRange, RangeLike } from '../kernel/range.js';
+import type { Accessor } from '../memory/accessor.js';
+import type { Buffer } from '../memory/buffer.js';
 import type { UsmPointer } from '../memory/device-pointer.js';
 import { Context, checkAsyncHandler, defaultContext } from '../platform/context.js';
 import { Device, deviceFor, isDevice } from '../platform/device.js';
 import { type DeviceSelector, defaultSelector, selectAmong } from '../platform/selectors.js';
 import { Event, type Events, allEvents, commandsOf, eventsAmong } from './event.js';
-import { Handler } from './handler.js';
+import { Handler, type MemoryOperand } from './handler.js';
 import { type HostTask, hostTask } from './host-task.js';
 
 /** For `new Queue`. */
@@ -117,6 +120,12 @@ function callWithHandler(describe: (handler: Handler) => void, group: CommandGro
     'invalid',
     'The callback of submit must not be async. Await first, or use a host task.',
   );
+}
+
+/** As in SYCL, a shortcut requires the placeholder accessors among its operands. */
+function required(operand: unknown, group: CommandGroup): unknown {
+  bindPlaceholder(operand, group);
+  return operand;
 }
 
 /** Takes commands for one device. No method that submits ever waits for other work. */
@@ -228,46 +237,57 @@ export class Queue {
     return this.#submit(allEvents('hostTask', dependsOn, more), (group) => hostTask(group, task));
   }
 
-  /** Copies all of the source's bytes. Each side is USM or an ordinary typed array. */
+  /** Copies all of the source's bytes. An accessor must be a placeholder, here and in `copy`, `fill` and `memset`. */
   memcpy(
-    destination: UsmPointer<HostArray>,
-    source: UsmPointer<HostArray>,
+    destination: MemoryOperand<HostArray>,
+    source: MemoryOperand<HostArray>,
     dependsOn?: Events,
     ...more: Events[]
   ): Event {
     return this.#submit(allEvents('memcpy', dependsOn, more), (group) =>
-      copy(group, destination, source, 'memcpy'),
+      copy(group, required(destination, group), required(source, group), 'memcpy'),
     );
   }
 
   /** Copies all of the source's elements. The order is the reverse of `memcpy`'s. */
   copy<T extends HostArray>(
-    source: UsmPointer<T>,
-    destination: UsmPointer<T>,
+    source: MemoryOperand<T>,
+    destination: MemoryOperand<T>,
     dependsOn?: Events,
     ...more: Events[]
   ): Event {
     return this.#submit(allEvents('copy', dependsOn, more), (group) =>
-      copy(group, destination, source, 'copy'),
+      copy(group, required(destination, group), required(source, group), 'copy'),
     );
   }
 
   /** Sets every element. */
   fill<T extends HostArray = TypedArray>(
-    destination: UsmPointer<T>,
+    destination: MemoryOperand<T>,
     value: FillValue<T>,
     dependsOn?: Events,
     ...more: Events[]
   ): Event {
     return this.#submit(allEvents('fill', dependsOn, more), (group) =>
-      fill(group, destination, value, 'fill'),
+      fill(group, required(destination, group), value, 'fill'),
     );
   }
 
   /** Sets every byte. */
-  memset(destination: UsmPointer<HostArray>, byte: number, dependsOn?: Events, ...more: Events[]): Event {
+  memset(destination: MemoryOperand<HostArray>, byte: number, dependsOn?: Events, ...more: Events[]): Event {
     return this.#submit(allEvents('memset', dependsOn, more), (group) =>
-      fill(group, destination, byte, 'memset'),
+      fill(group, required(destination, group), byte, 'memset'),
+    );
+  }
+
+  /** Brings the elements of a buffer, or of a placeholder accessor, to the buffer's host array. */
+  updateHost(
+    elements: Accessor<HostArray> | Buffer<HostArray>,
+    dependsOn?: Events,
+    ...more: Events[]
+  ): Event {
+    return this.#submit(allEvents('updateHost', dependsOn, more), (group) =>
+      updateHost(group, required(elements, group)),
     );
   }
 

@@ -3,6 +3,7 @@ import { type CopyOperation, type FillOperation, Span } from '../../backend/oper
 import { noWork } from '../../graph/description.js';
 import { checkCount } from '../../support/checks.js';
 import { SyclError, mismatch } from '../../support/errors.js';
+import { stateOf } from '../../support/hidden-state.js';
 import { type Region, bytesIn, contiguous, overlap } from '../../support/region.js';
 import { Resource } from '../../support/resource.js';
 import { describeScalar, fits, scalarBytes, scalars } from '../../support/scalars.js';
@@ -18,8 +19,9 @@ import {
 } from '../../support/typed-arrays.js';
 import { type UsmView, openUsm, pinArray, usmViewOf } from '../memory/allocation.js';
 import { hostOperation } from '../memory/buffer-storage.js';
+import { BufferView } from '../memory/buffer-view.js';
 import { expectWrite } from '../memory/pending-writes.js';
-import type { Requirement } from '../memory/requirement.js';
+import { type AccessMode, Requirement } from '../memory/requirement.js';
 import { requirementOf } from '../submit/claims.js';
 import type { CommandGroup } from '../submit/command-group.js';
 
@@ -76,6 +78,15 @@ function plainOperand(group: CommandGroup, array: HostArray, element: ElementTyp
   };
 }
 
+/** Undefined unless the value is a buffer. */
+function claimWhole(group: CommandGroup, value: unknown, mode: AccessMode): Requirement | undefined {
+  const view = stateOf(value, BufferView);
+  if (!view) return undefined;
+  const requirement = new Requirement(view, mode);
+  group.require(requirement);
+  return requirement;
+}
+
 function operandOf(group: CommandGroup, value: unknown, subject: string, isTarget: boolean): Operand {
   const requirement = requirementOf(value, group);
   if (requirement) return accessorOperand(requirement, subject, isTarget);
@@ -86,7 +97,9 @@ function operandOf(group: CommandGroup, value: unknown, subject: string, isTarge
   if (isForeignArray && isTarget) group.useTemporary(expectWrite(value as HostArray));
   if (isForeignArray) return plainOperand(group, value as HostArray, element, subject);
   if (usm) return usmOperand(group, usm, subject);
-  throw mismatch('invalid', subject, 'USM, a typed array or an accessor', value);
+  const whole = claimWhole(group, value, isTarget ? 'write' : 'read');
+  if (whole) return accessorOperand(whole, subject, isTarget);
+  throw mismatch('invalid', subject, 'USM, a typed array, a buffer or an accessor', value);
 }
 
 function run(
@@ -188,8 +201,10 @@ export function memAdvise(group: CommandGroup, pointer: unknown, given: unknown)
 }
 
 export function updateHost(group: CommandGroup, accessor: unknown): void {
-  const requirement = requirementOf(accessor, group);
-  if (!requirement) throw mismatch('invalid', 'The argument of updateHost', 'an accessor', accessor);
+  group.requireNoAction();
+  const requirement = requirementOf(accessor, group) ?? claimWhole(group, accessor, 'read');
+  if (!requirement)
+    throw mismatch('invalid', 'The argument of updateHost', 'an accessor or a buffer', accessor);
   group.runOnHost('update_host', requirement.view.storage.name, noWork);
   group.side = 'host';
   requirement.reads = requirement.keepsContents = true;

@@ -6,24 +6,39 @@ import { SyclError } from '../../support/errors.js';
 import { Passthrough, stateOf } from '../../support/hidden-state.js';
 import type { ImageShape, SamplerModes } from '../../support/image-formats.js';
 import type { ElementType } from '../../support/typed-arrays.js';
+import { Placeholder } from '../memory/placeholder.js';
 import type { Requirement } from '../memory/requirement.js';
 import type { CommandGroup } from './command-group.js';
 
 /** The constructor puts these fields on an `Accessor`. */
 export class BufferClaim extends Passthrough {
-  readonly #group: CommandGroup;
+  readonly #owner: CommandGroup | Placeholder;
   readonly #requirement: Requirement;
 
-  constructor(accessor: object, group: CommandGroup, requirement: Requirement) {
+  constructor(accessor: object, owner: CommandGroup | Placeholder, requirement: Requirement) {
     super(accessor);
-    this.#group = group;
+    this.#owner = owner;
     this.#requirement = requirement;
   }
 
   static readonly requirementOf = (value: unknown, group: CommandGroup): Requirement | undefined => {
-    if (!isObject(value) || !(#group in value)) return undefined;
-    if (value.#group === group) return value.#requirement;
-    throw foreignAccessor(`This accessor of buffer '${value.#requirement.view.storage.name}'`);
+    if (!isObject(value) || !(#owner in value)) return undefined;
+    const owner = value.#owner;
+    if (owner === group) return value.#requirement;
+    const { name } = value.#requirement.view.storage;
+    if (!(owner instanceof Placeholder)) throw foreignAccessor(`This accessor of buffer '${name}'`);
+    const requirement = owner.requirementIn(group);
+    if (requirement) return requirement;
+    throw new SyclError(
+      'kernel_argument',
+      `This placeholder accessor of buffer '${name}' is not part of the command group. Inside queue.submit, call h.require(accessor) before the action that uses it.`,
+    );
+  };
+
+  /** Does nothing for any other kind of value, or for a placeholder that the group has already. */
+  static readonly bindPlaceholder = (value: unknown, group: CommandGroup): void => {
+    const owner = isObject(value) && #owner in value ? value.#owner : undefined;
+    if (owner instanceof Placeholder && !owner.requirementIn(group)) group.require(owner.bindTo(group));
   };
 }
 
@@ -53,7 +68,7 @@ function foreignAccessor(subject: string): SyclError {
   );
 }
 
-export const requirementOf = BufferClaim.requirementOf;
+export const { requirementOf, bindPlaceholder } = BufferClaim;
 
 export function imageClaimOf(value: unknown, group: CommandGroup): ImageClaim | undefined {
   const claim = stateOf(value, ImageClaim);
