@@ -267,3 +267,20 @@ testWithDoubles('doubles past 2^63 keep their low 32 bits', (t) => {
   const captures = { from, to: new Int32Array(from.length) };
   return checkAgainstJavaScript(t, from.length, captures, (i, { from, to }) => (to[i] = from[i] | 0));
 });
+
+test('the extreme of a whole number and one that is not finite keeps all its digits', (t) => {
+  const x = Uint32Array.of(2 ** 32 - 1, 2 ** 24 + 1, 5, 0);
+  const captures = { x, out: new Uint32Array(6 * 16), sycl };
+  return checkAgainstJavaScript(t, 16, captures, (i, { x, out, sycl }) => {
+    const [whole, other] = [x[i & 3], i < 4 ? Infinity : i < 8 ? -Infinity : i < 12 ? NaN : 7];
+    const extremes = [
+      Math.min(whole, other),
+      Math.max(other, whole),
+      sycl.math.fmin(other, whole),
+      sycl.math.fmax(whole, other),
+      Math.floor(Math.min(Infinity, whole * 1024) / 1024),
+      Math.max(-Infinity, -whole) < -6 ? 1 : 2,
+    ];
+    extremes.forEach((each, k) => (out[6 * i + k] = each !== each ? 11 : each === Infinity ? 12 : each));
+  });
+});

@@ -1,11 +1,12 @@
 // `Math`, and the functions of `sycl.math`.
 import { math } from '../../support/math.js';
 import { type HelperName, callHelper } from '../helpers/index.js';
+import { sentinels } from '../helpers/numbers.js';
 import { type IntrinsicName, isIntrinsicName } from '../ir/intrinsics.js';
-import { type Expression, binary, call, cast, literal } from '../ir/nodes.js';
+import { type Expression, binary, call, cast, literal, select } from '../ir/nodes.js';
 import { arithmetic, asLargeAs, onFloats, plainConstants } from '../lower/arithmetic.js';
 import type { Context } from '../lower/context.js';
-import { mayBeNonFinite, toFloating, toNumber } from '../lower/convert.js';
+import { convert, mayBeNonFinite, toFloating, toNumber } from '../lower/convert.js';
 import type { Flow } from '../lower/flow.js';
 import {
   type Rounding,
@@ -16,6 +17,7 @@ import {
   typeCovering,
 } from '../lower/integer-arithmetic.js';
 import {
+  type IntegerType,
   booleanType,
   int32Type,
   integer,
@@ -66,8 +68,22 @@ function rounding(name: IntrinsicName | HelperName, exact?: Rounding): Definitio
   };
 }
 
+/** The sentinels are in the order of what they stand for, with NaN before all. So no digit is lost on the way through a float. */
+function extremeOfSentinels(flow: Flow, name: 'min' | 'max', keepsNaN: boolean, operands: Operands): Scalar {
+  const [a, b] = operands.map((operand) => rangeOf(operand)) as [IntegerType, IntegerType];
+  // Against an infinity, any value of the other operand may be the result.
+  const range = integer(Math.min(a.low, b.low), Math.max(a.high, b.high), true);
+  const [x, y] = operands.map((operand) =>
+    flow.saveCode(convert(flow.reusable(operand), range, flow.hasDouble)),
+  ) as [Expression, Expression];
+  if (keepsNaN === (name === 'min')) return scalar(range, call('long', name, x, y));
+  const [least, greatest] = [call('long', 'min', x, y), call('long', 'max', x, y)];
+  const hasNaN = binary('==', least, literal('long', sentinels.nan));
+  return scalar(range, keepsNaN ? select(hasNaN, least, greatest) : select(hasNaN, greatest, least));
+}
+
 function extreme(name: 'min' | 'max', floatName: IntrinsicName | HelperName): Definition {
-  return either((_, [a, b]) => {
+  const ofFinite = either((_, [a, b]) => {
     const type = typeCovering(rangeOf(a), rangeOf(b));
     const range = integer(
       Math[name](rangeOf(a).low, rangeOf(b).low),
@@ -75,6 +91,10 @@ function extreme(name: 'min' | 'max', floatName: IntrinsicName | HelperName): De
     );
     return scalar(range, call(type, name, cast(type, a.code), cast(type, b.code)));
   }, floatName);
+  return (flow, operands) =>
+    areIntegers(operands) && operands.some(mayBeNonFinite)
+      ? extremeOfSentinels(flow, name, !isIntrinsicName(floatName), operands)
+      : ofFinite(flow, operands);
 }
 
 const abs = either((_, [x]) => {
