@@ -28,6 +28,12 @@ export {
   groupBarrier,
   groupBroadcast,
   inclusiveScanOverGroup,
+  jointAllOf,
+  jointAnyOf,
+  jointExclusiveScan,
+  jointInclusiveScan,
+  jointNoneOf,
+  jointReduce,
   noneOfGroup,
   permuteGroupByXor,
   reduceOverGroup,
@@ -49,7 +55,12 @@ export type {
   Reducer,
 } from './api/kernel/kernel-types.js';
 export { Id, type IdLike, NdRange, type NdRangeOptions, Range, type RangeLike } from './api/kernel/range.js';
-export { type Reduction, type ReductionOptions, reduction } from './api/kernel/reduction.js';
+export {
+  type Reduction,
+  type ReductionOptions,
+  type SpanReduction,
+  reduction,
+} from './api/kernel/reduction.js';
 export { Accessor, LocalAccessor, type AccessOptions } from './api/memory/accessor.js';
 export { Buffer, type BufferOptions } from './api/memory/buffer.js';
 export { DevicePointer, type UsmPointer } from './api/memory/device-pointer.js';

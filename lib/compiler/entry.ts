@@ -7,6 +7,7 @@ import type { Captures } from './outside/captures.js';
 import type { Parameters } from './parameters.js';
 import { randomStreamText } from './random.js';
 import { Reductions } from './reductions.js';
+import { Span, spansOf } from './reductions/spans.js';
 import type { Signature } from './signature.js';
 import { refuse } from './source.js';
 import { isClass } from './syntax.js';
@@ -77,10 +78,13 @@ export function lowerMain(
   };
   const loops = new WorkLoops(context, parameters);
   const reductions = (): Reductions => new Reductions(context, parameters, captures, false);
+  const spans = spansOf(signature).map((plan) => new Span(context, parameters, captures, plan));
+  for (const span of spans) span.open();
   if (signature.shape === 'plain') {
     if (reduces(signature)) reductions().lowerOverRange(loops, runAt);
     else if (form.ownsLoops) loops.overRange(runAt);
     else runAt(coordinates(context, 'get_global_id'));
+    for (const span of spans) span.close();
     return;
   }
   const runItem = (): void =>

@@ -1,18 +1,15 @@
 // Kernels with reductions. Each work-item combines into accumulators of its own, each work-group leaves one
 // partial result, and a second kernel combines those. The order is fixed, so a float sum gives the same bits.
-import { type OperatorName, mayRound } from '../support/device-names.js';
-import { fillArray } from './arrays/classes.js';
+import type { Stored } from './builtins/exchange.js';
 import { type GroupValue, assumeRange, coordinates, largestRange, workGroup } from './builtins/items.js';
-import { namedOperator } from './builtins/operators.js';
-import { elementOf } from './ir/types.js';
 import type { Context } from './lower/context.js';
-import { scalarOf } from './lower/convert.js';
-import { elementOf as arrayElement } from './lower/elements.js';
-import { type Scalar, type Value, type View, builtin, constant, nothing, scalar } from './lower/values.js';
-import { privateArray, sharedArray, viewOver } from './lower/views.js';
+import { type Scalar, type Value, builtin, constant, nothing } from './lower/values.js';
 import type { Captures } from './outside/captures.js';
 import type { Parameters } from './parameters.js';
-import { type CaptureType, type ParameterPlan, mostWorkers, partNames } from './signature.js';
+import { accumulatorsIn, partialsOf, privateAccumulators, updateText } from './reductions/accumulators.js';
+import { Operands } from './reductions/operands.js';
+import { type ParameterPlan, type Signature, mostWorkers, traitsOfReduction } from './signature.js';
+import { refuse } from './source.js';
 import type { WorkLoops } from './work-loops.js';
 
 /** On a CPU, neighbouring indices go to different accumulators: several vectors' worth, to hide their latency. */
@@ -45,13 +42,16 @@ const foldInBlocksText = `(into, from, first, end, step, combine) => {
 }`;
 
 interface Reduction {
-  readonly index: number;
-  readonly target: View;
-  readonly name: OperatorName | undefined;
-  readonly combine: Value;
-  readonly keepsTarget: boolean;
-  readonly accumulators: View;
-  readonly partials: View;
+  readonly operands: Operands;
+  readonly accumulators: Value;
+  readonly partials: Value;
+}
+
+/** The captures of the reductions that are no spans. */
+export function totalsOf({ captures }: Signature): number[] {
+  return captures.flatMap((type, index) =>
+    type.kind === 'reduction' && traitsOfReduction(type).results === 'one' ? index : [],
+  );
 }
 
 export class Reductions {
@@ -65,11 +65,13 @@ export class Reductions {
     private readonly captures: Captures,
     private readonly isFinish: boolean,
   ) {
-    const { captures: types, device, shape } = context.signature;
+    const { device, shape } = context.signature;
     this.#runsAlone = device.prefersContiguousChunks && (isFinish || shape !== 'groups');
-    this.#all = types.flatMap((type, index) =>
-      type.kind === 'reduction' ? [this.#prepare(index, type)] : [],
-    );
+    this.#all = totalsOf(context.signature).map((index) => {
+      const operands = new Operands(context, captures, index);
+      const accumulators = privateAccumulators(context, operands, this.#lanes);
+      return { operands, accumulators, partials: partialsOf(context, parameters, operands) };
+    });
   }
 
   get #lanes(): number {
@@ -82,7 +84,7 @@ export class Reductions {
       this.#offerReducers(lane);
       kernel(ids);
     };
-    if (this.#runsAlone) loops.overRange(run, longRunLanes);
+    if (this.#runsAlone) loops.overRange(run, this.#all.length > 0 ? longRunLanes : undefined);
     else this.#stridedLoop((ids) => run(ids, constant(0)));
     this.#storePartials(workGroup(this.context, 1));
   }
@@ -97,14 +99,14 @@ export class Reductions {
   #storePartials(group: GroupValue): void {
     const { context } = this;
     for (const reduction of this.#all) {
-      const { accumulators, partials, combine } = reduction;
+      const { accumulators, partials, operands } = reduction;
       context.call(context.prelude(foldText), [
         accumulators,
         accumulators,
         constant(1),
         constant(this.#lanes),
         constant(1),
-        combine,
+        operands.combine,
       ]);
       const text =
         '(group, partials, total) => { if (group.leader()) partials[group.groupLinearId] = total; }';
@@ -116,65 +118,26 @@ export class Reductions {
     const { context } = this;
     const group = workGroup(context, 1);
     for (const reduction of this.#all) {
-      const { accumulators, partials, combine, target, keepsTarget } = reduction;
+      const { accumulators, partials, operands } = reduction;
       const [first, step] = this.#runsAlone
         ? [constant(0), constant(1)]
         : [group.localLinearId(), group.localLinearRange()];
-      const isSingle = accumulators.element.type.kind === 'single';
+      const isSingle = operands.held.some(({ type }) => type.kind === 'single');
       context.call(context.prelude(isSingle ? foldInBlocksText : foldText), [
         accumulators,
         partials,
         first,
         this.#size('groups', 0),
         step,
-        combine,
+        operands.combine,
       ]);
-      const text = `(group, target, total, combine, keeps) => {
-        if (group.leader()) target[0] = keeps ? combine(target[0], total) : total;
-      }`;
-      context.call(context.prelude(text), [
-        group,
-        target,
-        this.#totalOver(group, reduction),
-        combine,
-        constant(keepsTarget),
-      ]);
+      const firstRow = { ...operands.target, extents: operands.target.extents.slice(-1), strides: [] };
+      const conclude = builtin('conclude', ([total]) =>
+        operands.conclude(firstRow, constant(0), total as Value),
+      );
+      const text = '(group, conclude, total) => { if (group.leader()) conclude(total); }';
+      context.call(context.prelude(text), [group, conclude, this.#totalOver(group, reduction)]);
     }
-  }
-
-  #prepare(index: number, { name, detail }: CaptureType): Reduction {
-    const { context, captures } = this;
-    const parts = captures.partsOf(index);
-    const part = (partName: string): Value => captures.valueOf(parts.get(partName) as number);
-    const [start, operator] = detail.split(' ') as [string, OperatorName?];
-    const array = part(partNames.target) as View;
-    const target = { ...array, id: constant(-1), extents: array.extents.slice(-1), strides: [] };
-    // A CPU's work-item combines millions of values, and a single would drift.
-    const { hasDouble, prefersContiguousChunks } = context.signature.device;
-    const isWidened =
-      target.element.name === 'Float32Array' && mayRound(operator) && hasDouble && prefersContiguousChunks;
-    const element = isWidened ? arrayElement(context.flow, 'Float64Array') : target.element;
-    const storage = isWidened ? 'double' : elementOf(target.pointer.type);
-    const accumulators = (this.#lanes > 1 ? sharedArray : privateArray)(
-      context,
-      element,
-      storage,
-      this.#lanes,
-    );
-    fillArray(context, accumulators, part(partNames.identity));
-    const pointer = this.parameters.get(`${name}_partials`, 'partials', storage, {
-      space: 'global',
-      capture: index,
-    });
-    return {
-      index,
-      target,
-      accumulators,
-      name: operator,
-      combine: operator ? namedOperator(context, operator).combine : part(partNames.operator),
-      keepsTarget: start === 'keep',
-      partials: viewOver(context, element, pointer, constant(0)),
-    };
   }
 
   #size(source: ParameterPlan['source'], least: number, axis = 0): Scalar {
@@ -183,19 +146,24 @@ export class Reductions {
 
   #offerReducers(lane: Value): void {
     const { context } = this;
-    const text = '(lanes, lane, combine, value) => { lanes[lane] = combine(lanes[lane], value); }';
-    for (const { index, accumulators, combine } of this.#all) {
-      const { element } = accumulators;
-      // A bigint takes the target's sign.
-      const operand = (value: Scalar): Scalar =>
-        element.type.kind === 'bigint' ? scalar(element.type, element.encode(value)) : value;
+    for (const { operands, accumulators } of this.#all) {
       const method = builtin('combine', ([value]) =>
-        context.call(context.prelude(text), [accumulators, lane, combine, operand(scalarOf(value))]),
+        context.call(context.prelude(updateText), [
+          accumulators,
+          lane,
+          operands.combine,
+          operands.operand(value),
+        ]),
       );
-      this.captures.reducers.set(index, {
+      this.captures.reducers.set(operands.capture, {
         kind: 'builtin',
         name: 'a reduction',
         members: { combine: () => method },
+        elementAt: () =>
+          refuse(
+            'This reduction has one result',
+            'Call its combine(x), or give it { span: true } for a result in each element',
+          ),
       });
     }
   }
@@ -227,10 +195,15 @@ export class Reductions {
     ]);
   }
 
-  #totalOver(group: GroupValue, { accumulators, name, combine }: Reduction): Value {
-    const own = this.context.call(this.context.prelude('(lanes) => lanes[0]'), [accumulators]);
+  #totalOver(group: GroupValue, { accumulators, operands }: Reduction): Value {
+    const { context } = this;
+    const { exchange } = this.captures;
+    const { combine, traits, held } = operands;
+    const own = context.call(context.prelude('(lanes) => lanes[0]'), [accumulators]);
     if (this.#runsAlone) return own;
-    const stored = { ...accumulators.element, storage: elementOf(accumulators.pointer.type) };
-    return this.captures.exchange.scan(group, 'reduce', own, { name, combine, isCommutative: true }, stored);
+    if (operands.isStruct)
+      return exchange.reduceThrough(accumulatorsIn(context, operands, exchange.scratch), group, own, combine);
+    const combiner = { name: traits.operator, combine, isCommutative: true };
+    return exchange.scan(group, 'reduce', own, combiner, held[0] as Stored);
   }
 }

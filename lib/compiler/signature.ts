@@ -1,4 +1,5 @@
 // What a translation depends on, and what it gives. The API fills in the first and acts on the second.
+import type { OperatorName } from '../support/device-names.js';
 import type { Scalar } from '../support/scalars.js';
 import type { StructLayout } from '../support/struct-layout.js';
 import type { Place } from './source.js';
@@ -54,7 +55,7 @@ export interface CaptureType {
   readonly isOrdinary: boolean;
   /**
    * By its kind: an array's class, an image's kind and number of channels, a function's text, a built-in's path, a bigint's sign, a
-   * number's kind, how a reduction starts, a string, which absence, a count of variants, an alias's target, a fact as
+   * number's kind, a reduction's traits, a string, which absence, a count of variants, an alias's target, a fact as
    * JSON, or why it is unusable.
    */
   readonly detail: string;
@@ -74,6 +75,31 @@ export const partNames = {
   identity: '#identity',
   sampler: '#sampler',
 } as const;
+
+/** What a kernel is built for, of a reduction. */
+export interface ReductionTraits {
+  readonly keepsTarget: boolean;
+  /** A span has a result for each element of its target. A GPU has room for more copies of a short one. */
+  readonly results: 'one' | 'span' | 'shortSpan';
+  /** Undefined for a function. */
+  readonly operator: OperatorName | undefined;
+}
+
+/** In elements. */
+export const longestShortSpan = 1024;
+
+export function detailOfReduction({ keepsTarget, results, operator }: ReductionTraits): string {
+  return `${keepsTarget ? 'keep' : 'replace'} ${results} ${operator ?? ''}`;
+}
+
+export function traitsOfReduction({ detail }: CaptureType): ReductionTraits {
+  const [start, results, operator] = detail.split(' ') as [
+    string,
+    ReductionTraits['results'],
+    OperatorName | '',
+  ];
+  return { keepsTarget: start === 'keep', results, operator: operator || undefined };
+}
 
 /** The work-items that share a plain range with reductions between them. */
 export const mostWorkers = 2 ** 22;
@@ -163,9 +189,16 @@ export interface ParameterPlan {
     /** Of a `Schedule`: how many work-items or work-groups a worker takes, and the frames. */
     | 'share'
     | 'frames'
-    /** A reduction's result for each work-group, and their number. */
+    /** A reduction's partial results, with `axis` numbers for each, and how many work-groups leave one. */
     | 'partials'
     | 'groups'
+    /** Of a span's partial results: how many copies of the span they hold, and how many elements apart those are. */
+    | 'copies'
+    | 'pitch'
+    /** How many copies a fold leaves, or 0 if it is to write the target. */
+    | 'survivors'
+    /** Local memory for one copy of a span. */
+    | 'stage'
     /** Local memory, of `axis` elements for each work-item, or with 0 of one element. */
     | 'scratch'
     /** The memory with all tables, and the element at which a capture's column starts in it. */
@@ -194,6 +227,17 @@ export interface IndexCheck {
 export interface EntryPoint {
   readonly name: string;
   readonly parameters: readonly ParameterPlan[];
+}
+
+/** How a reduction over a span runs. Work-items combine into copies of the span, which `fold` fills and later combines. */
+export interface SpanPlan {
+  readonly capture: number;
+  /**
+   * `'own'`: each of the driver's work-items has a copy. `'atomic'`: work-groups share some. `'staged'`: the same, after a
+   * copy in local memory.
+   */
+  readonly sharing: 'own' | 'atomic' | 'staged';
+  readonly fold: EntryPoint;
 }
 
 /** For a kernel with the library's own loops. The driver runs workers in groups of one, each over a share. */
@@ -243,8 +287,9 @@ export interface Translation {
   /** OpenCL C. */
   readonly source: string;
   readonly main: EntryPoint;
-  /** Run as one work-group after `main`, it combines the reductions' partial results. */
+  /** Run as one work-group after `main`, it combines the partial results of the reductions that are no spans. */
   readonly finish: EntryPoint | undefined;
+  readonly spans: readonly SpanPlan[];
   readonly schedule: Schedule | undefined;
   /** Ends the sentence "It is scalar code, because…". Undefined for vector code. */
   readonly whyScalar: string | undefined;

@@ -18,7 +18,8 @@ import { type Unit, runPasses } from './passes/index.js';
 import { narrowParameters } from './passes/narrow-parameters.js';
 import { neededVariables } from './passes/tidy.js';
 import { racesIn } from './races.js';
-import { Reductions } from './reductions.js';
+import { Reductions, totalsOf } from './reductions.js';
+import { Span, spansOf } from './reductions/spans.js';
 import { refusalError } from './report.js';
 import { Restart, Revisions } from './revisions.js';
 import type { EntryPoint, Inspection, Race, Signature, Translation } from './signature.js';
@@ -88,11 +89,18 @@ class Attempt {
       main.kernel.body,
       (statement) => statement.op === 'items' && hasLoop(statement.body),
     );
-    const lowerFinish: Lower = (...parts) => new Reductions(...parts, true).lowerFinish();
     const finishForm = driverForm({ ...signature, subGroupSize: 0 });
-    const units = reduces(signature)
-      ? [main, this.#lower(`${main.kernel.name}finish`, finishForm, lowerFinish, new EdgeReads())]
-      : [main];
+    const after = (suffix: string, lower: Lower): Unit =>
+      this.#lower(main.kernel.name + suffix, finishForm, lower, new EdgeReads());
+    const finish =
+      totalsOf(signature).length > 0
+        ? [after('finish', (...parts) => new Reductions(...parts, true).lowerFinish())]
+        : [];
+    const spans = spansOf(signature);
+    const folds = spans.map((span, i) =>
+      after(`fold${i}`, (...parts) => new Span(...parts, span).lowerFold()),
+    );
+    const units = [main, ...folds, ...finish];
     const entries = units.map((unit) => this.#compile(unit, inspection));
     const { indexChecks, readsPastEdges, usesSubGroups } = this.#findings;
     const {
@@ -113,7 +121,8 @@ class Attempt {
         signature.mixesTypes,
       ),
       main: entries[0] as EntryPoint,
-      finish: entries[1],
+      finish: entries[1 + spans.length],
+      spans: spans.map((span, i) => ({ ...span, fold: entries[1 + i] as EntryPoint })),
       schedule: form.ownsLoops ? { lanes: form.lanes, hasLoops, frameBytes: main.frameBytes } : undefined,
       whyScalar,
       indexChecks: [...new Map(indexChecks.map((check) => [JSON.stringify(check), check])).values()],

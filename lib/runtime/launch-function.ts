@@ -57,7 +57,7 @@ function requestFor(group: CommandGroup, range: unknown, first: unknown, second:
   const global = range === noRange ? one : (groups?.global ?? sizesOf(range, 'The range', 'nd_range'));
   const cache = kernelCacheOf(group);
   const reader = new OutsideReader(
-    new CaptureReader(group, cache.traits.hasDouble).readAll(hasCaptureList ? first : noList),
+    new CaptureReader(group, cache.traits).readAll(hasCaptureList ? first : noList),
     kernel,
   );
   const subGroupSize = groups?.subGroupSize ?? 0;

@@ -1,6 +1,16 @@
 // What kernels can name: the compiler and the host device must agree on it.
 import type { Scalar } from './scalars.js';
 
+/** The group functions that take an array. */
+export const jointFunctionNames = [
+  'jointAnyOf',
+  'jointAllOf',
+  'jointNoneOf',
+  'jointReduce',
+  'jointInclusiveScan',
+  'jointExclusiveScan',
+] as const;
+
 export const groupFunctionNames = [
   'groupBarrier',
   'groupBroadcast',
@@ -14,6 +24,7 @@ export const groupFunctionNames = [
   'reduceOverGroup',
   'inclusiveScanOverGroup',
   'exclusiveScanOverGroup',
+  ...jointFunctionNames,
 ] as const;
 
 export const deviceFunctionNames = [...groupFunctionNames, 'atomicRef', 'atomicFence'] as const;

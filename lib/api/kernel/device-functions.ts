@@ -110,6 +110,71 @@ export function exclusiveScanOverGroup(group: Group, ...args: unknown[]): Plain 
   return request('exclusiveScanOverGroup', group, ...args);
 }
 
+type Elements<T> = { readonly [index: number]: T; readonly length: number };
+type Output<T> = { [index: number]: T; readonly length: number };
+
+/** Whether any element of an array passes a test. All work-items of the group give the same arguments, here and in its kin. */
+export function jointAnyOf<T>(group: Group, array: Elements<T>, passes: (element: T) => unknown): boolean {
+  return request('jointAnyOf', group, array, passes);
+}
+
+/** Whether every element of an array passes a test. */
+export function jointAllOf<T>(group: Group, array: Elements<T>, passes: (element: T) => unknown): boolean {
+  return request('jointAllOf', group, array, passes);
+}
+
+/** Whether no element of an array passes a test. */
+export function jointNoneOf<T>(group: Group, array: Elements<T>, passes: (element: T) => unknown): boolean {
+  return request('jointNoneOf', group, array, passes);
+}
+
+/** The elements of an array, combined in their order by the group together. */
+export function jointReduce<T extends Plain>(
+  group: Group,
+  array: Elements<T>,
+  operator: Operator<Widened<T>>,
+  options?: Identity<T>,
+): Widened<T>;
+export function jointReduce<T extends Plain>(
+  group: Group,
+  array: Elements<T>,
+  init: Widened<T>,
+  operator: Operator<Widened<T>>,
+): Widened<T>;
+export function jointReduce(group: Group, ...args: unknown[]): Plain {
+  return request('jointReduce', group, ...args);
+}
+
+/** Sets each element of `output` to those of `input` up to it, combined. The two may be one array. */
+export function jointInclusiveScan<T extends number | bigint>(
+  group: Group,
+  input: Elements<T>,
+  output: Output<T>,
+  operator: Operator<Widened<T>>,
+  init?: Widened<T> | Identity<T>,
+): void {
+  return request('jointInclusiveScan', group, input, output, operator, init);
+}
+
+/** The same with the elements before it. The first gets `init`, or the operator's identity. */
+export function jointExclusiveScan<T extends number | bigint>(
+  group: Group,
+  input: Elements<T>,
+  output: Output<T>,
+  operator: Operator<Widened<T>>,
+  options?: Identity<T>,
+): void;
+export function jointExclusiveScan<T extends number | bigint>(
+  group: Group,
+  input: Elements<T>,
+  output: Output<T>,
+  init: Widened<T>,
+  operator: Operator<Widened<T>>,
+): void;
+export function jointExclusiveScan(group: Group, ...args: unknown[]): void {
+  return request('jointExclusiveScan', group, ...args);
+}
+
 /** One element, for operations that no other work-item can come between. Each `fetch…` gives its old value. */
 export interface AtomicRef<T = number> {
   load(order?: MemoryOrder, scope?: MemoryScope): T;
@@ -161,6 +226,12 @@ const builtins = {
   reduceOverGroup,
   inclusiveScanOverGroup,
   exclusiveScanOverGroup,
+  jointAllOf,
+  jointAnyOf,
+  jointExclusiveScan,
+  jointInclusiveScan,
+  jointNoneOf,
+  jointReduce,
   atomicRef,
   atomicFence,
 };

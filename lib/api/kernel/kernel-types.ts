@@ -90,6 +90,14 @@ export interface Reducer<T = number> {
   combine(value: T): void;
 }
 
+/** What an index into a span of reductions gives in a kernel. */
+export type ReducerRow<T, S> =
+  SizesOf<S> extends readonly [number, number]
+    ? ArrayLike<Reducer<T>>
+    : SizesOf<S> extends readonly [number, number, number]
+      ? ArrayLike<ArrayLike<Reducer<T>>>
+      : Reducer<T>;
+
 /** One of SYCL's operators by name, or an associative function. */
 export type Operator<T = number> = OperatorName | ((a: T, b: T) => T);
 

@@ -159,7 +159,7 @@ const rollCallText = `(marks, id, size, barrier) => {
 export class Exchange {
   constructor(
     private readonly context: Context,
-    private readonly scratch: ScratchSource,
+    readonly scratch: ScratchSource,
   ) {}
 
   isAlone(group: GroupValue): boolean {
@@ -241,6 +241,15 @@ export class Exchange {
     return held(elementAt(context, results, constant(resultPlaces[kind])).read());
   }
 
+  /** For values that are no numbers. `scratch` has an element for each work-item of the work-group. */
+  reduceThrough(scratch: Value, group: GroupValue, value: Value, combine: Value): Value {
+    return this.#through(scratch, group, scanText, [
+      value,
+      combine,
+      this.context.prelude(lastIndices.reduce),
+    ]);
+  }
+
   /** Only in one dimension do all drivers make their sub-groups of runs of work-items, in order. */
   #scansBySubGroups(group: GroupValue, kind: ScanKind, combiner: Combiner, stored: Stored): boolean {
     const { context } = this;
@@ -276,6 +285,11 @@ export class Exchange {
     // The last sub-group may be short, so each starts at a multiple of the largest size.
     const memory = this.scratch(stored.storage, group.scope === 'sub_group' ? 2 : 1);
     const scratch = { ...viewOver(context, stored, memory, group.localLinearRange()), offset: group.start() };
+    return this.#through(scratch, group, text, args);
+  }
+
+  #through(scratch: Value, group: GroupValue, text: string, args: readonly Value[]): Value {
+    const { context } = this;
     const barrier = builtin('barrier', () => this.barrier(group));
     return context.call(context.prelude(text), [
       scratch,

@@ -22,17 +22,15 @@ import {
   type Value,
   builtin,
   constant,
-  isAbsent,
   nothing,
   scalar,
-  withinEdges,
 } from '../lower/values.js';
 import { refuse } from '../source.js';
 import { notePosition } from '../syntax.js';
 import type { Exchange, ScanKind } from './exchange.js';
 import { type GroupValue, largestGroup } from './items.js';
-import { type Operator, namedOperator, operatorFrom } from './operators.js';
-import { isOptions, optionsFrom } from './options.js';
+import { JointAlgorithms } from './joint.js';
+import { type Operator, namedOperator, operatorAmong } from './operators.js';
 
 export class GroupFunctions {
   constructor(
@@ -67,8 +65,19 @@ export class GroupFunctions {
       // An operand may read memory that another work-item changes once it is past a barrier.
       const operands = args.map((operand) => flow.save(operand));
       if (boundsErrorRecord) this.exchange.checkAllArrive(group as GroupValue, name);
-      return this.functions[name]?.(group as GroupValue, operands) as Value;
+      const lower = this.functions[name] ?? this.#jointFunctions()[name];
+      return lower?.(group as GroupValue, operands) as Value;
     });
+  }
+
+  #jointFunctions(): GroupFunctions['functions'] {
+    return new JointAlgorithms(this.context, {
+      barrier: (group) => this.exchange.barrier(group),
+      anyOf: (group, condition) => this.#vote(group, condition, 'logical_or'),
+      broadcast: (group, value, source) => this.#shuffle(group, this.context.flow.save(value), source),
+      prefix: (group, kind, value, operator) =>
+        this.#prefix(group, kind, this.context.flow.save(scalarOf(value)), operator),
+    }).functions;
   }
 
   /** The host device makes generators of the functions that are under way, which only a plain call can resume. */
@@ -148,14 +157,7 @@ export class GroupFunctions {
   #combine(group: GroupValue, kind: ScanKind, [given, ...rest]: readonly Value[]): Value {
     const { context } = this;
     const value = scalarOf(given);
-    const { identity } = optionsFrom(context, rest.find(isOptions), ['identity']);
-    const others = rest.map(withinEdges).filter((each) => !isOptions(each) && !isAbsent(each));
-    // SYCL puts the initial value before the operator in some of these functions, and after it in others.
-    const init = others.find((each) => each.kind === 'scalar');
-    const operator = operatorFrom(
-      context,
-      others.find((each) => each.kind !== 'scalar'),
-    );
+    const { operator, init, identity } = operatorAmong(context, rest);
     const first = init ?? identity ?? operator.identityFor(value);
     if (kind === 'exclusive' && !first)
       refuse('An exclusive scan needs its first value', 'Pass { identity } after the operator');

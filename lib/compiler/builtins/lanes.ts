@@ -4,7 +4,7 @@ import { compare } from '../lower/compare.js';
 import type { Context } from '../lower/context.js';
 import { heldAs, scalarOf } from '../lower/convert.js';
 import { integer, largestUint32 } from '../lower/types.js';
-import { type Scalar, type Value, builtin, constant, scalar } from '../lower/values.js';
+import { type Scalar, type Value, builtin, constant, nothing, scalar } from '../lower/values.js';
 
 export function laneId({ form: { lanes } }: Context): Scalar {
   return lanes === 1 ? constant(0) : scalar(integer(0, lanes - 1), call('int', 'lane_id'));
@@ -13,7 +13,7 @@ export function laneId({ form: { lanes } }: Context): Scalar {
 /** `'read_lane'` takes a lane that is the same for all, and gives a uniform value. */
 export function fromLane(
   { flow, form }: Context,
-  name: 'read_lane' | 'shuffle_lanes',
+  name: 'read_lane' | 'read_lane_in_turn' | 'shuffle_lanes',
   value: Scalar,
   lane: Scalar,
 ): Scalar {
@@ -30,6 +30,25 @@ function lanesPresent({ flow, form }: Context): Scalar {
 
 export function isFull(context: Context): Scalar {
   return compare(context.flow, '===', lanesPresent(context), constant(2 ** context.form.lanes - 1));
+}
+
+const turnsText = `(present, takeTurn) => {
+  for (let waiting = present | 0; waiting !== 0; waiting &= waiting - 1) takeTurn(31 - Math.clz32(waiting & -waiting));
+}`;
+
+/** Runs some code for one lane after another, with that lane's values. So it may update memory that they share. */
+export function inTurns(context: Context, values: readonly Scalar[], lower: (own: Scalar[]) => void): void {
+  const saved = values.map((value) => context.flow.save(value));
+  if (context.form.lanes === 1) return lower(saved);
+  const takeTurn = builtin('takeTurn', ([lane]) => {
+    const own = (value: Scalar): Scalar =>
+      value.type.constant === undefined
+        ? fromLane(context, 'read_lane_in_turn', value, scalarOf(lane))
+        : value;
+    lower(saved.map(own));
+    return nothing;
+  });
+  context.call(context.prelude(turnsText), [lanesPresent(context), takeTurn]);
 }
 
 /** A full vector takes a step for each power of two. In any other, the lanes that are on take turns. */

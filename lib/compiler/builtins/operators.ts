@@ -2,8 +2,8 @@
 import { type OperatorName, identityOf, operatorNames } from '../../support/device-names.js';
 import type { Context } from '../lower/context.js';
 import { scalarOf } from '../lower/convert.js';
-import { type Scalar, type Value, builtin, constant } from '../lower/values.js';
-import { choiceFrom } from './options.js';
+import { type Scalar, type Value, builtin, constant, isAbsent, withinEdges } from '../lower/values.js';
+import { choiceFrom, isOptions, optionsFrom } from './options.js';
 
 /** For numbers, and where it differs for bigints and for booleans. */
 const texts: Record<OperatorName, { number: string; bigint?: string; boolean?: string }> = {
@@ -36,10 +36,24 @@ export function namedOperator(context: Context, name: OperatorName): Operator {
   return { name, combine, identityFor };
 }
 
-export function operatorFrom(context: Context, value: Value | undefined): Operator {
+function operatorFrom(context: Context, value: Value | undefined): Operator {
   if (value?.kind === 'closure')
     return { name: undefined, combine: value, identityFor: () => value.identity };
   if (value?.kind === 'builtin' && value.call)
     return { name: undefined, combine: value, identityFor: () => undefined };
   return namedOperator(context, choiceFrom(value, operatorNames, 'An operator that is not a function'));
+}
+
+/** SYCL puts the initial value before the operator in some functions, and after it in others. */
+export function operatorAmong(
+  context: Context,
+  args: readonly Value[],
+): { operator: Operator; init: Value | undefined; identity: Value | undefined } {
+  const { identity } = optionsFrom(context, args.find(isOptions), ['identity']);
+  const others = args.map(withinEdges).filter((each) => !isOptions(each) && !isAbsent(each));
+  const operator = operatorFrom(
+    context,
+    others.find((each) => each.kind !== 'scalar'),
+  );
+  return { operator, init: others.find((each) => each.kind === 'scalar'), identity };
 }

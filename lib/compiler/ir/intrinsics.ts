@@ -109,7 +109,8 @@ export const intrinsics = {
 
   // What a work-item can ask of the others in its vector. `active_lanes` has a bit for each that is on.
   ...family(['lane_id', 'shuffle_lanes'], { sameFor: 'none', inVectors: 'acrossLanes' }),
-  ...family(['active_lanes', 'read_lane'], { sameFor: 'lanes', inVectors: 'acrossLanes' }),
+  // `read_lane_in_turn` is `read_lane`, and marks a loop that runs once for each lane.
+  ...family(['active_lanes', 'read_lane', 'read_lane_in_turn'], { sameFor: 'lanes', inVectors: 'acrossLanes' }),
 
   // What the vectorizer makes. emit/vector-library.ts defines them.
   ...family(['mask_bits', 'permute', '__builtin_expect'], {}),

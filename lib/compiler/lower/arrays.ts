@@ -18,6 +18,7 @@ import { type IntegerType, booleanType, isIntegralType } from './types.js';
 import { refuseOutsideWrite } from './unchangeable.js';
 import {
   type Outside,
+  type Reference,
   type Scalar,
   type Union,
   type Value,
@@ -30,12 +31,6 @@ import {
   scalar,
 } from './values.js';
 import { arrayId } from './views.js';
-
-/** Something that can be read and assigned to. */
-export interface Reference {
-  read(): Value;
-  write(value: Value): void;
-}
 
 function rowOf(context: Context, view: View, given: Value): View {
   if (!isIntegralType(scalarOf(given).type))
@@ -76,10 +71,20 @@ function structAt(context: Context, view: View, given: Value): View {
 }
 
 /** What is stored in a vector: an array's elements, or an object's `x`, `y`, `z` and `w`. */
-function lanesOf(context: Context, source: Value, vector: View): Value[] {
-  if (isArray(source)) return elementsOf(context, source, lengthOf(context, vector).type.constant as number);
-  const names = laneNames.slice(0, lengthOf(context, vector).type.constant as number);
-  return names.map((name) => context.property(source, name));
+export function lanesOf(context: Context, source: Value, count: number): Value[] {
+  const given = isArray(source)
+    ? elementsOf(context, source, count)
+    : laneNames.slice(0, count).map((name) => context.property(source, name));
+  const lanes = given.map((lane) => context.flow.save(lane));
+  if (lanes.length !== count)
+    refuse(`This field has ${count} lanes, not ${lanes.length}`, 'Assign each by itself');
+  return lanes;
+}
+
+/** What is stored in a struct's field. */
+export function fieldFrom(context: Context, source: Value, name: string): Value {
+  const part = context.property(source, name, true);
+  return isAbsent(part) ? expected(`a struct with the field '${name}'`, source) : part;
 }
 
 /** A struct or a vector, to which an assignment copies every part. */
@@ -88,17 +93,12 @@ function referenceToAggregate(context: Context, aggregate: View): Reference {
     const [target, source] = [context.flow.save(aggregate), context.flow.save(given)];
     if (isStruct(target)) {
       for (const { name } of target.element.layout?.fields ?? []) {
-        const part = context.property(source, name, true);
-        fieldOf(context, target, name).write(
-          isAbsent(part) ? expected(`a struct with the field '${name}'`, source) : part,
-        );
+        const part = fieldFrom(context, source, name);
+        fieldOf(context, target, name).write(part);
       }
       return;
     }
-    const lanes = lanesOf(context, source, target).map((lane) => context.flow.save(lane));
-    const count = lengthOf(context, target).type.constant;
-    if (lanes.length !== count)
-      refuse(`This field has ${count} lanes, not ${lanes.length}`, 'Assign each by itself');
+    const lanes = lanesOf(context, source, lengthOf(context, target).type.constant as number);
     lanes.forEach((lane, i) => elementAt(context, target, constant(i)).write(lane));
   };
   return { read: () => aggregate, write };

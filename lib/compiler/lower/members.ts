@@ -5,8 +5,8 @@ import type { Expression } from '../ir/nodes.js';
 import { limits } from '../limits.js';
 import { refuse } from '../source.js';
 import { withoutAbsent } from './absence.js';
-import { type Reference, elementAt, elementsOf } from './arrays.js';
-import { pick } from './choice.js';
+import { elementAt, elementsOf } from './arrays.js';
+import { dispatch, pick } from './choice.js';
 import { superMember } from './classes.js';
 import { compare } from './compare.js';
 import type { Context } from './context.js';
@@ -19,6 +19,8 @@ import { readProperty, writeProperty } from './properties.js';
 import { placeNamed } from './scopes.js';
 import { isNumber } from './types.js';
 import {
+  type Reference,
+  type Builtin,
   type Tuple,
   type Value,
   type View,
@@ -65,6 +67,17 @@ function lookUp(context: Context, object: Value, given: Value): Value | undefine
   );
 }
 
+/** Only a span's reducers can be one of several, and those cannot be assigned. */
+function elementOfBuiltin({ flow }: Context, object: Value, key: Value): Reference {
+  const at = (option: Value, index: Value): Reference => (option as Required<Builtin>).elementAt(index);
+  if (object.kind !== 'union') return at(object, key);
+  const index = flow.save(key);
+  return {
+    read: () => dispatch(flow, object, (option) => at(option, index).read()),
+    write: (value) => at(optionsOf(object)[0] as Value, index).write(value),
+  };
+}
+
 export function referenceTo(
   context: Context,
   given: Value,
@@ -78,6 +91,8 @@ export function referenceTo(
     given,
     isName ? `something with the property '${stringOf(key) ?? '…'}'` : 'an array',
   );
+  if (!isName && optionsOf(object).every((option) => option.kind === 'builtin' && option.elementAt))
+    return elementOfBuiltin(context, object, key);
   if (object.kind === 'view' && key.kind === 'tuple') return wholeIndexReference(context, object, key);
   if (isArray(object) && !isName)
     return namedElement(context, object, key, node.end, node.property.type === 'Literal');

@@ -2,7 +2,7 @@
 import { type Expression, literal, select } from '../ir/nodes.js';
 import { notePosition } from '../syntax.js';
 import { checkIndex, lengthOf } from './array-facts.js';
-import { type Reference, elementAt } from './arrays.js';
+import { elementAt } from './arrays.js';
 import { choice, dispatch, pick, unconditional } from './choice.js';
 import { compare } from './compare.js';
 import type { Context } from './context.js';
@@ -12,7 +12,16 @@ import { rangeOf } from './integer-arithmetic.js';
 import { isAlike } from './likeness.js';
 import { integer, isIntegralType, largestExact, representationOf } from './types.js';
 import { refuseOutsideWrite } from './unchangeable.js';
-import { type ReadSite, type Scalar, type Value, constant, nothing, optionsOf, scalar } from './values.js';
+import {
+  type Reference,
+  type ReadSite,
+  type Scalar,
+  type Value,
+  constant,
+  nothing,
+  optionsOf,
+  scalar,
+} from './values.js';
 
 export function hasElement(context: Context, array: Value, index: Scalar): Expression {
   const { flow } = context;

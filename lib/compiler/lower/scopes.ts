@@ -3,10 +3,9 @@ import type { AnyNode, Function as FunctionNode, Class, Identifier } from 'acorn
 
 import { refuse } from '../source.js';
 import { factsOf, namesIn } from '../syntax.js';
-import type { Reference } from './arrays.js';
 import type { Context } from './context.js';
 import { isSameClosure } from './likeness.js';
-import { type Closure, Scope, Slot, type Value, nothing, simplest } from './values.js';
+import { type Reference, type Closure, Scope, Slot, type Value, nothing, simplest } from './values.js';
 
 /** No program gives these another meaning. */
 const fixedNames = new Set(['undefined', 'NaN', 'Infinity']);

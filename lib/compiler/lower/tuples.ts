@@ -4,7 +4,6 @@ import { limits } from '../limits.js';
 import { refuse } from '../source.js';
 import { arithmetic } from './arithmetic.js';
 import { checkIndex, lengthOf } from './array-facts.js';
-import type { Reference } from './arrays.js';
 import { mapOptions, pick, pickAmong } from './choice.js';
 import { compare } from './compare.js';
 import type { Context } from './context.js';
@@ -17,6 +16,7 @@ import { areCertainlyEqual } from './lengths.js';
 import { integer, isIntegralType } from './types.js';
 import { requireChangeable } from './unchangeable.js';
 import {
+  type Reference,
   type Scalar,
   Slot,
   type Tuple,

@@ -148,6 +148,12 @@ export interface Accessor {
   readonly set: Value | undefined;
 }
 
+/** Something that can be read and assigned to. */
+export interface Reference {
+  read(): Value;
+  write(value: Value): void;
+}
+
 export interface Builtin {
   readonly kind: 'builtin';
   readonly name: string;
@@ -156,6 +162,8 @@ export interface Builtin {
   readonly call?: (args: readonly Value[], self: Value) => Value;
   readonly construct?: (args: readonly Value[]) => Value;
   readonly members?: Readonly<Record<string, () => Value>>;
+  /** Set if it can be indexed, although it is no array. */
+  readonly elementAt?: (index: Value) => Reference;
   /** Set for what `keys()`, `values()` and `entries()` give. */
   readonly sequence?: {
     readonly array: Value;

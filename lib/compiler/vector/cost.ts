@@ -1,15 +1,16 @@
 // Estimates whether vector code is faster than scalar code. It is not where memory must be reached a lane at a time
 // and little is computed. Costs are in scalar loads, as measured where a gather is about as fast as separate loads.
-import { type Expression, type Statement, constantOf } from '../ir/nodes.js';
+import { type Expression, type Statement, type StatementOf, constantOf, isCallOf } from '../ir/nodes.js';
 import { byteSizes, elementOf, isFloating } from '../ir/types.js';
-import { blocksOf, forEachStatement, someNode } from '../ir/walk.js';
+import { blocksOf, expressionsOf, forEachStatement, someNode } from '../ir/walk.js';
 import type { Place } from '../source.js';
 import type { VectorMemory } from './memory.js';
 import { Obstacle } from './obstacles.js';
 import type { Shapes } from './shapes.js';
 
-/** For each lane. A loop along a run of a work-item's own is worse: scalar code has it in the cache, or in vectors. */
-const laneCosts = { gather: 2.5, scatter: 4.5, ownRun: 6 };
+/** For each lane. A loop along a run of a work-item's own is worse: scalar code has it in the cache, or in vectors.
+ * A turn finds its lane, and takes that lane's values out of their vectors. */
+const laneCosts = { gather: 2.5, scatter: 4.5, ownRun: 6, turn: 12 };
 const vectorOperation = 1.5;
 /** What scalar code loses by guessing a branch. */
 const varyingBranch = 3;
@@ -44,6 +45,16 @@ function stepsWith(node: Expression, counters: ReadonlySet<Expression>): boolean
   return counters.has(node) || (isSum && node.args.some((operand) => stepsWith(operand, counters)));
 }
 
+/** Whether a loop's own rounds, and not an inner loop's, are one for each lane. */
+function takesTurns(body: readonly Statement[]): boolean {
+  const isTurn = (node: Expression): boolean => isCallOf(node, 'read_lane_in_turn');
+  return body.some(
+    (statement) =>
+      expressionsOf(statement).some((node) => someNode(node, isTurn)) ||
+      (statement.op !== 'loop' && blocksOf(statement).some(takesTurns)),
+  );
+}
+
 function scalarCostOf(node: Expression): number {
   if (node.op === 'call') return node.callee.cost ?? 1;
   if (node.op === 'load') return 1;
@@ -74,9 +85,17 @@ class Estimate {
         this.#counters.add(statement.variable);
       if (statement.op === 'if' && this.shapes.of(statement.value) !== 0)
         this.#count(varyingBranch, vectorOperation);
-      if (statement.op === 'loop') this.#loop(statement.body);
+      if (statement.op === 'loop' && takesTurns(statement.body)) this.#turns(statement);
+      else if (statement.op === 'loop') this.#loop(statement.body);
       else for (const inner of blocksOf(statement)) this.add(inner);
     }
+  }
+
+  #turns({ body, place }: StatementOf<'loop'>): void {
+    const one = new Estimate(1, this.shapes, this.memory);
+    one.add(body);
+    const reason = 'work-items take turns to combine into a span';
+    this.#countByLane(one.scalar, one.scalar + laneCosts.turn, reason, place);
   }
 
   #loop(body: readonly Statement[]): void {

@@ -84,7 +84,8 @@ export class VectorExpressions {
   uniform(node: Expression): Expression {
     const [operand, which] = node.args as [Expression, Expression];
     if (isCallOf(node, 'active_lanes')) return maskBits(this.around.mask);
-    if (!isCallOf(node, 'read_lane')) return mapOperands(node, (each) => this.uniform(each));
+    if (!isCallOf(node, 'read_lane') && !isCallOf(node, 'read_lane_in_turn'))
+      return mapOperands(node, (each) => this.uniform(each));
     const shape = this.shapes.of(operand);
     if (shape === 0) return this.uniform(operand);
     if (shape !== 'varying' && constantOf(which) === 0) return cast(node.type, this.firstLane(operand));

@@ -1,10 +1,11 @@
 // Work-groups on the host device. Each work-item is a generator, which pauses at every group function.
 import { type Place, excerptOf } from '../../compiler/source.js';
-import { isObject } from '../../support/checks.js';
 import { type OperatorName, identityOf } from '../../support/device-names.js';
 import { absenceError } from '../jit/request.js';
 import { GroupRequest } from './group-request.js';
 import type { HostGroup } from './host-items.js';
+import { jointFunctions } from './host-joint.js';
+import { combinerFor, isGenerator, operatorAmong } from './host-operators.js';
 
 /** A work-item waits at a group function. */
 interface Pause {
@@ -13,14 +14,10 @@ interface Pause {
 }
 
 export type Paused = Generator<Pause, unknown, unknown>;
-export type Combine = (a: unknown, b: unknown) => unknown;
-
-const isPaused = (value: unknown): value is Paused =>
-  isObject(value) && Object.prototype.toString.call(value) === '[object Generator]';
 
 /** Runs what a call returned to its end: another paused function, a group function, or a plain value. */
 export function* resume(result: unknown, call?: Place): Paused {
-  if (isPaused(result)) return yield* result;
+  if (isGenerator(result)) return yield* result;
   if (!(result instanceof GroupRequest)) return result;
   return result.group.localLinearRange === 1 ? answersTo([result])[0] : yield { request: result, call };
 }
@@ -35,56 +32,24 @@ export function* resumedWith(item: Paused, prepare: () => void): Paused {
   }
 }
 
-/** The result of a call that has no group function in it. */
-export function finished(result: unknown): unknown {
-  return isPaused(result) ? result.next().value : result;
-}
-
-/** Of the first operand's kind. */
-function truthLike(a: unknown, truth: unknown): unknown {
-  return typeof a === 'boolean'
-    ? Boolean(truth)
-    : typeof a === 'bigint'
-      ? BigInt(Boolean(truth))
-      : Number(Boolean(truth));
-}
-
-/** Bigints take the same operators as numbers. */
-const operators: Record<OperatorName, (a: number, b: number) => unknown> = {
-  plus: (a, b) => a + b,
-  multiplies: (a, b) => a * b,
-  minimum: (a, b) => (typeof a === 'bigint' ? (b < a ? b : a) : Math.min(a, b)),
-  maximum: (a, b) => (typeof a === 'bigint' ? (b > a ? b : a) : Math.max(a, b)),
-  bit_and: (a, b) => a & b,
-  bit_or: (a, b) => a | b,
-  bit_xor: (a, b) => a ^ b,
-  logical_and: (a, b) => truthLike(a, a && b),
-  logical_or: (a, b) => truthLike(a, a || b),
-};
-
-export function combinerFor(operator: unknown): Combine {
-  if (typeof operator === 'string') return operators[operator as OperatorName] as Combine;
-  return (a, b) => finished((operator as Combine)(a, b));
-}
-
 function combinations(name: GroupRequest['name'], requests: readonly GroupRequest[]): unknown[] {
   const [first, ...rest] = (requests[0] as GroupRequest).args;
-  const operator = rest.find((each) => typeof each === 'string' || typeof each === 'function');
-  const init = rest.find((each) => ['number', 'bigint', 'boolean'].includes(typeof each));
+  const { operator, init, identity } = operatorAmong(rest);
   const combine = combinerFor(operator);
   let sum = init;
   const sums = requests.map(({ args: [x] }) => (sum = sum === undefined ? x : combine(sum, x)));
   if (name !== 'exclusiveScanOverGroup') return name === 'reduceOverGroup' ? sums.fill(sum) : sums;
-  const given = (rest.find((each) => typeof each === 'object') ?? operator) as { identity?: unknown };
   return [
-    init ?? given.identity ?? identityOf(operator as OperatorName, typeof first as 'number'),
+    init ?? identity ?? identityOf(operator as OperatorName, typeof first as 'number'),
     ...sums.slice(0, -1),
   ];
 }
 
 function answersTo(requests: readonly GroupRequest[]): unknown[] {
-  const { name } = requests[0] as GroupRequest;
+  const { name, args: shared } = requests[0] as GroupRequest;
   const values = requests.map(({ args }) => args[0]);
+  const joint = (jointFunctions as Partial<Record<string, (args: readonly unknown[]) => unknown>>)[name];
+  if (joint) return values.fill(joint(shared));
   const from = (source: (id: number, operand: number) => number): unknown[] =>
     requests.map(({ args }, id) => values[Math.trunc(source(id, args[1] as number))] ?? values[id]);
   switch (name) {

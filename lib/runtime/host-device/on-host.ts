@@ -2,14 +2,16 @@
 import type { BytesOf, FunctionOperation } from '../../backend/operations.js';
 import { pathOf } from '../../compiler/outside/names.js';
 import { randomStreamText } from '../../compiler/random.js';
-import { ownArrayName, partNames } from '../../compiler/signature.js';
+import { ownArrayName, partNames, traitsOfReduction } from '../../compiler/signature.js';
 import { productOf } from '../../support/sizes.js';
-import { type TypedArray, bytesOf } from '../../support/typed-arrays.js';
+import { type HostArray, type TypedArray, bytesOf } from '../../support/typed-arrays.js';
 import { type Capture, type CapturedArray, codeOf } from '../jit/capture.js';
-import type { Request } from '../jit/request.js';
+import { type Request, boundsError } from '../jit/request.js';
 import { HostArrays } from './host-arrays.js';
-import { combinerFor, finished, resume, resumedWith, runTogether } from './host-groups.js';
+import { resume, resumedWith, runTogether } from './host-groups.js';
 import { HostGroup, hostItem, pointAt } from './host-items.js';
+import { finished } from './host-operators.js';
+import { HostReduction } from './host-reducers.js';
 import { Observations, isUnchanged } from './observations.js';
 import { type Callable, Replicas } from './replicas.js';
 
@@ -137,7 +139,7 @@ class HostRun {
       return name === partNames.target
         ? this.#arrays.elementsOf(array)
         : this.#arrays.arrayFor(pathOf(this.request.captures, index), array);
-    if (kind === 'reduction') return this.#reducer(capture, this.#objectFor(index));
+    if (kind === 'reduction') return this.#reducer(index);
     if (kind === 'struct') return this.#objectFor(index);
     if (kind === 'vector') return this.#arrays.vectorFor(`the field '${name}'`, value as Float64Array);
     if (kind !== 'function' && kind !== 'factory') return this.#copyOf(value);
@@ -149,16 +151,21 @@ class HostRun {
       : Object.assign((...args: unknown[]) => helper(...args), { identity });
   }
 
-  #reducer({ detail }: Capture, parts: Record<string, unknown>): object {
-    const target = parts[partNames.target] as Float64Array;
-    const combine = combinerFor(parts[partNames.operator] ?? detail.split(' ')[1]);
-    // One running sum of singles would soon stop growing.
-    const total = target instanceof Float32Array ? new Float64Array(1) : target.slice(0, 1);
-    total[0] = parts[partNames.identity] as number;
-    this.#conclusions.push(
-      () => (target[0] = (detail.startsWith('keep') ? combine(target[0], total[0]) : total[0]) as number),
-    );
-    return { combine: (operand: unknown): void => void (total[0] = combine(total[0], operand) as number) };
+  #reducer(index: number): object {
+    const { captures, variant } = this.request;
+    const parts = this.#objectFor(index);
+    const reduction = new HostReduction({
+      traits: traitsOfReduction(captures[index] as Capture),
+      array: captures[index + 1]?.array as CapturedArray,
+      target: parts[partNames.target] as HostArray,
+      operator: parts[partNames.operator],
+      identity: parts[partNames.identity],
+    });
+    this.#conclusions.push(() => reduction.conclude());
+    return reduction.reducer((stray, extent) => {
+      if (variant.signature.checksBounds)
+        this.#arrays.firstError ??= boundsError(`'${pathOf(captures, index)}'`, stray, extent);
+    });
   }
 }
 

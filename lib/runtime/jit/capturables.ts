@@ -20,5 +20,6 @@ export class ReductionState {
     readonly operator: OperatorName | ((a: never, b: never) => unknown),
     readonly identity: unknown,
     readonly keepsTarget: boolean,
+    readonly isSpan: boolean,
   ) {}
 }

@@ -1,14 +1,19 @@
 // Reads a capture list, or one value from outside a kernel: its type, for finding a compiled kernel, and its value, for launching it.
 import { Span } from '../../backend/operations.js';
-import { isLargeWhole, partNames } from '../../compiler/signature.js';
+import {
+  type DeviceTraits,
+  detailOfReduction,
+  isLargeWhole,
+  longestShortSpan,
+  partNames,
+} from '../../compiler/signature.js';
 import { keyPrefixes } from '../../compiler/surroundings.js';
 import { isPlainObject } from '../../support/checks.js';
-import { type OperatorName, identityIn } from '../../support/device-names.js';
 import { SyclError, describe, mismatch } from '../../support/errors.js';
 import { anyStateOf, stateOf } from '../../support/hidden-state.js';
 import { imageFormats } from '../../support/image-formats.js';
+import { productOf } from '../../support/sizes.js';
 import {
-  type ElementType,
   type HostArray,
   bufferOf,
   byteLengthOf,
@@ -26,23 +31,23 @@ import type { CommandGroup } from '../submit/command-group.js';
 import { builtinPathOf, isNamespace } from './builtin-paths.js';
 import { Factory, ReductionState } from './capturables.js';
 import { Capture, type CapturedArray, fitsIn64Bits, kindOfNumber, textOf, widthOf } from './capture.js';
+import { identityOfReduction } from './identities.js';
 
 const mostCaptures = 4096;
 
 /** Two native handles may be of the same memory. */
 const adoptedMemory = {};
 
-function identityFor(name: OperatorName, { scalar, name: type }: ElementType): number | bigint {
-  if (scalar.limits || !name.startsWith('bit')) return identityIn(name, scalar);
-  throw new SyclError('invalid', `A reduction by '${name}' needs integers, not a ${type}.`);
-}
-
 export class CaptureReader {
   readonly list: Capture[] = [];
+  readonly hasDouble: boolean;
+
   constructor(
     readonly group: CommandGroup,
-    readonly hasDouble: boolean,
-  ) {}
+    private readonly device: DeviceTraits,
+  ) {
+    this.hasDouble = device.hasDouble;
+  }
 
   readAll(captures: unknown, parent = -1): this {
     if (!isPlainObject(captures))
@@ -299,21 +304,10 @@ export class CaptureReader {
       this.read(partNames.identity, index, identity);
   }
 
-  #readReduction(
-    name: string,
-    parent: number,
-    { target, operator, identity, keepsTarget }: ReductionState,
-    reduction: object,
-  ): void {
+  #readReduction(name: string, parent: number, state: ReductionState, reduction: object): void {
+    const { target, operator, keepsTarget, isSpan } = state;
     const index = this.list.length;
-    const isNamed = typeof operator === 'string';
-    this.add(
-      name,
-      parent,
-      'reduction',
-      (keepsTarget ? 'keep' : 'replace') + (isNamed ? ` ${operator}` : ''),
-      reduction,
-    );
+    this.add(name, parent, 'reduction', '', reduction);
     if (!this.#readArray(partNames.target, index, target, name))
       this.#refuse(
         name,
@@ -321,19 +315,21 @@ export class CaptureReader {
       );
     const { array, kind, isReadOnly } = this.list[index + 1] as Capture;
     const { element, extents } = array as CapturedArray;
-    if (element.layout) this.#refuse(name, 'is a reduction, whose target cannot be a struct');
-    if (kind === 'local' || extents.includes(0))
+    if (kind === 'local' || (extents.includes(0) && !isSpan))
       this.#refuse(name, 'is a reduction, whose target must be an element of global memory');
     if (isReadOnly)
       throw new SyclError(
         'accessor',
         `The target of reduction '${name}' is a 'read' accessor. Give it the mode 'read_write'.`,
       );
+    const isNamed = typeof operator === 'string';
+    const isShort = isSpan && !this.device.prefersContiguousChunks && productOf(extents) <= longestShortSpan;
+    const results = isShort ? 'shortSpan' : isSpan ? 'span' : 'one';
+    const detail = detailOfReduction({ keepsTarget, results, operator: isNamed ? operator : undefined });
+    this.list[index] = new Capture(name, parent, 'reduction', detail, reduction);
     if (!isNamed) this.#readFunction(partNames.operator, index, operator);
-    const neutral = identity ?? identityFor(operator as OperatorName, element);
-    const wanted = element.name.startsWith('Big') ? 'bigint' : 'number';
-    if (typeof neutral !== wanted)
-      throw mismatch('invalid', `The identity of reduction '${name}'`, `a ${wanted}`, neutral);
-    this.read(partNames.identity, index, neutral);
+    const identity = identityOfReduction(name, state, element);
+    if (typeof identity === 'object') this.#readStruct(partNames.identity, index, identity);
+    else this.read(partNames.identity, index, identity);
   }
 }

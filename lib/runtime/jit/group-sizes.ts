@@ -9,7 +9,7 @@ import type { AwaitedKernel } from './variant.js';
 const largestTeam = 64;
 
 /** Halving keeps a divisor of the size that was planned, if that is a power of two. */
-function halvedTo(limit: number, size: number): number {
+export function halvedTo(limit: number, size: number): number {
   return size <= limit || size === 1 ? size : halvedTo(limit, size >> 1);
 }
 

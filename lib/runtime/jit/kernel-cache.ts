@@ -66,6 +66,8 @@ export class KernelCache {
   readonly units: number;
   /** The device's. */
   readonly limits: LaunchLimits;
+  /** In bytes. */
+  readonly largestAllocation: number;
   /** By the length of their text: comparing a new closure's text is much quicker than hashing it. */
   readonly #byLength = new Map<number, Variant[]>();
   readonly #byAge = new Set<Variant>();
@@ -74,6 +76,7 @@ export class KernelCache {
     this.traits = traitsOf(target.device);
     this.units = target.device.info('max_compute_units');
     this.limits = launchLimits(target.device);
+    this.largestAllocation = target.device.info('max_mem_alloc_size');
   }
 
   /**

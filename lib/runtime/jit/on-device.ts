@@ -10,19 +10,27 @@ import {
   widestAlignment,
 } from '../../backend/operations.js';
 import { sentinels } from '../../compiler/helpers/numbers.js';
-import type { ParameterPlan, Translation } from '../../compiler/signature.js';
+import type { EntryPoint, ParameterPlan, Translation } from '../../compiler/signature.js';
 import type { SyclError } from '../../support/errors.js';
 import { Resource } from '../../support/resource.js';
 import { productOf } from '../../support/sizes.js';
 import { checkLocalMemory } from '../actions/launch-limits.js';
 import type { CommandGroup } from '../submit/command-group.js';
 import { type Capture, type CapturedArray, strideOf } from './capture.js';
-import { elasticLaunch, uncheckedLaunch } from './group-sizes.js';
+import { elasticLaunch, halvedTo, uncheckedLaunch } from './group-sizes.js';
 import type { KernelCache } from './kernel-cache.js';
 import { type Request, absenceError, boundsError } from './request.js';
 import { bytesOfFrames, sharesOfGroups, sharesOfRange, sharesOfReduction } from './schedule.js';
+import {
+  type SpanSize,
+  foldsOf,
+  mostCopies,
+  mostSharers,
+  requireRoomForCopies,
+  sizeOfSpan,
+} from './span-copies.js';
 import { type Tables, tablesOf } from './tables.js';
-import type { Variant } from './variant.js';
+import type { AwaitedKernel, Variant } from './variant.js';
 
 /** A launch, with what the library adds to the user's. */
 interface Layout {
@@ -36,17 +44,21 @@ interface Layout {
   /** How many partial results each reduction has. */
   readonly groups?: number;
   readonly frames?: Span | LocalMemory | undefined;
-  /** By the index of a reduction's capture. */
-  readonly partials?: ReadonlyMap<number, Span>;
+  /** By `partialsKey`. */
+  readonly partials?: ReadonlyMap<string, Span>;
+  /** By the index of a span's capture. */
+  readonly spans?: ReadonlyMap<number, SpanSize & { readonly copies: number }>;
+  /** Set for a span's fold, whose copies are those that are left. */
+  readonly copies?: number;
+  readonly survivors?: number;
   readonly boundsErrorRecord?: Span | undefined;
   readonly tables?: Tables;
 }
 
-function argumentFor(
-  { source, capture: index, axis, scalar }: ParameterPlan,
-  request: Request,
-  layout: Layout,
-): Argument {
+const partialsKey = ({ capture, scalar }: ParameterPlan): string => `${capture} ${scalar.name}`;
+
+function argumentFor(plan: ParameterPlan, request: Request, layout: Layout): Argument {
+  const { source, capture: index, axis, scalar } = plan;
   const capture = request.captures[index] as Capture;
   switch (source) {
     case 'memory':
@@ -76,7 +88,13 @@ function argumentFor(
     case 'randomKey':
       return request.randomKey?.[axis] as number;
     case 'partials':
-      return layout.partials?.get(index) as Span;
+      return layout.partials?.get(partialsKey(plan)) as Span;
+    case 'copies':
+      return layout.copies ?? (layout.spans?.get(axis)?.copies as number);
+    case 'pitch':
+      return layout.spans?.get(axis)?.pitch as number;
+    case 'stage':
+      return new LocalMemory(scalar.bytes * Math.max(1, layout.spans?.get(index)?.length as number));
     default:
       return layout[source] as Argument;
   }
@@ -86,7 +104,7 @@ function launchOf(kernel: Variant['main'], request: Request, layout: Layout): Ke
   const plans = kernel.entry.parameters;
   const args = new Array<Argument>(plans.length);
   for (let i = 0; i < plans.length; i++) args[i] = argumentFor(plans[i] as ParameterPlan, request, layout);
-  const hasGroups = request.local !== undefined || request.variant.finish !== undefined;
+  const hasGroups = request.local !== undefined || request.variant.reduces;
   checkLocalMemory(kernel.name, args, hasGroups, request.variant.limits);
   const { global, local } = layout;
   if (local && layout.isElastic) return elasticLaunch(kernel, { global, local }, args);
@@ -97,19 +115,19 @@ function launchOf(kernel: Variant['main'], request: Request, layout: Layout): Ke
 const one = [1];
 const mostReducingGroups = 2 ** 14;
 
-function scheduledLayout(
-  group: CommandGroup,
-  { variant, global, local }: Request,
-  cache: KernelCache,
-): Layout {
-  const { translation, signature, finish } = variant;
+function scheduledLayout(group: CommandGroup, request: Request, cache: KernelCache): Layout {
+  const { variant, global, local } = request;
+  const { translation, signature, reduces } = variant;
   const schedule = translation.schedule as NonNullable<Translation['schedule']>;
+  const most = reduces ? mostSharers('own', request, cache) : Infinity;
   if (!local) {
-    const { workers, share } = (finish ? sharesOfReduction : sharesOfRange)(global, schedule, cache.units);
+    const { workers, share } = reduces
+      ? sharesOfReduction(global, schedule, cache.units, most)
+      : sharesOfRange(global, schedule, cache.units);
     return { global: [workers], local: one, team: one, share, groups: workers };
   }
   const groups = productOf(global) / productOf(local);
-  const { workers, share } = sharesOfGroups(groups, cache.units, signature.hasGlobalFrames);
+  const { workers, share } = sharesOfGroups(groups, cache.units, signature.hasGlobalFrames, most);
   const bytes = bytesOfFrames(local, schedule);
   const frames = signature.hasGlobalFrames
     ? new Span(group.borrowScratch(bytes * workers), 0, bytes * workers)
@@ -120,32 +138,65 @@ function scheduledLayout(
 function layoutOf(group: CommandGroup, request: Request, cache: KernelCache): Layout {
   const { variant, global, local, isElastic } = request;
   if (variant.translation.schedule) return scheduledLayout(group, request, cache);
-  if (!variant.finish) return { global, local, team: local ?? one, isElastic };
+  if (!variant.reduces) return { global, local, team: local ?? one, isElastic };
   const total = productOf(global);
   if (local) return { global, local, team: local, groups: total / productOf(local) };
-  const team = [variant.signature.shape === 'single' ? 1 : variant.team];
-  const groups = Math.min(Math.ceil(total / productOf(team)), mostReducingGroups);
-  return { global: [groups * productOf(team)], local: team, team, groups, isElastic: true };
+  const mostItems = mostSharers('own', request, cache, variant.team);
+  const size = variant.signature.shape === 'single' ? 1 : halvedTo(mostItems, variant.team);
+  const most = Math.min(
+    mostReducingGroups,
+    Math.floor(mostItems / size),
+    mostSharers('staged', request, cache),
+  );
+  const groups = Math.min(Math.ceil(total / size), most);
+  return { global: [groups * size], local: [size], team: [size], groups, isElastic: true };
+}
+
+function withPartials(group: CommandGroup, request: Request, cache: KernelCache, main: Layout): Layout {
+  const { spans: plans, finish } = request.variant.translation;
+  const partials = new Map<string, Span>();
+  const borrow = ({ parameters }: EntryPoint, count: number): void => {
+    for (const plan of parameters) {
+      if (plan.source !== 'partials') continue;
+      const bytes = Math.max(1, count) * plan.axis * plan.scalar.bytes;
+      partials.set(partialsKey(plan), new Span(group.borrowScratch(bytes), 0, bytes));
+    }
+  };
+  if (finish) borrow(finish, main.groups as number);
+  const spans = plans.map((plan) => {
+    const size = sizeOfSpan(plan, request, cache);
+    const copies =
+      plan.sharing === 'own'
+        ? productOf(main.global)
+        : Math.min(main.groups as number, mostCopies(plan, request, cache));
+    if (copies > 1) requireRoomForCopies(copies, size, request.captures[plan.capture] as Capture, cache);
+    borrow(plan.fold, copies * size.pitch);
+    return [plan.capture, { ...size, copies }] as const;
+  });
+  return { ...main, partials, spans: new Map(spans) };
 }
 
 function reducingSteps(group: CommandGroup, request: Request, cache: KernelCache, main: Layout): Operation[] {
   const { variant } = request;
-  const finish = variant.finish as Variant['main'];
-  const partials = new Map<number, Span>();
-  for (const { source, capture, scalar } of finish.entry.parameters) {
-    const bytes = (main.groups as number) * scalar.bytes;
-    if (source === 'partials') partials.set(capture, new Span(group.borrowScratch(bytes), 0, bytes));
-  }
-  const layout = { ...main, partials };
-  const team = [cache.traits.prefersContiguousChunks ? 1 : variant.team];
-  const last = launchOf(finish, request, {
-    ...layout,
-    global: team,
-    local: team,
-    team,
-    isElastic: !cache.traits.prefersContiguousChunks,
+  const isCpu = cache.traits.prefersContiguousChunks;
+  const layout = withPartials(group, request, cache, main);
+  const steps = main.groups === 0 ? [] : [launchOf(variant.main, request, layout)];
+  variant.translation.spans.forEach(({ capture }, i) => {
+    const { length, copies } = layout.spans?.get(capture) ?? { length: 0, copies: 0 };
+    if (length === 0) return;
+    const [fill, ...folds] = foldsOf(length, copies, cache).map(({ workers, ...fold }) => {
+      const grid = { global: [workers], local: isCpu ? one : undefined, team: one, isElastic: false };
+      return launchOf(variant.folds[i] as AwaitedKernel, request, { ...layout, ...fold, ...grid });
+    });
+    steps.unshift(fill as KernelOperation);
+    steps.push(...folds);
   });
-  return main.groups === 0 ? [last] : [launchOf(variant.main, request, layout), last];
+  if (!variant.finish) return steps;
+  const team = [isCpu ? 1 : variant.team];
+  return [
+    ...steps,
+    launchOf(variant.finish, request, { ...layout, global: team, local: team, team, isElastic: !isCpu }),
+  ];
 }
 
 const indexShown = new Map([
@@ -191,17 +242,17 @@ export function deviceOperation(
   cache: KernelCache,
 ): Operation | undefined {
   const { variant, global } = request;
-  if (!variant.finish && productOf(global) === 0) return undefined;
+  if (!variant.reduces && productOf(global) === 0) return undefined;
   const own = layoutOf(group, request, cache);
   const layout = variant.hasTables ? { ...own, tables: tablesOf(group, request) } : own;
-  if (!variant.finish && !variant.signature.checksBounds) return launchOf(variant.main, request, layout);
+  if (!variant.reduces && !variant.signature.checksBounds) return launchOf(variant.main, request, layout);
   const steps = (boundsErrorRecord?: Span): Operation[] =>
-    variant.finish
+    variant.reduces
       ? reducingSteps(group, request, cache, { ...layout, boundsErrorRecord })
       : [launchOf(variant.main, request, { ...layout, boundsErrorRecord })];
-  return variant.signature.checksBounds
-    ? checked(group, request, group.borrowScratch(24), steps)
-    : { kind: 'sequence', steps: steps() };
+  if (variant.signature.checksBounds) return checked(group, request, group.borrowScratch(24), steps);
+  const all = steps();
+  return all.length === 0 ? undefined : { kind: 'sequence', steps: all };
 }
 
 /** Whether the frames of a work-group fit in local memory, beside all else that is there. */

@@ -44,16 +44,31 @@ export function sharesOfRange(
   return sharesOf(total, roundUp(Math.max(even, hasLoops ? 1 : shortestShare), step));
 }
 
-export function sharesOfReduction(global: readonly number[], { lanes }: Schedule, units: number): Shares {
+export function sharesOfReduction(
+  global: readonly number[],
+  { lanes }: Schedule,
+  units: number,
+  most: number,
+): Shares {
   const total = paddedSize(global, lanes);
-  const even = Math.max(Math.min(total / (8 * units), reducingShares.longest), total / mostWorkers, 1);
+  const even = Math.max(
+    Math.min(total / (8 * units), reducingShares.longest),
+    total / Math.min(most, mostWorkers),
+    1,
+  );
   return sharesOf(total, roundUp(even, reducingShares.step));
 }
 
-export function sharesOfGroups(groups: number, units: number, hasGlobalFrames: boolean): Shares {
+export function sharesOfGroups(
+  groups: number,
+  units: number,
+  hasGlobalFrames: boolean,
+  limit: number,
+): Shares {
   const most = Math.min(
     (hasGlobalFrames ? workersPerUnitWithGlobalFrames : workersPerUnit) * units,
     widestGrid,
+    limit,
   );
   return sharesOf(groups, Math.max(1, Math.ceil(groups / most)));
 }

@@ -25,9 +25,9 @@ const cellArrays = {
 /** A column has one more cell than rows, so that an empty array's first element can be read and dropped. */
 export function tablesOf(
   group: CommandGroup,
-  { variant: { signature, translation }, captures }: Request,
+  { variant: { signature, translation, kernels }, captures }: Request,
 ): Tables {
-  const plans = [...translation.main.parameters, ...(translation.finish?.parameters ?? [])];
+  const plans = kernels.flatMap(({ entry }) => entry.parameters);
   const columns = new Set(plans.flatMap(({ source, capture }) => (source === 'column' ? capture : [])));
   let bytes = 0;
   const parts = [...translation.spilledNumbers, ...columns].map((index) => {

@@ -51,6 +51,11 @@ export class AwaitedKernel implements CompiledKernel {
 export class Variant {
   readonly main: AwaitedKernel;
   readonly finish: AwaitedKernel | undefined;
+  /** For each of the translation's spans. */
+  readonly folds: readonly AwaitedKernel[];
+  /** All of the above. */
+  readonly kernels: readonly AwaitedKernel[];
+  readonly reduces: boolean;
   readonly resource = new Resource('This kernel has been released.', () =>
     this.#executable?.program.release(),
   );
@@ -71,10 +76,13 @@ export class Variant {
     const limits = launchLimits(target.device);
     this.main = new AwaitedKernel(signature.name, translation.main, limits);
     this.finish = translation.finish && new AwaitedKernel(signature.name, translation.finish, limits);
+    this.folds = translation.spans.map(({ fold }) => new AwaitedKernel(signature.name, fold, limits));
+    this.kernels = [this.main, ...this.folds, ...(this.finish ? [this.finish] : [])];
+    this.reduces = this.kernels.length > 1;
     this.team = teamFor(translation, limits);
     this.hasOrdinaryArrays = signature.captures.some(({ isOrdinary }) => isOrdinary);
-    this.hasTables = [translation.main, translation.finish].some((entry) =>
-      entry?.parameters.some(({ source }) => source === 'tables'),
+    this.hasTables = this.kernels.some(({ entry }) =>
+      entry.parameters.some(({ source }) => source === 'tables'),
     );
   }
 
@@ -116,7 +124,7 @@ export class Variant {
   }
 
   #settle(outcome: { result: Executable } | { error: unknown }): void {
-    const kernels = this.finish ? [this.main, this.finish] : [this.main];
+    const { kernels } = this;
     if ('error' in outcome) {
       for (const kernel of kernels) kernel.failure = outcome.error;
       return;

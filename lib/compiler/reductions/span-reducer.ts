@@ -1,0 +1,73 @@
+// What a kernel sees of a reduction over a span: `bins[k].combine(1)`.
+import { assumeRange, largestRange, linearId } from '../builtins/items.js';
+import { elementsOf } from '../lower/arrays.js';
+import { unconditional } from '../lower/choice.js';
+import type { Context } from '../lower/context.js';
+import { toNumeric, truthOf } from '../lower/convert.js';
+import { indexFrom } from '../lower/indices.js';
+import { isIntegralType } from '../lower/types.js';
+import { type Builtin, type Scalar, type Value, builtin, constant, nothing } from '../lower/values.js';
+import { arrayId } from '../lower/views.js';
+import { refuse } from '../source.js';
+
+const insideText = '(isInside, k, extent) => isInside && k >= 0 && k < extent';
+
+/** `combine` takes an element's number, row after row. A value for an element that the span lacks never gets there. */
+export function spanReducer(
+  context: Context,
+  name: string,
+  extents: readonly Scalar[],
+  combine: (element: Scalar, value: Value | undefined) => void,
+): Builtin {
+  const { flow } = context;
+
+  const checked = (given: Value, axis: number): Scalar => {
+    const index = flow.save(toNumeric(given), 'index');
+    if (!isIntegralType(index.type))
+      refuse("A span's index may be a fraction here", 'Round it with Math.floor');
+    indexFrom(context, index, arrayId(context, `'${name}'`), extents[axis] as Scalar);
+    return index;
+  };
+
+  const reducerAt = (indices: readonly Scalar[]): Builtin => {
+    const method = builtin('combine', ([value]) => {
+      const isInside = indices.reduce<Value>(
+        (others, k, axis) => context.call(context.prelude(insideText), [others, k, extents[axis] as Scalar]),
+        constant(true),
+      );
+      flow.branch(unconditional(truthOf(isInside)), () => {
+        const most = largestRange(context);
+        const ids = indices.map((k) => assumeRange(k, 0, most - 1));
+        combine(linearId(context, ids, extents, most), value);
+      });
+      return nothing;
+    });
+    return { kind: 'builtin', name: 'a reduction', members: { combine: () => method } };
+  };
+
+  const partAt = (indices: readonly Scalar[]): Builtin => {
+    if (indices.length === extents.length) return reducerAt(indices);
+    const read = (given: Value): Builtin => {
+      const more = given.kind === 'tuple' ? elementsOf(context, given) : [given];
+      if (given.kind === 'tuple' && more.length !== extents.length - indices.length)
+        refuse(
+          `This index has ${more.length} dimensions, and the span has ${extents.length - indices.length}`,
+          'Index each dimension by itself',
+        );
+      return partAt([...indices, ...more.map((k, i) => checked(k, indices.length + i))]);
+    };
+    const combineOfWhole = (): never =>
+      refuse('This reduction has a span', `Name an element, as in ${name}[k].combine(x)`);
+    return {
+      kind: 'builtin',
+      name: 'a span of reductions',
+      members: { length: () => extents[indices.length] as Scalar, combine: combineOfWhole },
+      elementAt: (index) => ({
+        read: () => read(index),
+        write: () => refuse("A span's elements cannot be assigned", `Write ${name}[k].combine(x)`),
+      }),
+    };
+  };
+
+  return partAt([]);
+}
