@@ -21,6 +21,7 @@ const environments = {
   // A thread of OpenMP's that waited by spinning would take a core from the next contender.
   vectors: () => ({ OMP_WAIT_POLICY: 'passive' }),
   groups: () => ({}),
+  reductions: () => ({}),
   'gpu-copies': () => ({}),
   'gpu-code': () => ({}),
   building: () => ({}),

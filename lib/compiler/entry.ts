@@ -6,7 +6,7 @@ import { type Closure, type Scalar, type Value, constant } from './lower/values.
 import type { Captures } from './outside/captures.js';
 import type { Parameters } from './parameters.js';
 import { randomStreamText } from './random.js';
-import { Reductions } from './reductions.js';
+import { Totals } from './reductions/totals.js';
 import { Span, spansOf } from './reductions/spans.js';
 import type { Signature } from './signature.js';
 import { refuse } from './source.js';
@@ -77,11 +77,11 @@ export function lowerMain(
     else run(ids.length === 1 ? ids[0] : tupleOfIds(context, ids), ids);
   };
   const loops = new WorkLoops(context, parameters);
-  const reductions = (): Reductions => new Reductions(context, parameters, captures, false);
+  const totals = (): Totals => new Totals(context, parameters, captures, false);
   const spans = spansOf(signature).map((plan) => new Span(context, parameters, captures, plan));
   for (const span of spans) span.open();
   if (signature.shape === 'plain') {
-    if (reduces(signature)) reductions().lowerOverRange(loops, runAt);
+    if (reduces(signature)) totals().lowerOverRange(loops, runAt);
     else if (form.ownsLoops) loops.overRange(runAt);
     else runAt(coordinates(context, 'get_global_id'));
     for (const span of spans) span.close();
@@ -89,7 +89,7 @@ export function lowerMain(
   }
   const runItem = (): void =>
     signature.shape === 'groups' ? runAt(coordinates(context, 'get_global_id')) : run(undefined, []);
-  const lowerItem = reduces(signature) ? () => reductions().lowerItem(runItem) : runItem;
+  const lowerItem = reduces(signature) ? () => totals().lowerItem(runItem) : runItem;
   if (form.ownsLoops) loops.overGroups(lowerItem);
   else lowerItem();
 }

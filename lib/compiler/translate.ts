@@ -18,7 +18,7 @@ import { type Unit, runPasses } from './passes/index.js';
 import { narrowParameters } from './passes/narrow-parameters.js';
 import { neededVariables } from './passes/tidy.js';
 import { racesIn } from './races.js';
-import { Reductions, totalsOf } from './reductions.js';
+import { Totals, totalsOf } from './reductions/totals.js';
 import { Span, spansOf } from './reductions/spans.js';
 import { refusalError } from './report.js';
 import { Restart, Revisions } from './revisions.js';
@@ -94,7 +94,7 @@ class Attempt {
       this.#lower(main.kernel.name + suffix, finishForm, lower, new EdgeReads());
     const finish =
       totalsOf(signature).length > 0
-        ? [after('finish', (...parts) => new Reductions(...parts, true).lowerFinish())]
+        ? [after('finish', (...parts) => new Totals(...parts, true).lowerFinish())]
         : [];
     const spans = spansOf(signature);
     const folds = spans.map((span, i) =>

@@ -115,11 +115,7 @@ export class JointAlgorithms {
   #finds(group: GroupValue, [array, predicate]: readonly Value[], wanted: boolean): Value {
     if (predicate?.kind !== 'closure' && !(predicate?.kind === 'builtin' && predicate.call))
       expected('a function that tests an element', predicate);
-    const passes = this.#call(
-      '(test, wanted) => (x) => !!test(x) === wanted',
-      predicate as Value,
-      constant(wanted),
-    );
+    const passes = this.#call('(test, wanted) => (x) => !!test(x) === wanted', predicate, constant(wanted));
     const anyOf = builtin('anyOf', ([found]) => this.group.anyOf(group, found as Value));
     return this.#call(anyText, ...this.#enter(group), requireArray(array), passes, anyOf);
   }
@@ -127,7 +123,7 @@ export class JointAlgorithms {
   /** The extremes are those of the array's type, since an Int32Array would hold Infinity as 0. */
   #identityIn(array: Value, name: OperatorName): Value {
     const element = elementTypeNamed(classOfArray(this.context, optionsOf(array)[0] as Value));
-    return constant(identityIn(name, (element ?? (elementTypeNamed('Float64Array') as ElementType)).scalar));
+    return constant(identityIn(name, (element ?? elementTypeNamed('Float64Array')).scalar));
   }
 
   /** Stands in for an element where there is none. */

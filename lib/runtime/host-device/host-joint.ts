@@ -5,8 +5,7 @@ import { combinerFor, finished, operatorAmong } from './host-operators.js';
 
 /** An array may be a proxy, so only its constructor tells its type. */
 function identityFor(array: unknown[], name: OperatorName): unknown {
-  const element =
-    elementTypeNamed(array.constructor.name) ?? (elementTypeNamed('Float64Array') as ElementType);
+  const element = elementTypeNamed(array.constructor.name) ?? elementTypeNamed('Float64Array');
   return identityIn(name, element.scalar);
 }
 

@@ -62,5 +62,5 @@ export function identityOfReduction(
   const wanted = element.name.startsWith('Big') ? 'bigint' : 'number';
   if (typeof identity !== wanted)
     throw mismatch('invalid', `The identity of reduction '${name}'`, `a ${wanted}`, identity);
-  return identity as number | bigint;
+  return identity;
 }

@@ -1,16 +1,16 @@
-// Kernels with reductions. Each work-item combines into accumulators of its own, each work-group leaves one
+// Reductions with one result. Each work-item combines into accumulators of its own, each work-group leaves one
 // partial result, and a second kernel combines those. The order is fixed, so a float sum gives the same bits.
-import type { Stored } from './builtins/exchange.js';
-import { type GroupValue, assumeRange, coordinates, largestRange, workGroup } from './builtins/items.js';
-import type { Context } from './lower/context.js';
-import { type Scalar, type Value, builtin, constant, nothing } from './lower/values.js';
-import type { Captures } from './outside/captures.js';
-import type { Parameters } from './parameters.js';
-import { accumulatorsIn, partialsOf, privateAccumulators, updateText } from './reductions/accumulators.js';
-import { Operands } from './reductions/operands.js';
-import { type ParameterPlan, type Signature, mostWorkers, traitsOfReduction } from './signature.js';
-import { refuse } from './source.js';
-import type { WorkLoops } from './work-loops.js';
+import type { Stored } from '../builtins/exchange.js';
+import { type GroupValue, assumeRange, coordinates, largestRange, workGroup } from '../builtins/items.js';
+import type { Context } from '../lower/context.js';
+import { type Scalar, type Value, builtin, constant, nothing } from '../lower/values.js';
+import type { Captures } from '../outside/captures.js';
+import type { Parameters } from '../parameters.js';
+import { accumulatorsIn, partialsOf, privateAccumulators, updateText } from './accumulators.js';
+import { Operands } from './operands.js';
+import { type ParameterPlan, type Signature, mostWorkers, traitsOfReduction } from '../signature.js';
+import { refuse } from '../source.js';
+import type { WorkLoops } from '../work-loops.js';
 
 /** On a CPU, neighbouring indices go to different accumulators: several vectors' worth, to hide their latency. */
 const longRunLanes = 128;
@@ -54,7 +54,7 @@ export function totalsOf({ captures }: Signature): number[] {
   );
 }
 
-export class Reductions {
+export class Totals {
   readonly #all: Reduction[];
   /** A work-group of one has nothing to exchange. */
   readonly #runsAlone: boolean;
