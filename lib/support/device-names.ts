@@ -1,5 +1,6 @@
 // What kernels can name: the compiler and the host device must agree on it.
-import type { Scalar } from './scalars.js';
+import { type Scalar, scalars } from './scalars.js';
+import { elementTypeNamed } from './typed-arrays.js';
 
 /** The group functions that take an array. */
 export const jointFunctionNames = [
@@ -70,6 +71,11 @@ export function identityIn(name: OperatorName, { limits, bytes }: Scalar): numbe
   if (name === 'minimum' || (name === 'bit_and' && least === 0n)) identity = greatest;
   if (name === 'maximum') identity = least;
   return bytes === 8 ? identity : Number(identity);
+}
+
+/** The same by an array's class. An ordinary array holds doubles. */
+export function identityInClass(name: OperatorName, className: string): number | bigint {
+  return identityIn(name, elementTypeNamed(className)?.scalar ?? scalars.double);
 }
 
 /** Whether an operator's results may be rounded, so that errors add up. A user's function has no name. */

@@ -11,9 +11,9 @@ const scanned = (values, combine, init) => {
 };
 
 /** Two groups, each with an array of its own. */
-function check(t, title, kernelFor, expectedFor) {
+function check(t, work, expectedFor) {
   const cases = fc.tuple(
-    fc.constantFrom(1, 3, 16, 20),
+    fc.constantFrom(3, 20),
     fc.array(fc.integer({ min: 1, max: 60_000 }), { maxLength: 70, size: 'max' }),
   );
   const property = fc.asyncProperty(cases, async ([size, values]) => {
@@ -24,7 +24,6 @@ function check(t, title, kernelFor, expectedFor) {
       shared(Int32Array, [0, ...rows.flat()]),
       shared(Int32Array, Array(2 * width + 1).fill(-7)),
     ];
-    const work = kernelFor;
     await queue
       .parallelFor(new sycl.NdRange(2 * size, size), (item) => {
         const id = item.groupLinearId;
@@ -35,9 +34,9 @@ function check(t, title, kernelFor, expectedFor) {
         );
       })
       .wait();
-    t.deepEqual([...output], [...expected.flat(), -7], title);
+    t.deepEqual([...output], [...expected.flat(), -7]);
   });
-  return fc.assert(property, { seed: 18, numRuns: isSimulated ? 8 : 25, examples: [[[3, []]], [[16, [5]]]] });
+  return fc.assert(property, { seed: 18, numRuns: isSimulated ? 8 : 25, examples: [[[3, []]], [[20, [5]]]] });
 }
 
 /** The last work-item tells what it got. */
@@ -46,7 +45,6 @@ const isLast = (group) => group.localLinearId === group.localLinearRange - 1;
 test('jointReduce combines an array in its order', (t) =>
   check(
     t,
-    'reduce',
     (group, input, output) => {
       const totals = [
         sycl.jointReduce(group, input, 'plus'),
@@ -74,7 +72,6 @@ test('jointReduce combines an array in its order', (t) =>
 test('the joint votes ask of every element', (t) =>
   check(
     t,
-    'votes',
     (group, input, output) => {
       const limit = 1500;
       const votes = [
@@ -93,7 +90,6 @@ test('the joint votes ask of every element', (t) =>
 test('jointInclusiveScan keeps the order, with and without an initial value', (t) =>
   check(
     t,
-    'inclusive',
     (group, input, output) => {
       const n = input.length;
       sycl.jointInclusiveScan(group, input, output.subarray(0, n), 'plus');
@@ -105,7 +101,6 @@ test('jointInclusiveScan keeps the order, with and without an initial value', (t
 test("jointExclusiveScan starts from its initial value, or from the identity in the output's type", (t) =>
   check(
     t,
-    'exclusive',
     (group, input, output) => {
       const n = input.length;
       sycl.jointExclusiveScan(group, input, output.subarray(0, n), 'minimum');

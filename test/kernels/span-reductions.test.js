@@ -6,12 +6,14 @@ import {
   contents,
   device,
   isSimulated,
+  prefersContiguousChunks,
   queue,
   refusal,
   sequence,
   shared,
   testIf,
 } from '../support/device.js';
+import { lanesIn, testOnVectors, vectorQueue } from '../support/vectors.js';
 
 const many = isSimulated ? 1500 : 200_003;
 
@@ -137,26 +139,49 @@ test('a single task combines into a span, in a loop', async (t) => {
   t.deepEqual([...target], [40, 200, 540]);
 });
 
-test('work-items that combine into one element at once lose nothing, however much else they compute', async (t) => {
-  const [size, rounds] = [isSimulated ? 70 : 5003, 9];
-  const target = new Uint32Array(3);
-  const bins = sycl.reduction(target, 'plus', { span: true });
-  const hash = (x) => {
-    for (let k = 0; k < 40; k++) x = (Math.imul(x ^ (x >>> 15), 0x2c1b3c6d) + k) | 0;
-    return x >>> 0;
-  };
-  const walk = (i, count) => {
-    for (let round = 0; round < i % rounds; round++) {
-      const x = hash(i + round);
-      if (x % 4 > 0) count((x >>> 8) % 3);
-    }
-  };
-  const kernel = (i) => walk(i, (k) => bins[k].combine(1));
-  await queue.parallelFor(size, kernel).wait();
+const hash = (x) => {
+  for (let k = 0; k < 40; k++) x = (Math.imul(x ^ (x >>> 15), 0x2c1b3c6d) + k) | 0;
+  return x >>> 0;
+};
+
+/** Neighbours part ways, and often meet at one element. */
+function walk(i, count) {
+  for (let round = 0; round < i % 9; round++) {
+    const x = hash(i + round);
+    if (x % 4 > 0) count((x >>> 8) % 3, round);
+  }
+}
+
+test('the lanes of a vector lose nothing when they combine into one element', async (t) => {
+  const size = isSimulated ? 70 : 5005;
   const expected = [0, 0, 0];
-  for (let i = 0; i < size; i++) walk(i, (k) => expected[k]++);
+  for (let i = 0; i < size; i++) walk(i, (k, x) => (expected[k] += x));
+  const target = new Uint32Array(3);
+  const bins = sycl.reduction(target, 'plus', { span: true, initializeToIdentity: true });
+  const visit = (i) => walk(i, (k, x) => bins[k].combine(x));
+  await vectorQueue.parallelFor(size, visit).wait();
+  t.deepEqual([...target], expected);
+  await vectorQueue.parallelFor(new sycl.NdRange(size, 35), (item) => visit(item.globalLinearId)).wait();
   t.deepEqual([...target], expected);
 });
+
+testOnVectors('a kernel with a span is vector code only if it computes enough besides', (t) => {
+  const [bytes, bins] = [new Uint8Array(4), sycl.reduction(new Uint32Array(256), 'plus', { span: true })];
+  t.is(lanesIn(sycl.kernelSource(queue, 4, (i) => bins[bytes[i]].combine(1))), 1);
+  t.true(lanesIn(sycl.kernelSource(queue, 4, (i) => bins[hash(i) & 255].combine(1))) > 1);
+});
+
+testIf(!prefersContiguousChunks && device.backend !== 'host', "a GPU's form of kernels")(
+  'an ND-range with too many copies of a span of structs is refused',
+  (t) => {
+    const target = sycl.mallocShared(sycl.vec('float', 4), 1024, queue);
+    const sums = sycl.reduction(target, 'plus', { span: true });
+    t.throws(
+      () => queue.parallelFor(new sycl.NdRange(2 ** 20, 16), () => sums[0].combine([1, 2, 3, 4])),
+      refusal('memory_allocation', /each of the 1048576 work-items needs a copy.*Use a plain range/),
+    );
+  },
+);
 
 test('a span has the rows of its accessor, and leaves the rest of the buffer alone', async (t) => {
   const buffer = new sycl.Buffer(new Int32Array(2 * 3 * 4).fill(100), [2, 3, 4]);

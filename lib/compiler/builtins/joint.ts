@@ -1,6 +1,5 @@
 // The `joint…` algorithms: a group shares out one array, and joins its results with the group functions.
-import { type OperatorName, identityIn, type jointFunctionNames } from '../../support/device-names.js';
-import { type ElementType, elementTypeNamed } from '../../support/typed-arrays.js';
+import { type OperatorName, identityInClass, type jointFunctionNames } from '../../support/device-names.js';
 import type { PointerType } from '../ir/types.js';
 import { classOfArray } from '../lower/array-facts.js';
 import type { Context } from '../lower/context.js';
@@ -122,8 +121,7 @@ export class JointAlgorithms {
 
   /** The extremes are those of the array's type, since an Int32Array would hold Infinity as 0. */
   #identityIn(array: Value, name: OperatorName): Value {
-    const element = elementTypeNamed(classOfArray(this.context, optionsOf(array)[0] as Value));
-    return constant(identityIn(name, (element ?? elementTypeNamed('Float64Array')).scalar));
+    return constant(identityInClass(name, classOfArray(this.context, optionsOf(array)[0] as Value)));
   }
 
   /** Stands in for an element where there is none. */

@@ -1,12 +1,10 @@
 // The `joint…` algorithms on the host device. Once its whole group has made the call, one work-item does all of it.
-import { type OperatorName, identityIn, type jointFunctionNames } from '../../support/device-names.js';
-import { type ElementType, elementTypeNamed } from '../../support/typed-arrays.js';
+import { type OperatorName, identityInClass, type jointFunctionNames } from '../../support/device-names.js';
 import { combinerFor, finished, operatorAmong } from './host-operators.js';
 
 /** An array may be a proxy, so only its constructor tells its type. */
 function identityFor(array: unknown[], name: OperatorName): unknown {
-  const element = elementTypeNamed(array.constructor.name) ?? elementTypeNamed('Float64Array');
-  return identityIn(name, element.scalar);
+  return identityInClass(name, array.constructor.name);
 }
 
 function finds([array, test]: readonly unknown[], wanted: boolean): boolean {
