@@ -1,5 +1,6 @@
 // Building an input, through the disk cache; and compiling and linking.
-import type { BackendProgram } from '../backend/contract.js';
+import type { BackendDevice, BackendProgram } from '../backend/contract.js';
+import { intelVendorId } from '../backend/quirks.js';
 import { type TrialUnit, trial } from '../backend/trial.js';
 import { SyclError, quoteAll } from '../support/errors.js';
 import { loadContainers, throughCache } from './cached-build.js';
@@ -66,7 +67,7 @@ function* buildSource(
       validate,
     );
     spirv().checkRoute(module, target.devices);
-    requireDefined([module]);
+    requireDefined([module], target);
     const unit = {
       input: { format: 'spirv', bytes: module.bytes },
       flags: spirv().flagsAfterSource(flags),
@@ -93,9 +94,18 @@ function isOffline({ devices }: BuildTarget): boolean {
   return devices[0].offlineTarget !== undefined;
 }
 
-function requireDefined(modules: readonly SpirvModule[]): void {
+/** The compiler for Intel's GPUs has functions of its own, which modules may call. */
+function isOfDriver(name: string, { devices }: BuildTarget): boolean {
+  const isIntelGpu = (device: BackendDevice): boolean =>
+    device.has('gpu') && device.info('vendor_id') === intelVendorId;
+  return name.startsWith('__builtin_') && devices.every(isIntelGpu);
+}
+
+function requireDefined(modules: readonly SpirvModule[], target: BuildTarget): void {
   const defined = new Set(modules.flatMap((module) => module.exports));
-  const missing = modules.flatMap((module) => module.imports).filter((name) => !defined.has(name));
+  const missing = modules
+    .flatMap((module) => module.imports)
+    .filter((name) => !defined.has(name) && !isOfDriver(name, target));
   if (missing.length === 0) return;
   throw new SyclError(
     'build',
@@ -125,7 +135,7 @@ export function* build(target: BuildTarget, input: Input, settings: Settings): S
   const { module } = input;
   const { bytes } = module;
   const needsSpir = spirv().checkRoute(module, target.devices);
-  requireDefined([module]);
+  requireDefined([module], target);
   return yield* throughCache(target, flags, [optionsKey(settings), bytes], function* () {
     const lowered = yield* spirv().lower(bytes, { devices: target.devices, needsSpir, validate });
     if (module.isRecursive)
@@ -187,7 +197,7 @@ export function* link(
 ): Steps<Executable> {
   const sources = objects.flatMap(({ source }) => source ?? []);
   const modules = objects.flatMap(({ module }) => module ?? []);
-  if (sources.length === 0) requireDefined(modules);
+  if (sources.length === 0) requireDefined(modules, target);
   const programs = objects.flatMap(({ program }) => program ?? []);
   if (programs.length === 0) {
     const settings = settingsFrom({

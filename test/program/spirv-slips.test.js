@@ -198,6 +198,17 @@ running(
   },
 );
 
+test('a variable that is imported and never used need not be defined', (t) => {
+  const parts = {
+    decorations: 'OpDecorate %spare LinkageAttributes "spare" Import',
+    types: '%spare = OpVariable %pointer CrossWorkgroup',
+  };
+  t.deepEqual(new SpirvModule(moduleWith(parts)).imports, []);
+  t.deepEqual(new SpirvModule(moduleWith({ ...parts, body: '%sum = OpLoad %long %spare' })).imports, [
+    'spare',
+  ]);
+});
+
 running('a module of data alone builds, and links with one that reads it', async (t) => {
   const table = spirvOf('constant long table[2] = { 7, 8 };');
   const reader = spirvOf(

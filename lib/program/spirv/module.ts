@@ -36,7 +36,12 @@ export class SpirvModule {
       });
     const linkedData = (isDefined: boolean): string[] =>
       [...reader.linkNames]
-        .filter(([id]) => reader.variables.has(id) && reader.importedIds.has(id) !== isDefined)
+        .filter(
+          ([id]) =>
+            reader.variables.has(id) &&
+            reader.importedIds.has(id) !== isDefined &&
+            !reader.unusedImports.has(id),
+        )
         .map(([, name]) => name);
     this.exports = [...linked(true), ...linkedData(true)];
     this.declaredFunctions = linked(false);

@@ -47,6 +47,8 @@ export class Reader implements TypeContext {
   /** Those outside functions, but for built-ins. */
   readonly variables = new Set<number>();
   readonly importedIds = new Set<number>();
+  /** Imported variables that no function mentions, and so nothing need define. */
+  readonly unusedImports = new Set<number>();
   readonly functions = new Map<number, SpirvFunction>();
   readonly specializables = new Map<number, Specializable[]>();
   /** Whether it reads no more of its launch than the global id. */
@@ -151,7 +153,9 @@ export class Reader implements TypeContext {
         this.#constants.set(at.id(1), at.word(2));
         break;
       case op.variable:
-        if (!this.#builtIns.has(at.id(1))) this.variables.add(at.id(1));
+        if (this.#builtIns.has(at.id(1))) break;
+        this.variables.add(at.id(1));
+        if (this.importedIds.has(at.id(1))) this.unusedImports.add(at.id(1));
         break;
       case op.function: {
         const parameterTypes = this.type(at.id(3)).parameters;
@@ -242,6 +246,7 @@ export class Reader implements TypeContext {
       throw at.error('comes before its block has ended');
     }
     if (opcode === op.imageQueryOrder) this.seesWidening = true;
+    if (this.unusedImports.size > 0) for (const word of at.wordsFrom(0)) this.unusedImports.delete(word);
     if (opcode === op.functionCall) callees.add(at.id(2));
     if (opcode === op.variable)
       current.privateBytes += this.#types.get(at.id(0))?.pointer?.pointee.byteSize ?? 0;
