@@ -108,12 +108,14 @@ test('where the validator refuses every attempt, compile says why and writes not
 test('inspect takes defines, include folders and flags', (t) => {
   const folder = temporaryFolder(t);
   mkdirSync(join(folder, 'my headers'));
-  writeFileSync(join(folder, 'my headers/name.h'), '#warning beware\n#define NAME quick');
+  writeFileSync(
+    join(folder, 'my headers/name.h'),
+    '#if __OPENCL_C_VERSION__ == 110\n#define NAME early\n#endif',
+  );
   writeFileSync(join(folder, 'k.cl'), '#include <name.h>\nkernel void NAME(global REAL* v) {}');
-  const args = ['inspect', '-DREAL=unsigned int', 'k.cl', '-I', 'my headers'];
+  const args = ['inspect', '-DREAL=unsigned int', 'k.cl', '-I', 'my headers', '-cl-std=CL1.1'];
   const { stdout, stderr } = command(folder, args);
-  t.regex(stdout, /kernel quick\(global u(nsigned )?int\* v\)/, stderr);
-  t.regex(command(folder, [...args, '-Werror']).stderr, /error.*beware/);
+  t.regex(stdout, /kernel early\(global u(nsigned )?int\* v\)/, stderr);
   t.is(command(folder, ['inspect', 'k.cl', '-o', 'k.spv']).status, 2);
   t.is(command(folder, ['inspect', 'k.cl', '-D']).status, 2);
 });
