@@ -1,10 +1,12 @@
-// What a TypeScript kernel's build costs as vector code. Both caches are in a new folder, and ours is on as usual.
+// What a build costs: of OpenCL C, and of a TypeScript kernel as vector code.
+// Both caches are in a new folder, and ours is on as usual.
 import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 import * as sycl from 'sycl-node';
 
+import { reportColdBuilds } from './cold-build.js';
 import { median, milliseconds, report, scalarQueue, seconds } from './harness.js';
 import { casesOn } from './lambda-cases.js';
 import { arraysOn, vectorCases } from './vector-cases.js';
@@ -13,6 +15,8 @@ const caches = mkdtempSync(join(tmpdir(), 'sycl-node-bench-'));
 process.on('exit', () => rmSync(caches, { recursive: true }));
 process.env.POCL_CACHE_DIR = join(caches, 'pocl');
 process.env.SYCL_NODE_CACHE_DIR = join(caches, 'ours');
+
+reportColdBuilds(caches);
 
 const queues = { ours: new sycl.Queue({ inOrder: true }), scalar: scalarQueue() };
 

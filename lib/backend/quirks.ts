@@ -24,6 +24,8 @@ const isOclgrind = ({ platform }: Driver): boolean => platform === 'Oclgrind';
 const affectedDrivers = {
   /** Making a binary compiles every kernel in full, where a program would compile only those that run. */
   compilesAllKernelsForBinary: isPocl,
+  /** Most of a large program's build is optimization, and the rest is no slower without it. */
+  buildsFasterUnoptimized: isPocl,
   /** A kernel is compiled, linked and loaded from a cache folder at its first launch, and any failure aborts. */
   linksAtFirstLaunch: (driver: Driver) => isPocl(driver) && driver.isCpu,
   /** A kernel's name becomes that of a file, however long it is. */

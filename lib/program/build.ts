@@ -79,13 +79,16 @@ function* buildSource(
   }
   const input = { format: 'source', text: traits.prelude + source.text } as const;
   if (isRecursive(source.text)) yield* requireSurvivable(target, [{ input, flags }], source.name);
-  const buildWith = (more: string): Steps<BackendProgram> =>
-    run(target, { ...input, text: input.text + more }, flags, 'build', [source]);
+  const buildWith = (more: string, moreFlags: readonly string[] = []): Steps<BackendProgram> =>
+    run(target, { ...input, text: input.text + more }, [...flags, ...moreFlags], 'build', [source]);
+  // Nothing of a second build will run.
+  const quickly = target.devices[0].quirks.has('buildsFasterUnoptimized') ? ['-cl-opt-disable'] : [];
   const origin = {
     text: source.text,
     defines: () => true,
     traitsOf: (name: string) => traits.of(name),
-    rebuildWith: buildWith,
+    typedefs: traits.typedefs,
+    rebuildWith: (more: string) => buildWith(more, quickly),
   };
   return yield* makeExecutable(yield* buildWith(''), target, [], [origin]);
 }

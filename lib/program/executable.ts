@@ -23,6 +23,7 @@ export interface Executable {
 /** Where the signatures of some of a program's kernels come from, if not from the driver alone. */
 export interface SourceOfKernels {
   readonly text: string;
+  readonly typedefs?: ReadonlyMap<string, string>;
   defines(kernelName: string): boolean;
   traitsOf(kernelName: string): Traits;
   /** The same program, with more text at the end of this source. */
@@ -53,6 +54,7 @@ function* describeKernels(
   const probe = new TypeProbe(
     found.flatMap(({ declared }) => declared ?? []),
     device,
+    source?.typedefs,
   );
   if (source && probe.isNeeded) yield* askCompiler(probe, source, device);
   return found.map(({ name, driverName, backend, declared }) => {

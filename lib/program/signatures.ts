@@ -87,10 +87,11 @@ export class TypeProbe {
   constructor(
     parameters: readonly DeclaredParameter[],
     private readonly device: BackendDevice,
+    private readonly typedefs?: ReadonlyMap<string, string>,
   ) {
     for (const parameter of parameters) {
       const name = baseName(parameter);
-      if (builtInType(parameter) || !/^((struct|union|enum) )?[^\s()]+$/.test(name)) continue;
+      if (this.#evidentType(parameter) || !/^((struct|union|enum) )?[^\s()]+$/.test(name)) continue;
       this.#names.set(name, this.#names.get(name) || parameter.space === 'private');
     }
     const lacks = (scalar: Scalar): boolean =>
@@ -132,6 +133,14 @@ export class TypeProbe {
   }
 
   resolve(declared: DeclaredParameter): Parameter {
-    return parameterOf(declared, builtInType(declared) ?? this.#answers.get(baseName(declared)));
+    return parameterOf(
+      declared,
+      builtInType(declared) ?? this.#answers.get(baseName(declared)) ?? this.#evidentType(declared),
+    );
+  }
+
+  #evidentType(parameter: DeclaredParameter): ValueType | undefined {
+    const type = this.typedefs?.get(baseName(parameter));
+    return builtInType(parameter) ?? (type ? builtInType({ ...parameter, type }) : undefined);
   }
 }

@@ -22,6 +22,24 @@ test('recursion is suspected only where calls form a cycle', (t) => {
   t.false(mayRecurse('int g(int n) { return n; /* g(n) */ } int f(int n) { return g(g(n)); }'));
 });
 
+test('a typedef is read from the text only if nothing could give it another meaning', (t) => {
+  const typeOf = (text) => new SourceTraits(text, true).typedefs.get('T');
+  t.is(typeOf('#ifndef H\n#define H\ntypedef unsigned int T;\n#endif'), 'unsigned int');
+  t.is(typeOf('typedef struct S { int a[2]; struct { float b; } c; } T;'), 'struct S {');
+  for (const text of [
+    '#if A\ntypedef float T;\n#else\ntypedef double T;\n#endif',
+    '#if A\ntypedef float T;\n#else\ntypedef double U, T;\n#endif',
+    '#if A\ntypedef float T;\n#else\ntypedef float T[2];\n#endif',
+    '#if A\ntypedef float T;\n#else\ntypedef float T __attribute__((ext_vector_type(2)));\n#endif',
+    'typedef\n#if A\nunsigned\n#endif\nint T;',
+    '#define float double\ntypedef float T;',
+    '#define MAKE(name) typedef int name;\n#if A\ntypedef float T;\n#else\nMAKE(T)\n#endif',
+    '#define NAME T\n#if A\ntypedef float T;\n#else\ntypedef int NAME;\n#endif',
+    'typedef struct { int a; } *T;',
+  ])
+    t.is(typeOf(text), undefined, text);
+});
+
 test('both scans end, whatever the tokens', (t) => {
   const words = [
     'kernel void k()',

@@ -4,6 +4,7 @@ import { scalarNamed } from '../../support/scalars.js';
 import { callsMacroAtTopLevel, splitIntoPieces } from './pieces.js';
 import { privateArrayBytes, typedefSizes } from './private-arrays.js';
 import { isName, tokenize } from './tokens.js';
+import { plainTypedefs } from './typedefs.js';
 
 export type Traits = Pick<
   CompiledKernel,
@@ -96,6 +97,8 @@ function declarationOf(tokens: readonly string[], macros: ReadonlySet<string>): 
 export class SourceTraits {
   /** Text to put before the source. */
   readonly prelude: string;
+  /** The types that some typedefs are sure to stand for. */
+  readonly typedefs: ReadonlyMap<string, string>;
   readonly #byName = new Map<string, Declaration[]>();
   readonly #whole: Declaration;
   readonly #isOpaque: boolean;
@@ -108,6 +111,7 @@ export class SourceTraits {
     const macros = new Set(tokens.filter((_, i) => tokens[i - 1] === 'define' && tokens[i - 2] === '#'));
     this.#isOpaque = !isComplete || tokens.some((token, i) => token === 'include' && tokens[i - 1] === '#');
     this.#whole = declarationOf(tokens, macros);
+    this.typedefs = this.#isOpaque ? new Map() : plainTypedefs(tokens, macros);
 
     // A macro that is called at the top level could declare anything.
     const isPlain = pieces?.others.every(({ tokens: own }) => !callsMacroAtTopLevel(own, macros));
