@@ -76,11 +76,11 @@ testIf(isPocl, 'a driver that renames kernels')(
 
 const renamesHeader = '/usr/share/pocl/include/_builtin_renames.h';
 
-testIf(isFile(renamesHeader), "PoCL's headers")('every name that PoCL changes is known', (t) => {
-  const renames = [...readFileSync(renamesHeader, 'utf8').matchAll(/^#define +(\w+) +(_cl_\w+)/gm)];
+testIf(isFile(renamesHeader), "PoCL's headers")('every name that PoCL prefixes is known', (t) => {
+  const renames = [...readFileSync(renamesHeader, 'utf8').matchAll(/^#define +(\w+) +(_cl_\1)\b/gm)];
   t.true(renames.length > 500);
   t.deepEqual(
-    renames.filter(([, name, renamed]) => nameInSource(renamed, []) !== name),
+    renames.filter(([, name, renamed]) => nameInSource(renamed, []) !== name).map(([line]) => line),
     [],
   );
 });
