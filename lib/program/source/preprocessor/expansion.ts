@@ -119,7 +119,7 @@ export class Expansion {
       noteSpelled: (spelled) => this.noteSpelled(spelled),
       spend: (steps) => this.around.budget.spend(steps),
     });
-    if (tokens[0]) tokens[0] = { ...tokens[0], hasSpace: false };
+    if (tokens[0]?.text) tokens[0] = { ...tokens[0], hasSpace: false };
     this.#active.add(name.text);
     this.#levels.push({ tokens, at: 0, macro: name.text });
     return undefined;

@@ -88,7 +88,7 @@ export function substitute({ definition }: Macro, call: Call): Token[] {
         // In `, ## __VA_ARGS__` nothing is pasted, and the comma goes if the arguments are left out.
         if (call.args.length > lastIndex) result.push(left, first);
       } else {
-        result.push(left ? paste(left, first) : { ...first, hasSpace });
+        result.push(left ? paste(left, first) : { ...first, hasSpace: hasSpace && at > 0 });
       }
       for (let i = 1; i < tokens.length; i++) result.push(tokens[i] as Token);
       at = end;
