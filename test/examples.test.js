@@ -6,7 +6,9 @@ import test from 'ava';
 import { PNG } from 'pngjs';
 
 import { checkout, runNode, temporaryFolder } from './support/child.js';
-import { device, hasAddresses, mechanisms, testIf, testOnOpenCl } from './support/device.js';
+import { device, mechanisms, testIf, testOnOpenCl } from './support/device.js';
+
+const hasAddresses = !mechanisms['shared USM']?.includes('copied');
 
 /** What an example's text shows that it needs. */
 const needs = [

@@ -2,7 +2,7 @@
 import test from 'ava';
 import * as sycl from 'sycl-node';
 
-import { hasAddresses, kernelsOf, queue, refusal, shared, testIf, testOnOpenCl } from '../support/device.js';
+import { kernelsOf, queue, refusal, shared, testIf, testOnOpenCl } from '../support/device.js';
 
 const Source = sycl.struct({ first: 'int', values: 'pointer' });
 const Captures = sycl.struct({ out: 'pointer', from: Source, count: 'int' });
@@ -16,7 +16,16 @@ const { gather } = await kernelsOf(`
       ((global int*)c.out)[i] = c.from.values ? ((global int*)c.from.values)[c.from.first + i] : -1;
   }`);
 
-const pointing = testIf(hasAddresses, 'USM with addresses');
+function hasAddress(allocate) {
+  try {
+    return sycl.getNative(allocate(Int32Array, 1, queue)) !== 0n;
+  } catch (error) {
+    if (error.code !== 'feature_not_supported') throw error;
+    return false;
+  }
+}
+
+const pointing = testIf([sycl.mallocShared, sycl.mallocDevice].every(hasAddress), 'USM with addresses');
 
 pointing('a kernel follows pointers to shared and device USM, subarrays and null', async (t) => {
   const out = shared(Int32Array, [0, 0, 0, 0]);

@@ -20,12 +20,6 @@ export const mechanisms = openContext(new internals.Context(inner)).backend.mech
   deviceState(inner).backend,
 );
 
-/** Whether USM is the driver's own, and not emulated with buffers. */
-export const hasAddresses = !/buffers|copied/.test(`${mechanisms['device USM']} ${mechanisms['shared USM']}`);
-
-/** Whether kernels get their form for a CPU. */
-export const { prefersContiguousChunks } = deviceState(inner);
-
 /** `test`, or a skip that names what the device lacks. */
 export function testIf(hasCapability, capability) {
   return hasCapability ? test : (title, body) => test.skip(`${title} [the device lacks ${capability}]`, body);
