@@ -24,9 +24,10 @@ const ours = `import * as sycl from 'sycl-node';
 export function reportColdBuilds(folder) {
   const commands = {
     ours: [process.execPath, '--input-type=module', '--eval', ours],
+    node: [process.execPath, '--input-type=module', '--eval', 'console.log([0, 0])'],
     c: [compile('cold-peer.c'), source],
   };
-  const times = { ours: [], c: [] };
+  const times = { ours: [], node: [], c: [] };
   for (let round = 0; round < 5; round++) {
     for (const [name, [command, ...args]] of Object.entries(commands)) {
       const caches = mkdtempSync(join(folder, 'cold-'));
@@ -36,8 +37,9 @@ export function reportColdBuilds(folder) {
       times[name].push([...inside, (performance.now() - start) / 1000]);
     }
   }
-  ['', ', to the first result', ', the whole process'].forEach((extent, index) => {
-    const [own, peer] = [times.ours, times.c].map((all) => median(all.map((each) => each[index])));
+  ['', ', to the first result', ', the whole process beyond Node'].forEach((extent, index) => {
+    const timeOf = (name) => median(times[name].map((each) => each[index]));
+    const [own, peer] = [timeOf('ours') - timeOf('node'), timeOf('c')];
     report(
       `A cold build of six OpenCL C kernels${extent}`,
       milliseconds(own),

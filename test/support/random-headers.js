@@ -100,7 +100,7 @@ const { soup } = fc.letrec((tie) => ({
 const soupDefinition = fc.oneof(
   text`define O ${soup}`,
   text`define ${oneOf('F', 'G')}(x) ${soup} ${oneOf('', '', 'STR(x)', 'p ## x', 'x %:%: 1', 'F', 'G')}`,
-  text`define V(x, ...) ${soup} ${oneOf('__VA_ARGS__', '(x , ## __VA_ARGS__)', '__VA_OPT__(x +)', 'q ## __VA_OPT__(r)')}`,
+  text`define V(x, ...) ${soup} ${oneOf('__VA_ARGS__', '(x , ## __VA_ARGS__)', '__VA_OPT__(x+)', 'q ## __VA_OPT__(r)')}`,
 );
 
 function statements(level) {

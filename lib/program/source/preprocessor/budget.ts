@@ -5,6 +5,10 @@ import { limits } from '../../limits.js';
 export class Budget {
   #left = limits.macroSteps;
 
+  get isSpent(): boolean {
+    return this.#left < 0;
+  }
+
   /** Each character that is read allows for some more. */
   earn(characters: number): void {
     this.#left += characters;

@@ -13,6 +13,9 @@ import { Headers } from './headers.js';
 import { Pass } from './pass.js';
 import { ask, conditionFor } from './questions.js';
 
+/** A pass that runs out of steps is slow, so few of them get another try. */
+const mostSpentBudgets = 2;
+
 type Flattened = Omit<PreparedSource, 'name'>;
 
 interface Version extends Flattened {
@@ -22,6 +25,7 @@ interface Version extends Flattened {
 
 function* versionFor(compiler: Compiler, headers: Headers, settings: Settings): Steps<Version> {
   const facts = new Facts();
+  let spentBudgets = 0;
   for (let round = 0; round <= limits.compilerQuestions; round++) {
     const pass = new Pass(headers, facts);
     let [text, failure]: [string, SyclError?] = [''];
@@ -29,6 +33,7 @@ function* versionFor(compiler: Compiler, headers: Headers, settings: Settings): 
       text = pass.run(settings);
     } catch (error) {
       if (!(error instanceof SyclError)) throw error;
+      if (pass.budget.isSpent && ++spentBudgets > mostSpentBudgets) throw error;
       // It may lie in an arm that the compiler skips.
       failure = error;
     }

@@ -118,7 +118,7 @@ export class Knowledge {
     if (!journal) return;
     // A first arm that leaves the name absent makes it no guard.
     if (group.guard && group.openArms === 1 && !isMacro(this.get(group.guard))) group.guard = undefined;
-    this.budget.spend(journal.size / 8);
+    this.budget.spend(journal.size);
     for (const [key, before] of journal) {
       const { state, arms } = group.outcomes.get(key) ?? { state: this.get(key), arms: 0 };
       group.outcomes.set(key, { state: either(state, this.get(key)), arms: arms + 1 });
