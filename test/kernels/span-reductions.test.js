@@ -256,6 +256,8 @@ test('a span that is misused is refused, with what to write', (t) => {
   refuses(() => bins.combine(1), /Name an element, as in bins\[k\]\.combine/);
   refuses((i) => (bins[i] = 1), /cannot be assigned\. Write bins\[k\]\.combine/);
   refuses((i) => bins[i / 2].combine(1), /may be a fraction here\. Round it/);
+  refuses((i) => bins[i > 1].combine(1), /cannot be a boolean/);
+  refuses(() => [...bins], /Index it, in a loop/);
   refuses((i) => one[i].combine(1), /\{ span: true \}/);
   t.throws(() => bins[0], refusal('invalid', /Only a kernel can index/));
   t.throws(() => sycl.reduction(target, 'plus', { span: 4 }), refusal('invalid', /span/));

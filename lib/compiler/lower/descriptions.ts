@@ -42,6 +42,7 @@ function remedyFor(what: string, value: Value): string {
   if (value.kind === 'nothing')
     return value.origin ? 'Check the spelling, or give it a value first' : 'Give it a value first';
   if (value.kind === 'builtin' && value.name === 'a reduction') return 'Give it values with combine(value)';
+  if (value.kind === 'builtin' && value.elementAt) return 'Index it, in a loop up to its length if need be';
   if (value.kind === 'builtin' && value.members) return `Use one of ${quoteAll(Object.keys(value.members))}`;
   return 'A kernel computes with numbers, bigints and booleans';
 }

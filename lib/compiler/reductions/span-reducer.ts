@@ -3,7 +3,7 @@ import { assumeRange, largestRange, linearId } from '../builtins/items.js';
 import { elementsOf } from '../lower/arrays.js';
 import { unconditional } from '../lower/choice.js';
 import type { Context } from '../lower/context.js';
-import { toNumeric, truthOf } from '../lower/convert.js';
+import { scalarOf, truthOf } from '../lower/convert.js';
 import { indexFrom } from '../lower/indices.js';
 import { isIntegralType } from '../lower/types.js';
 import { type Builtin, type Scalar, type Value, builtin, constant, nothing } from '../lower/values.js';
@@ -22,7 +22,9 @@ export function spanReducer(
   const { flow } = context;
 
   const checked = (given: Value, axis: number): Scalar => {
-    const index = flow.save(toNumeric(given), 'index');
+    const index = flow.save(scalarOf(given), 'index');
+    if (index.type.kind === 'boolean')
+      refuse("A span's index cannot be a boolean", 'Convert it with Number()');
     if (!isIntegralType(index.type))
       refuse("A span's index may be a fraction here", 'Round it with Math.floor');
     indexFrom(context, index, arrayId(context, `'${name}'`), extents[axis] as Scalar);
