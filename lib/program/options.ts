@@ -66,7 +66,9 @@ function wordsOf(flags: unknown): string[] {
   if (typeof flags === 'string') return split(flags);
   const items = listOf(flags, 'flags').map((flag) => checkString(flag, 'A flag'));
   return items.flatMap((item, i) =>
-    /^-([DI]|include)$/.test(items[i - 1] ?? '') || /^-[DI](?!.*\s-)/.test(item) ? [item] : split(item),
+    /^-([DI]|include|isystem|idirafter)$/.test(items[i - 1] ?? '') || /^-[DI](?!.*\s-)/.test(item)
+      ? [item]
+      : split(item),
   );
 }
 
@@ -96,14 +98,18 @@ export function settingsFrom({
   const folders = listOf(includeDirs, 'includeDirs').map((folder) => pathFrom(folder, 'An include folder'));
   const others: string[] = [];
   const [undefines, headers]: [string[], string[]] = [[], []];
+  const lastFolders: Record<'-isystem' | '-idirafter', string[]> = { '-isystem': [], '-idirafter': [] };
   const words = wordsOf(flags);
   for (let word = words.shift(); word !== undefined; word = words.shift()) {
-    const [flag] = (others.at(-1) === '-Xclang' ? /^-[DI]/ : /^-([DIU]|include$)/).exec(word) ?? [];
+    const [flag] =
+      (others.at(-1) === '-Xclang' ? /^-[DI]/ : /^-([DIU]|include$|isystem|idirafter)/).exec(word) ?? [];
     const operand = flag ? word.slice(flag.length).trim() || (words.shift() ?? '') : '';
     if (flag === undefined) {
       others.push(plainWord(word));
     } else if (flag === '-I') {
       folders.push(resolve(operand));
+    } else if (flag === '-isystem' || flag === '-idirafter') {
+      lastFolders[flag].push(resolve(operand));
     } else if (flag === '-include') {
       headers.push(operand);
     } else if (flag === '-U') {
@@ -116,6 +122,7 @@ export function settingsFrom({
       macros.set(name, defineText(name, value.length > 0 ? value.join('=') : true));
     }
   }
+  folders.push(...lastFolders['-isystem'], ...lastFolders['-idirafter']);
   const preludes: string[] = [];
   for (const header of headers) {
     const path = ['.', ...folders].map((folder) => resolve(folder, header)).find(isFile);

@@ -225,6 +225,32 @@ testIf(!isSimulated, 'a linker that looks for undefined functions')(
   },
 );
 
+test("a header of the compiler's own is there exactly if __has_include says so", async (t) => {
+  const fromText = (text) => sycl.KernelBundle.fromSource(queue.context, text);
+  const has = await resultOf(
+    fromText(
+      `#if __has_include(<stddef.h>)\n#define HAS 1\n#else\n#define HAS 0\n#endif\n${kernelOf('HAS')}`,
+    ),
+  );
+  const using = fromText(
+    `#include <stddef.h>\nstruct S { int a, b; };\n${kernelOf('offsetof(struct S, b)')}`,
+  );
+  if (has) t.is(await resultOf(using), 4);
+  else await t.throwsAsync(using.build(), refusal('build', /:1:.*'stddef\.h' file not found/));
+  if (queue.device.platform.name === 'rusticl') t.is(has, 1);
+});
+
+test('folders from -isystem and -idirafter come after those from -I', async (t) => {
+  const level = (digit) =>
+    `#if __has_include_next(<v.h>)\n#include_next <v.h>\n#endif\nv = 10 * v + ${digit};`;
+  const folder = folderWith(t, {
+    'main.cl': 'kernel void k(global int* out) { int v = 0;\n#include <v.h>\n*out = v; }',
+    ...Object.fromEntries([1, 2, 3].map((digit) => [`${digit}/v.h`, level(digit)])),
+  });
+  const flags = ['-idirafter', join(folder, '3'), '-isystem', join(folder, '2'), '-I', join(folder, '1')];
+  t.is(await resultOf(open(folder), { flags }), 321);
+});
+
 test('a kernel can printf, built afresh and from the cache', async (t) => {
   const program = async (sycl) => {
     const queue = new sycl.Queue();

@@ -2,7 +2,7 @@
 import { type Term, holds, literalValue, truth } from './arithmetic.js';
 import { type Directive, operandsOf } from './directives.js';
 import { Expansion, type Surroundings, placeMacros } from './expansion.js';
-import { type HeaderName, headerNameIn } from './headers.js';
+import { type HeaderName, headerNameIn, mayBeCompilers } from './headers.js';
 import { isMacro } from './knowledge.js';
 import { type Token, isHasInclude, isIdentifier, lex, spell } from './lexer.js';
 
@@ -90,7 +90,8 @@ export class Condition {
     if (!name) return operator;
     const exists = this.around.hasHeader(name, operator.endsWith('next'));
     if (isNameReliable(this.#expansion, exists)) this.#expansion.presumed.clear();
-    return truth(exists);
+    if (exists || !mayBeCompilers(name)) return truth(exists);
+    return this.around.facts.valueOf('__has_include', `__has_include(<${name.path}>)`);
   }
 
   /** The expanded tokens between the next bracket and its partner. */

@@ -38,6 +38,10 @@ export function headerNameIn(tokens: readonly Token[], expansion: Expansion): He
   return path ? { path, isQuoted: quoted !== undefined } : undefined;
 }
 
+/** Whether a compiler may bring this header itself. Such a header changes only with the driver, so the cache stays right. */
+export const mayBeCompilers = ({ path }: HeaderName): boolean =>
+  /^(opencl-c|opencl-c-base|float|iso646|limits|std(align|arg|bool|def|int|noreturn))\.h$/.test(path);
+
 const realPath = (path: string): string => attempt(() => fs().realpathSync.native(path)) ?? path;
 
 function fileIn(folder: string, name: string): string | undefined {

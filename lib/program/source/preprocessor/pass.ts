@@ -11,7 +11,14 @@ import { type Directive, continuesGroup, nameTestedAsAbsent, opensGroup, operand
 import { Expansion } from './expansion.js';
 import type { Facts } from './facts.js';
 import { Features } from './features.js';
-import { type Header, type HeaderName, type Headers, type Location, headerNameIn } from './headers.js';
+import {
+  type Header,
+  type HeaderName,
+  type Headers,
+  type Location,
+  headerNameIn,
+  mayBeCompilers,
+} from './headers.js';
 import { Knowledge, type Numbering } from './knowledge.js';
 import { lex } from './lexer.js';
 import { Macro } from './macro.js';
@@ -244,11 +251,12 @@ export class Pass implements ConditionSurroundings {
     if (location && isReliable)
       return this.#enter(location.isBeside ? { ...location, folderIndex } : location);
 
+    this.#markLine(line);
+    if (name && isReliable && mayBeCompilers(name)) return this.#output.add(`#include <${name.path}>\n`);
     const problem =
       name && isReliable
         ? `the header ${name.path} was not found in: ${this.headers.foldersFor(name, header, after).join(', ')}`
         : `#${word} ${rest} does not give a file's name in quotes or angle brackets`;
-    this.#markLine(line);
     this.#output.add(`#error ${stringLiteral(problem)}\n`);
   }
 
