@@ -131,6 +131,11 @@ const uses = {
      /* c */ %: inc\\\nlude /* d\n */ A\n??=include <v.h>`,
     { 'v.h': '_Pragma("once")\nenum { V = 7 };' },
   ],
+  '#import, which skips a file that came in before': [
+    `enum { V = 0\n#ifdef CL_VERSION_1_0\n#include "1.h"\n#else\n#include "2.h"\n#endif
+     #import "1.h"\n#import <2.h>\n#import "4.h"\n#import "4.h"\n#include "4.h"\n#include "1.h"\n};`,
+    { '1.h': '+ 1', '2.h': '+ 2', '4.h': '+ 4' },
+  ],
   '-include and -U': [
     '#ifdef CL_VERSION_1_0\n#error\n#endif',
     { 'v 1.h': seven },
@@ -169,6 +174,15 @@ test("a source's own #line holds across an include", async (t) => {
     'v.h': '\n\n',
   });
   await t.throwsAsync(open(folder).build(), refusal('build', /made\.cl:51:/));
+});
+
+test('a changed header that #import names is a miss in the cache', async (t) => {
+  const header = join(temporaryFolder(t), 'v.h');
+  const input = sycl.KernelBundle.fromSource(queue.context, `#import "${header}"\n${kernelOf('V')}`);
+  for (const value of [1, 2]) {
+    writeFileSync(header, `#define V ${value}`);
+    t.is(await resultOf(input), value);
+  }
 });
 
 test('a define stays one value', async (t) => {

@@ -27,7 +27,7 @@ export type Compiler = (text: string) => Steps<readonly string[]>;
 const preprocessor = lazy<typeof import('./preprocessor/index.js')>('program/source/preprocessor/index');
 
 function concernsHeaders(text: string): boolean {
-  return /(\b|_)include(_next)?\b|pragma\s+once/.test(withoutSplices(text));
+  return /(\b|_)include(_next)?\b|\bimport\b|pragma\s+once/.test(withoutSplices(text));
 }
 
 /** `compilers` gives one for each kind of device that the text is for. */

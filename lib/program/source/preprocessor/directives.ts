@@ -87,6 +87,7 @@ export function nameTestedAsAbsent({ word, rest }: Directive): string | undefine
   return bare ?? bracketed;
 }
 
+export const includesHeader = (word: string): boolean => /^(include(_next)?|import)$/.test(word);
 export const opensGroup = (word: string): boolean => /^if(n?def)?$/.test(word);
 export const continuesGroup = (word: string): boolean => /^(else|elif(n?def)?)$/.test(word);
 
@@ -118,7 +119,7 @@ export function outlineOf(file: string): Outline {
     const wordStart = skip(blank, text, first + sign.length);
     const name = matchAt(word, text, wordStart) as string;
     const restStart = skip(blank, text, wordStart + name.length);
-    const header = (name.startsWith('include') && matchAt(headerName, text, restStart)) || '';
+    const header = (includesHeader(name) && matchAt(headerName, text, restStart)) || '';
     lineEnd = skip(partOfLine, text, restStart + header.length);
     const rest = text.slice(restStart, lineEnd);
     const start = joined.placeOf(lineStart);

@@ -7,7 +7,14 @@ import { stringLiteral } from '../tokens.js';
 import { Budget } from './budget.js';
 import { CodeReader, followPragma, nextCount } from './code.js';
 import { Condition, type ConditionSurroundings, isDefined, isNameReliable } from './condition.js';
-import { type Directive, continuesGroup, nameTestedAsAbsent, opensGroup, operandsOf } from './directives.js';
+import {
+  type Directive,
+  continuesGroup,
+  includesHeader,
+  nameTestedAsAbsent,
+  opensGroup,
+  operandsOf,
+} from './directives.js';
 import { Expansion } from './expansion.js';
 import type { Facts } from './facts.js';
 import { Features } from './features.js';
@@ -35,6 +42,7 @@ interface Visit {
 }
 
 const onceMacro = ({ id }: Header): string => `SYCL_NODE_ONCE_${id}`;
+const seenMacro = ({ id }: Header): string => `SYCL_NODE_SEEN_${id}`;
 const quietly = (warning: string): string => `#pragma clang diagnostic ignored "-W${warning}"\n`;
 
 export class Pass implements ConditionSurroundings {
@@ -109,6 +117,8 @@ export class Pass implements ConditionSurroundings {
     this.budget.earn(header.text.length);
     this.#visits.push({ header, folderIndex, copied: 0, hasGrown: false });
     this.knowledge.set(this.#numberingKey, { shift: 0, nameLiteral: stringLiteral(header.name) });
+    // A later #import skips this file, however it came in.
+    this.#setMark(seenMacro(header));
     this.#markLine(1);
     for (const directive of header.directives) {
       if (this.#followCode(directive.codeBefore)) {
@@ -152,16 +162,19 @@ export class Pass implements ConditionSurroundings {
     this.#output.add(`#line ${line + shift} ${nameLiteral}\n`);
   }
 
-  #markOnce(): void {
-    const name = onceMacro(this.#visit.header);
+  #setMark(name: string): void {
     this.knowledge.set(name, 'defined');
     this.#output.add(`#define ${name}\n`);
+  }
+
+  #markOnce(): void {
+    this.#setMark(onceMacro(this.#visit.header));
     this.#visit.hasGrown = true;
   }
 
   #follow(directive: Directive): void {
     const { word, rest } = directive;
-    const isInclude = word === 'include' || word === 'include_next';
+    const isInclude = includesHeader(word);
     if (opensGroup(word) || continuesGroup(word) || word === 'endif') {
       this.#branch(directive);
     } else if (!this.knowledge.isReachable) {
@@ -249,7 +262,7 @@ export class Pass implements ConditionSurroundings {
     this.needsAnswers ||= !isReliable;
     if (this.#countsToKeep()) this.#output.add(`#if ${this.#countsToKeep()}0\n#endif\n`);
     if (location && isReliable)
-      return this.#enter(location.isBeside ? { ...location, folderIndex } : location);
+      return this.#enter(location.isBeside ? { ...location, folderIndex } : location, word === 'import');
 
     this.#markLine(line);
     if (name && isReliable && mayBeCompilers(name)) return this.#output.add(`#include <${name.path}>\n`);
@@ -260,14 +273,16 @@ export class Pass implements ConditionSurroundings {
     this.#output.add(`#error ${stringLiteral(problem)}\n`);
   }
 
-  #enter({ path, folderIndex }: Location): void {
+  #enter({ path, folderIndex }: Location, isImport = false): void {
     const header = this.headers.load(path);
-    const once = this.knowledge.get(onceMacro(header));
+    if (isImport) this.#setMark(onceMacro(header));
+    const mark = isImport ? seenMacro(header) : onceMacro(header);
+    const once = this.knowledge.get(mark);
     if (once === 'defined' || (header.guard && isDefined(header.guard, this))) return;
     this.#checkLimits(header);
     if (once === 'untouched') return this.#read(header, folderIndex);
-    this.#output.add(`#ifndef ${onceMacro(header)}\n`);
-    this.knowledge.openGroup(onceMacro(header));
+    this.#output.add(`#ifndef ${mark}\n`);
+    this.knowledge.openGroup(mark);
     this.knowledge.enterArm(() => undefined);
     this.#read(header, folderIndex);
     this.knowledge.closeGroup();
