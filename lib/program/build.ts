@@ -121,7 +121,35 @@ function optionsKey({ flags, validate }: Settings): string {
   return flags.join(' ') + (validate ? '' : '\nunvalidated');
 }
 
-export function* build(target: BuildTarget, input: Input, settings: Settings): Steps<Executable> {
+/** `-DNAME="text"` in a string of flags may be meant as a C string. That reading is tried if the driver's fails. */
+function* withEitherQuoting<T>(
+  input: Input,
+  settings: Settings,
+  work: (settings: Settings) => Steps<T>,
+): Steps<T> {
+  const { withQuotes } = settings;
+  try {
+    return yield* work(settings);
+  } catch (error) {
+    const isInSource = input.format === 'source' && error instanceof SyclError && error.code === 'build';
+    if (!withQuotes || !isInSource) throw error;
+    try {
+      return yield* work(withQuotes);
+    } catch (second) {
+      throw second instanceof SyclError ? error : second;
+    }
+  }
+}
+
+export function build(target: BuildTarget, input: Input, settings: Settings): Steps<Executable> {
+  return withEitherQuoting(input, settings, (each) => buildInput(target, input, each));
+}
+
+export function compile(target: BuildTarget, input: Input, settings: Settings): Steps<ObjectCode> {
+  return withEitherQuoting(input, settings, (each) => compileInput(target, input, each));
+}
+
+function* buildInput(target: BuildTarget, input: Input, settings: Settings): Steps<Executable> {
   const { flags, validate } = settings;
   if (input.format === 'binary')
     return yield* loadContainers(
@@ -152,7 +180,7 @@ export function* build(target: BuildTarget, input: Input, settings: Settings): S
   });
 }
 
-export function* compile(target: BuildTarget, input: Input, settings: Settings): Steps<ObjectCode> {
+function* compileInput(target: BuildTarget, input: Input, settings: Settings): Steps<ObjectCode> {
   const { flags, validate } = settings;
   if (input.format === 'binary') throw new SyclError('invalid', 'A binary is already linked. Use build().');
   if (input.format === 'spirv') {

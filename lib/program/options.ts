@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 
 import { checkString, isPlainObject } from '../support/checks.js';
 import { SyclError, mismatch } from '../support/errors.js';
-import { isFile } from '../support/files.js';
+import { attempt, isFile } from '../support/files.js';
 
 export interface CompilerOptions {
   /** Macros. A value is OpenCL C text of one line; `true` and `false` are 1 and 0. */
@@ -25,6 +25,8 @@ export interface Settings {
   readonly includeDirs: readonly string[];
   readonly flags: readonly string[];
   readonly validate: boolean;
+  /** The same with the quotes of a string of flags left in, where that differs. */
+  readonly withQuotes?: Settings | undefined;
 }
 
 export function pathFrom(value: unknown, subject: string): string {
@@ -59,10 +61,15 @@ function listOf(value: unknown, subject: string): unknown[] {
   return [...(value as unknown[])];
 }
 
+/** Drivers read quotes as a shell does: they only hold a word together, unless they are escaped. */
+const splitAsDriver = (text: string): string[] =>
+  text.match(/(?:\\"|"(?:\\"|\\(?!")|[^"\\])*"|\S)+/g)?.map((word) => word.replace(/\\(")|"/g, '$1')) ?? [];
+
+const splitKeepingQuotes = (text: string): string[] =>
+  text.match(/(?:"[^"]*"|\S)+/g)?.map((word) => word.replace(/^(-I)?"(.*)"$/, '$1$2')) ?? [];
+
 /** An item is one flag, or several with spaces between them. One that starts with -D or -I is never split. */
-function wordsOf(flags: unknown): string[] {
-  const split = (text: string): string[] =>
-    text.match(/(?:"[^"]*"|\S)+/g)?.map((word) => word.replace(/^(-I)?"(.*)"$/, '$1$2')) ?? [];
+function wordsOf(flags: unknown, split: (text: string) => string[]): string[] {
   if (typeof flags === 'string') return split(flags);
   const items = listOf(flags, 'flags').map((flag) => checkString(flag, 'A flag'));
   return items.flatMap((item, i) =>
@@ -87,19 +94,16 @@ export function validateFrom(validate: unknown = true): boolean {
   return validate;
 }
 
-export function settingsFrom({
-  defines = {},
-  includeDirs = [],
-  flags = [],
-  validate,
-}: CompilerOptions): Settings {
+function readOptions(
+  { defines = {}, includeDirs = [], validate }: CompilerOptions,
+  words: string[],
+): Settings {
   if (!isPlainObject(defines)) throw mismatch('invalid', 'defines', 'an object', defines);
   const macros = new Map(Object.entries(defines).map(([name, value]) => [name, defineText(name, value)]));
   const folders = listOf(includeDirs, 'includeDirs').map((folder) => pathFrom(folder, 'An include folder'));
   const others: string[] = [];
   const [undefines, headers]: [string[], string[]] = [[], []];
   const lastFolders: Record<'-isystem' | '-idirafter', string[]> = { '-isystem': [], '-idirafter': [] };
-  const words = wordsOf(flags);
   for (let word = words.shift(); word !== undefined; word = words.shift()) {
     const [flag] =
       (others.at(-1) === '-Xclang' ? /^-[DI]/ : /^-([DIU]|include$|isystem|idirafter)/).exec(word) ?? [];
@@ -138,4 +142,13 @@ export function settingsFrom({
     flags: others,
     validate: validateFrom(validate),
   };
+}
+
+export function settingsFrom(options: CompilerOptions): Settings {
+  const { flags = [] } = options;
+  const [plain, quoted] = [wordsOf(flags, splitAsDriver), wordsOf(flags, splitKeepingQuotes)];
+  if (plain.join('\0') === quoted.join('\0')) return readOptions(options, plain);
+  const settings = attempt(() => readOptions(options, plain));
+  if (!settings) return readOptions(options, quoted);
+  return { ...settings, withQuotes: attempt(() => readOptions(options, quoted)) };
 }

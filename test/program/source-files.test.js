@@ -136,6 +136,16 @@ const uses = {
      #import "1.h"\n#import <2.h>\n#import "4.h"\n#import "4.h"\n#include "4.h"\n#include "1.h"\n};`,
     { '1.h': '+ 1', '2.h': '+ 2', '4.h': '+ 4' },
   ],
+  'a quoted folder that ends in a backslash': [
+    '#ifndef V\n#error\n#endif',
+    {},
+    { flags: String.raw`-I"C:\headers\" -DV=7 -I"C:\more headers\"` },
+  ],
+  'a folder that a define gives in quotes': [
+    `${quoting}#include QUOTE(FOLDER/v.h)`,
+    { 'sub folder/v.h': seven },
+    { flags: '-D FOLDER="sub folder"' },
+  ],
   '-include and -U': [
     '#ifdef CL_VERSION_1_0\n#error\n#endif',
     { 'v 1.h': seven },
@@ -183,6 +193,16 @@ test('a changed header that #import names is a miss in the cache', async (t) => 
     writeFileSync(header, `#define V ${value}`);
     t.is(await resultOf(input), value);
   }
+});
+
+test('quotes in a string of flags hold a value together, as they do for a driver', async (t) => {
+  const result = (value, flags) =>
+    resultOf(sycl.KernelBundle.fromSource(queue.context, kernelOf(value)), { flags });
+  t.is(await result('(T)(SUM) + (100 < N)', '-D T="unsigned char" -DSUM="256 + 3" -DN="64"'), 3);
+  t.is(await result('sizeof(A) + sizeof(B)', String.raw`-DA=\"ab\" -DB="\"c d\""`), 7);
+  t.is(await result('sizeof(A)', ['-DA="1 + 2"']), 6);
+  t.is(await result('sizeof(A)', '-DA="no code"'), 8);
+  await t.throwsAsync(result('A + oops', '-DA="1"'), refusal('build', /oops/));
 });
 
 test('a define stays one value', async (t) => {
