@@ -11,7 +11,8 @@ export interface SourceArguments {
 }
 
 /** These have their value in the next word, which is then no file. */
-const takesValue = /^(-[oDIU]|--output|-Xclang|-mllvm|-include|-imacros)$/;
+const takesValue =
+  /^(-[oxDIU]|--output|-target|-Xclang|-mllvm|-include|-imacros|-iquote|-isystem|-idirafter)$/;
 
 export function parseSourceArguments(command: string, args: readonly string[]): SourceArguments {
   const files: string[] = [];

@@ -22,6 +22,8 @@ export interface Settings {
   readonly undefines: readonly string[];
   /** The paths of the headers that `-include` puts before the source. */
   readonly preludes: readonly string[];
+  /** The folders of `-iquote`, which are only for names in quotes. */
+  readonly quoteDirs: readonly string[];
   readonly includeDirs: readonly string[];
   readonly flags: readonly string[];
   readonly validate: boolean;
@@ -73,7 +75,7 @@ function wordsOf(flags: unknown, split: (text: string) => string[]): string[] {
   if (typeof flags === 'string') return split(flags);
   const items = listOf(flags, 'flags').map((flag) => checkString(flag, 'A flag'));
   return items.flatMap((item, i) =>
-    /^-([DI]|include|isystem|idirafter)$/.test(items[i - 1] ?? '') || /^-[DI](?!.*\s-)/.test(item)
+    /^-([DI]|include|iquote|isystem|idirafter)$/.test(items[i - 1] ?? '') || /^-[DI](?!.*\s-)/.test(item)
       ? [item]
       : split(item),
   );
@@ -101,17 +103,21 @@ function readOptions(
   if (!isPlainObject(defines)) throw mismatch('invalid', 'defines', 'an object', defines);
   const macros = new Map(Object.entries(defines).map(([name, value]) => [name, defineText(name, value)]));
   const folders = listOf(includeDirs, 'includeDirs').map((folder) => pathFrom(folder, 'An include folder'));
+  const quoteDirs: string[] = [];
   const others: string[] = [];
   const [undefines, headers]: [string[], string[]] = [[], []];
   const lastFolders: Record<'-isystem' | '-idirafter', string[]> = { '-isystem': [], '-idirafter': [] };
   for (let word = words.shift(); word !== undefined; word = words.shift()) {
     const [flag] =
-      (others.at(-1) === '-Xclang' ? /^-[DI]/ : /^-([DIU]|include$|isystem|idirafter)/).exec(word) ?? [];
+      (others.at(-1) === '-Xclang' ? /^-[DI]/ : /^-([DIU]|include$|iquote|isystem|idirafter)/).exec(word) ??
+      [];
     const operand = flag ? word.slice(flag.length).trim() || (words.shift() ?? '') : '';
     if (flag === undefined) {
       others.push(plainWord(word));
     } else if (flag === '-I') {
       folders.push(resolve(operand));
+    } else if (flag === '-iquote') {
+      quoteDirs.push(resolve(operand));
     } else if (flag === '-isystem' || flag === '-idirafter') {
       lastFolders[flag].push(resolve(operand));
     } else if (flag === '-include') {
@@ -129,7 +135,7 @@ function readOptions(
   folders.push(...lastFolders['-isystem'], ...lastFolders['-idirafter']);
   const preludes: string[] = [];
   for (const header of headers) {
-    const path = ['.', ...folders].map((folder) => resolve(folder, header)).find(isFile);
+    const path = ['.', ...quoteDirs, ...folders].map((folder) => resolve(folder, header)).find(isFile);
     // The compiler may have a header of that name.
     if (path) preludes.push(path);
     else others.push('-include', plainWord(header));
@@ -138,6 +144,7 @@ function readOptions(
     defines: macros,
     undefines,
     preludes,
+    quoteDirs,
     includeDirs: folders,
     flags: others,
     validate: validateFrom(validate),

@@ -119,3 +119,14 @@ test('inspect takes defines, include folders and flags', (t) => {
   t.is(command(folder, ['inspect', 'k.cl', '-o', 'k.spv']).status, 2);
   t.is(command(folder, ['inspect', 'k.cl', '-D']).status, 2);
 });
+
+test('compile and inspect take each kind of include folder as a word of its own', (t) => {
+  const folder = temporaryFolder(t);
+  const headers = { 'quoted/a.h': 'kernel', 'system/a.h': 'void', 'late/a.h': 'oops', 'late/b.h': 'k' };
+  for (const name of ['quoted', 'system', 'late']) mkdirSync(join(folder, name));
+  for (const [name, text] of Object.entries(headers)) writeFileSync(join(folder, name), text);
+  writeFileSync(join(folder, 'k.cl'), '#include "a.h"\n#include <a.h>\n#include "b.h"\n(global int* v) {}');
+  const flags = ['-idirafter', 'late', '-isystem', 'system', '-iquote', 'quoted'];
+  t.like(command(folder, ['compile', '-x', 'cl', ...flags, 'k.cl']), { status: 0, stderr: '' });
+  t.regex(command(folder, ['inspect', 'k.cl', ...flags]).stdout, /kernel k\(global int\* v\)/);
+});

@@ -4,6 +4,7 @@ import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { attempt, fs, isFile } from '../../../support/files.js';
 import { readFile } from '../../files.js';
 import { limits } from '../../limits.js';
+import type { Settings } from '../../options.js';
 import { decodeSource } from '../decode.js';
 import type { SourceFile } from '../prepare.js';
 import { type Outline, outlineOf } from './directives.js';
@@ -53,18 +54,24 @@ function fileIn(folder: string, name: string): string | undefined {
   return isFile(plain) ? plain : undefined;
 }
 
+function distinct(folders: readonly string[]): string[] {
+  const targets = folders.map(realPath);
+  return folders.filter((_, index) => targets.indexOf(targets[index] as string) === index);
+}
+
 export class Headers {
   readonly main: Header;
   readonly #folders: readonly string[];
+  /** The last of those, without the ones that are only for names in quotes. */
+  readonly #angleFolders: readonly string[];
   readonly #searches = new Map<string, Location | undefined>();
   readonly #byPath = new Map<string, Header>();
   readonly #byRealPath = new Map<string, Header>();
 
-  constructor(source: SourceFile, includeDirs: readonly string[]) {
+  constructor(source: SourceFile, { quoteDirs, includeDirs }: Settings) {
     // Drivers look in the current folder too.
-    const folders = [...includeDirs, attempt(() => process.cwd()) ?? '/'];
-    const targets = folders.map(realPath);
-    this.#folders = folders.filter((_, index) => targets.indexOf(targets[index] as string) === index);
+    this.#angleFolders = distinct([...includeDirs, attempt(() => process.cwd()) ?? '/']);
+    this.#folders = [...distinct(quoteDirs), ...this.#angleFolders];
     this.main = { ...source, ...outlineOf(source.text), id: 0 };
     if (isFile(source.name)) this.#byRealPath.set(realPath(source.name), this.main);
   }
@@ -72,7 +79,7 @@ export class Headers {
   /** Where a name is looked for. `after` is the include folder that `#include_next` goes on from. */
   foldersFor({ isQuoted }: HeaderName, from: SourceFile, after: number | undefined): readonly string[] {
     if (after !== undefined) return this.#folders.slice(after + 1);
-    return isQuoted ? [from.folder, ...this.#folders] : this.#folders;
+    return isQuoted ? [from.folder, ...this.#folders] : this.#angleFolders;
   }
 
   find(name: HeaderName, from: SourceFile, after: number | undefined): Location | undefined {

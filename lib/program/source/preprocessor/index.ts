@@ -73,7 +73,7 @@ export function* flatten(
   settings: Settings,
   compilers: readonly Compiler[],
 ): Steps<Flattened> {
-  const headers = new Headers(source, settings.includeDirs);
+  const headers = new Headers(source, settings);
   const versions: Version[] = [];
   for (const compiler of compilers) {
     const version = yield* versionFor(compiler, headers, settings);
