@@ -36,6 +36,7 @@ const savings = {
   GBK: (text) => Buffer.from(text.replaceAll('@', '\xb4\xf3\xd5\x5c'), 'latin1'),
   'no-break spaces': (text) => text.replaceAll(' ', '\u00a0'),
   CRLF: (text) => text.replaceAll('\n', '\r\n'),
+  'a NUL at the end': (text) => `${text}\0`,
   'no last newline': (text) => text.trimEnd(),
 };
 

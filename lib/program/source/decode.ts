@@ -32,7 +32,10 @@ export function normalizeSource(text: string, name: string): string {
   // Code that was pasted from a web page has no-break spaces, which look right and do not compile.
   const spaced = plain.replace(/("[^"\n]*")|\u00a0/g, (_, literal?: string) => literal ?? ' ');
   // DOS ended text files with Ctrl-Z.
-  const trimmed = spaced.endsWith('\x1a') ? spaced.slice(0, -1) : spaced;
+  let end = spaced.length - Number(spaced.endsWith('\x1a'));
+  // A source that a C program saved may have kept its terminator.
+  while (end > 1 && spaced[end - 1] === '\0') end--;
+  const trimmed = spaced.slice(0, end);
   if (trimmed.includes('\0')) {
     throw new SyclError('invalid', `${name} has NUL characters, so it is neither OpenCL C nor SPIR-V.`);
   }
