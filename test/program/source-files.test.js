@@ -206,6 +206,14 @@ test('quotes in a string of flags hold a value together, as they do for a driver
   await t.throwsAsync(result('A + oops', '-DA="1"'), refusal('build', /oops/));
 });
 
+test("a header's open comment is an error, and does not swallow the code after it", async (t) => {
+  const folder = folderWith(t, {
+    'main.cl': `#define V 1\n#include "v.h"\n#undef V\n#define V 2\n/* The kernel */\n${kernelOf('V')}`,
+    'v.h': '\n/* open\n',
+  });
+  await t.throwsAsync(open(folder).build(), refusal('build', /v\.h:2:.*ends inside a comment/));
+});
+
 test('a define stays one value', async (t) => {
   const input = sycl.KernelBundle.fromSource(queue.context, kernelOf('sizeof(TEXT) + SUM + ON'));
   const TEXT = String.raw`"a \"b\" -DON=5 $(c) /* 'd'"`;

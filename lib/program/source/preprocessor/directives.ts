@@ -24,6 +24,7 @@ export interface Directive {
 export interface Outline {
   readonly directives: readonly Directive[];
   readonly lastCode: string;
+  readonly endsInComment: boolean;
   /** If this macro is defined, the file is empty. */
   readonly guard: string | undefined;
 }
@@ -109,7 +110,8 @@ export function outlineOf(file: string): Outline {
   const { text } = joined;
   const directives: Directive[] = [];
   let codeStart = 0;
-  for (let lineStart = 0, lineEnd; lineStart < text.length; lineStart = lineEnd + 1) {
+  let lineEnd = 0;
+  for (let lineStart = 0; lineStart < text.length; lineStart = lineEnd + 1) {
     const first = skip(blank, text, lineStart);
     const sign = matchAt(hash, text, first);
     if (!sign) {
@@ -141,5 +143,7 @@ export function outlineOf(file: string): Outline {
     codeStart = lineEnd + 1;
   }
   const lastCode = text.slice(codeStart);
-  return { directives, lastCode, guard: guardOf(directives, lastCode) };
+  // Only an open comment takes in the last newline.
+  const endsInComment = lineEnd === text.length && text.endsWith('\n');
+  return { directives, lastCode, endsInComment, guard: guardOf(directives, lastCode) };
 }

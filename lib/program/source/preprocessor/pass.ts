@@ -132,8 +132,16 @@ export class Pass implements ConditionSurroundings {
     this.#copyUpTo(header.text.length);
     // The empty line ends a last line that is continued.
     this.#output.add('\n');
+    if (header.endsInComment) this.#refuseOpenComment();
     if (this.#followCode(header.lastCode)) this.#markOnce();
     this.#visits.pop();
+  }
+
+  /** Left open, it would swallow the code that follows the #include. */
+  #refuseOpenComment(): void {
+    this.#output.add('// */\n');
+    this.#markLine(this.#visit.header.text.split('\n').length - 1);
+    this.#output.add('#error "the file ends inside a comment"\n');
   }
 
   #copyUpTo(offset: number): void {
