@@ -7,7 +7,7 @@ import { UsageError } from './usage.js';
 
 interface Listed {
   readonly name: string;
-  readonly parameters: readonly { name: string; type: string }[];
+  readonly parameters: readonly { name: string; type: string; kind?: string; byteSize?: number }[];
   readonly requiredGroup?: readonly number[] | undefined;
 }
 
@@ -20,6 +20,8 @@ function list(kernels: readonly Listed[]): void {
   for (const { name, parameters, requiredGroup } of kernels) {
     const group = requiredGroup?.some(Boolean) ? `, in work-groups of [${requiredGroup.join(', ')}]` : '';
     print(`kernel ${name}(${parameters.map((each) => `${each.type} ${each.name}`).join(', ')})${group}`);
+    for (const { name, kind, byteSize } of parameters)
+      if (kind === 'struct' && byteSize) print(`  ${name} has ${byteSize} bytes`);
   }
 }
 
@@ -33,7 +35,10 @@ export async function inspectFile(args: readonly string[]): Promise<boolean> {
     print(`SPIR-V with the capabilities ${input.module.capabilities.join(', ')}`);
     for (const { id, type } of input.module.specializationConstants)
       print(`specialization constant ${id}: ${type}`);
-    list(input.module.signatures);
+    const { signatures, imports, exports } = input.module;
+    for (const name of imports) print(`imports ${name}`);
+    if (signatures.length === 0) for (const name of exports) print(`exports ${name}`);
+    list(signatures);
   } else if (input.format === 'binary') {
     print(`A binary for ${describeOrigin(input.container.origin)}`);
     list(input.container.signatures);

@@ -130,3 +130,30 @@ test('compile and inspect take each kind of include folder as a word of its own'
   t.like(command(folder, ['compile', '-x', 'cl', ...flags, 'k.cl']), { status: 0, stderr: '' });
   t.regex(command(folder, ['inspect', 'k.cl', ...flags]).stdout, /kernel k\(global int\* v\)/);
 });
+
+test('compile warns of recursion, and says what to do about unsound debug information', (t) => {
+  const folder = temporaryFolder(t);
+  writeFileSync(
+    join(folder, 'k.cl'),
+    'int f(int x) { return x > 0 ? 2 * f(x - 1) + f(x - 2) : 1; } kernel void k(global int* v) { *v = f(*v); }',
+  );
+  const { status, stderr } = command(folder, ['compile', 'k.cl']);
+  t.is(status, 0);
+  t.regex(stderr, /warning: .*k\.cl has a recursive function/);
+  const PATH = compilersAlone(folder);
+  const validator = '#!/bin/sh\necho "error: OpenCL.DebugInfo.100 DebugSource: wrong" >&2\nexit 1\n';
+  writeFileSync(join(PATH, 'spirv-val'), validator, { mode: 0o755 });
+  t.regex(command(folder, ['compile', 'k.cl', '-g'], { PATH }).stderr, /Leave out -g/);
+});
+
+test("inspect lists a module's imports, its structs' sizes, and the exports of one with no kernel", (t) => {
+  const folder = temporaryFolder(t);
+  const listing = (source) => {
+    writeFileSync(join(folder, 'k.spv'), spirvOf(source));
+    return command(folder, ['inspect', 'k.spv']).stdout;
+  };
+  t.regex(listing('constant int table[2] = {1, 2};'), /^exports table$/m);
+  const user = listing(`extern constant int table[2]; typedef struct { char c; long n; } S;
+    kernel void k(global int* v, S s) { *v = table[s.n]; }`);
+  t.regex(user, /^imports table\nkernel k\(.*\)\n {2}\S+ has 16 bytes$/m);
+});
