@@ -88,3 +88,6 @@ export const needsSameResults = Symbol('needsSameResults');
 
 /** Marks the capture list of a kernel that does the same work with as many work-groups of a smaller power of two. */
 export const takesSmallerGroups = Symbol('takesSmallerGroups');
+
+/** What only some work-items have reached, if they give a joint function different arrays. */
+export const withSameArrays = (name: string): string => `${name} with the same arrays`;

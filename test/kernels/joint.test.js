@@ -2,7 +2,16 @@ import test from 'ava';
 import fc from 'fast-check';
 import * as sycl from 'sycl-node';
 
-import { device, isSimulated, queue, refusal, sequence, shared } from '../support/device.js';
+import {
+  contents,
+  device,
+  isSimulated,
+  queue,
+  refusal,
+  sequence,
+  shared,
+  testIf,
+} from '../support/device.js';
 import { compose } from '../support/random-groups.js';
 
 const scanned = (values, combine, init) => {
@@ -203,5 +212,126 @@ test('a joint algorithm that is misused is refused', (t) => {
     /memory that they share/,
   );
   refuses(({ group }) => sycl.jointExclusiveScan(group, x, x, (a, b) => a + b), /needs its first value/);
+  refuses(
+    ({ group }) => sycl.jointInclusiveScan(group, x, 'plus'),
+    /array for its output, but gets a string/,
+  );
+  const points = sycl.mallocShared(sycl.struct({ x: 'float' }), 2, queue);
+  refuses(({ group }) => sycl.jointReduce(group, points, (a) => a), /only numbers or bigints/);
+  refuses(({ group }) => sycl.jointInclusiveScan(group, points, x, 'plus'), /only numbers or bigints/);
   t.throws(() => sycl.jointReduce(undefined, x, 'plus'), refusal('invalid', /only in an ND-range kernel/));
+});
+
+testIf(!device.has('fp64'), 'the limit to singles')(
+  'a small Float64Array is refused for the real reason',
+  (t) => {
+    const x = new Float64Array(2);
+    for (const kernel of [
+      ({ group }) => sycl.jointInclusiveScan(group, x, x, 'plus'),
+      () => sycl.atomicRef(x, 0).fetchAdd(1),
+    ])
+      t.throws(
+        () => queue.parallelFor(new sycl.NdRange(2, 2), kernel),
+        refusal('kernel_not_supported', /fp64/),
+      );
+  },
+);
+
+test("a scan's output may overlap its input at any shift", async (t) => {
+  const [n, range] = [21, new sycl.NdRange(4, 4)];
+  const values = sequence(3 * n, (i) => i + 1);
+  const scan = (group, input, output) => sycl.jointInclusiveScan(group, input, output, 'plus');
+  for (const to of [0, n - 5, n - 1, n, n + 1, 2 * n - 1, 2 * n]) {
+    const expected = values.toSpliced(to, n, ...scanned(values.slice(n, 2 * n), (a, b) => a + b));
+    const whole = shared(Int32Array, values);
+    await queue
+      .parallelFor(range, ({ group }) => scan(group, whole.subarray(n, 2 * n), whole.subarray(to)))
+      .wait();
+    t.deepEqual([...whole], expected);
+
+    for (const array of [shared(Int32Array, values), Int32Array.from(values)]) {
+      const [input, output] = [array.subarray(n, 2 * n), array.subarray(to, to + n)];
+      await queue.parallelFor(range, ({ group }) => scan(group, input, output)).wait();
+      t.deepEqual([...array], expected);
+    }
+
+    const buffer = new sycl.Buffer(Int32Array.from(values));
+    queue.submit((h) => {
+      const input = buffer.getAccess(h, 'read', { offset: n, range: n });
+      const output = buffer.subBuffer(to, n).getAccess(h);
+      h.parallelFor(range, ({ group }) => scan(group, input, output));
+    });
+    t.deepEqual(await contents(buffer), expected);
+  }
+});
+
+test('checkBounds reports work-items that give different arrays', async (t) => {
+  const checking = new sycl.Queue(device, { checkBounds: true });
+  const [x, y] = [1, 9].map((first) =>
+    shared(
+      Int32Array,
+      sequence(8, (i) => first + i),
+    ),
+  );
+  const points = sycl.mallocShared(sycl.struct({ x: 'float' }), 8, queue);
+  const table = [
+    [1, 2],
+    [3, 4],
+  ];
+  const run = (work) =>
+    checking.parallelFor(new sycl.NdRange(4, 4), ({ group }) => work(group, group.localLinearId)).wait();
+  for (const work of [
+    (group, id) => sycl.jointReduce(group, x.subarray(id, id + 2), 'plus'),
+    (group, id) => sycl.jointReduce(group, x.subarray(0, id + 1), 'plus'),
+    (group, id) => sycl.jointReduce(group, id === 3 ? x : y, 'plus'),
+    (group, id) => sycl.jointReduce(group, [id / 8, 1], 'plus'),
+    (group, id) => sycl.jointReduce(group, table[id & 1], 'plus'),
+    (group, id) => sycl.jointAnyOf(group, points.subarray(id, id + 2), (p) => p.x > 0),
+    (group, id) => sycl.jointInclusiveScan(group, x.subarray(0, 4), y.subarray(id, id + 4), 'plus'),
+  ])
+    await t.throwsAsync(run(work), refusal('kernel', /reached joint\w+ with the same arrays/), String(work));
+
+  await run((group) => {
+    const total =
+      sycl.jointReduce(group, Int32Array.of(x[0], 2), 'plus') + sycl.jointReduce(group, table[1], 'plus');
+    const hasZero = sycl.jointAnyOf(group, points.subarray(1), (p) => p.x === 0);
+    sycl.jointInclusiveScan(group, x.subarray(0, 3), x.subarray(1, 4), 'plus');
+    if (group.leader() && hasZero) x[0] = total;
+  });
+  t.deepEqual([...x.subarray(0, 4)], [10, 1, 3, 6]);
+});
+
+test('a vote takes a value and a test of it', async (t) => {
+  const out = shared(Int32Array, [7, 7, 7]);
+  await queue
+    .parallelFor(new sycl.NdRange(4, 4), ({ group }) => {
+      const id = group.localLinearId;
+      const votes = [
+        sycl.anyOfGroup(group, id, (x) => x > 5),
+        sycl.allOfGroup(group, id, (x) => x < 4),
+        sycl.noneOfGroup(group, id, (x) => x > 5),
+      ];
+      if (group.leader()) out.set(votes.map(Number));
+    })
+    .wait();
+  t.deepEqual([...out], [0, 1, 1]);
+});
+
+test('a barrier with a wider scope than its group has fences', async (t) => {
+  const [x, range] = [shared(Int32Array, sequence(8)), new sycl.NdRange(8, 8)];
+  const reverseWith = (scope) => (item) => {
+    const value = x[7 - item.globalLinearId];
+    sycl.groupBarrier(item.group, scope);
+    x[item.globalLinearId] = value;
+  };
+  for (const scope of ['work_group', 'device', 'system']) {
+    const before = [...x];
+    await queue.parallelFor(range, reverseWith(scope)).wait();
+    t.deepEqual([...x], before.toReversed());
+    if (device.backend !== 'host')
+      t.is(
+        sycl.kernelSource(queue, range, reverseWith(scope)).includes(`fence_acq_rel_${scope}`),
+        scope !== 'work_group',
+      );
+  }
 });

@@ -19,7 +19,8 @@ function request<T>(name: GroupRequest['name'], group: Group, ...args: unknown[]
 type Widened<T> = T extends number ? number : T extends bigint ? bigint : boolean;
 type Plain = number | bigint | boolean;
 
-/** Waits for all work-items of a group, and makes their writes visible to each other. */
+/** Waits for all work-items of a group, and makes their writes visible to each other, or within a wider `scope`. */
+export function groupBarrier(group: Group, scope?: MemoryScope): void;
 export function groupBarrier(group: Group): void {
   return request('groupBarrier', group);
 }
@@ -50,18 +51,24 @@ export function permuteGroupByXor<T extends Plain>(group: Group, x: T, mask: num
 }
 
 /** Whether the condition holds for any work-item of the group. */
-export function anyOfGroup(group: Group, condition: boolean): boolean {
-  return request('anyOfGroup', group, condition);
+export function anyOfGroup(group: Group, condition: boolean): boolean;
+export function anyOfGroup<T>(group: Group, x: T, passes: (x: T) => unknown): boolean;
+export function anyOfGroup(group: Group, ...args: unknown[]): boolean {
+  return request('anyOfGroup', group, ...args);
 }
 
 /** Whether the condition holds for every work-item of the group. */
-export function allOfGroup(group: Group, condition: boolean): boolean {
-  return request('allOfGroup', group, condition);
+export function allOfGroup(group: Group, condition: boolean): boolean;
+export function allOfGroup<T>(group: Group, x: T, passes: (x: T) => unknown): boolean;
+export function allOfGroup(group: Group, ...args: unknown[]): boolean {
+  return request('allOfGroup', group, ...args);
 }
 
 /** Whether the condition holds for no work-item of the group. */
-export function noneOfGroup(group: Group, condition: boolean): boolean {
-  return request('noneOfGroup', group, condition);
+export function noneOfGroup(group: Group, condition: boolean): boolean;
+export function noneOfGroup<T>(group: Group, x: T, passes: (x: T) => unknown): boolean;
+export function noneOfGroup(group: Group, ...args: unknown[]): boolean {
+  return request('noneOfGroup', group, ...args);
 }
 
 type Identity<T> = { identity: Widened<T> };
@@ -145,7 +152,7 @@ export function jointReduce(group: Group, ...args: unknown[]): Plain {
   return request('jointReduce', group, ...args);
 }
 
-/** Sets each element of `output` to those of `input` up to it, combined. The two may be one array. */
+/** Sets each element of `output` to those of `input` up to it, combined. The two may overlap. */
 export function jointInclusiveScan<T extends number | bigint>(
   group: Group,
   input: Elements<T>,

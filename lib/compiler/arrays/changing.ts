@@ -66,7 +66,7 @@ export function set({ context, array, args: [given = nothing, offset] }: MethodC
 }
 
 /** For views with different pointers. */
-function mayOverlap({ outside }: Context, a: View, b: View): boolean {
+export function mayOverlap({ outside }: Context, a: View, b: View): boolean {
   return a.captures.some((own) => b.captures.some((other) => own === other || outside.overlap(own, other)));
 }
 

@@ -11,6 +11,7 @@ import { expected } from '../lower/descriptions.js';
 import { decode } from '../lower/elements.js';
 import { addressOf, noteWrite } from '../lower/indices.js';
 import { booleanType } from '../lower/types.js';
+import { requireDoublesFor } from '../lower/unchangeable.js';
 import { type Value, type View, builtin, nothing, scalar } from '../lower/values.js';
 import { refuse } from '../source.js';
 import { fenceAfter, fenceBefore, orderingFrom, orderingOfCall } from './fences.js';
@@ -46,6 +47,7 @@ function bitsTypeOf({ signature }: Context, view: View): ValueType {
 
 export function atomicRef(context: Context, [view, index = nothing, options]: readonly Value[]): Value {
   const { flow } = context;
+  requireDoublesFor(context, view);
   if (view?.kind !== 'view' || view.strides.length > 0)
     return expected('an array of one dimension, or a row', view);
   const { order, scope } = optionsFrom(context, options, ['order', 'scope']);

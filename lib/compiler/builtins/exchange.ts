@@ -176,14 +176,19 @@ export class Exchange {
 
   /** Reports a call of the function `name` that only some work-items of the group make. */
   checkAllArrive(group: GroupValue, name: string): void {
+    if (this.isAlone(group)) return;
+    const marks = exactElement(this.context.flow, booleanType);
+    this.reportCall(group, name, unary('!', truthOf(this.#throughMemory(group, rollCallText, marks, []))));
+  }
+
+  /** Reports that only some work-items have reached `name` here. */
+  reportCall(group: GroupValue, name: string, when: Expression): void {
     const { context } = this;
     const { flow, findings } = context;
-    if (this.isAlone(group)) return;
     const site = { name, scope: group.scope, excerpt: excerptOf(flow.place) };
     const known = findings.groupCalls.findIndex((each) => JSON.stringify(each) === JSON.stringify(site));
     const number = known >= 0 ? known + 1 : findings.groupCalls.push(site);
-    const isPresent = this.#throughMemory(group, rollCallText, exactElement(flow, booleanType), []);
-    reportFault(context, unary('!', truthOf(isPresent)), literal('int', -number));
+    reportFault(context, when, literal('int', -number));
   }
 
   /** The value of the work-item that `wanted` names, or its own if there is none. */

@@ -3,7 +3,7 @@ import { memoryOrders, memoryScopes } from '../../support/device-names.js';
 import type { FenceOrder } from '../ir/fence-text.js';
 import { call, evaluate, word } from '../ir/nodes.js';
 import type { Context } from '../lower/context.js';
-import { type Value, nothing } from '../lower/values.js';
+import { type Value, nothing, optionsOf, stringOf } from '../lower/values.js';
 import { choiceFrom } from './options.js';
 
 export const allMemory = word('CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE');
@@ -50,6 +50,16 @@ export function fenceBefore(context: Context, { orders, scope }: Ordering): void
 
 export function fenceAfter(context: Context, { orders, scope }: Ordering): void {
   if (orders.some((order) => order !== 'relaxed' && order !== 'release')) fence(context, 'acq_rel', scope);
+}
+
+/** A barrier orders memory within its group by itself, so only a wider scope needs fences. */
+export function fencedBarrier(context: Context, given: Value | undefined, barrier: () => Value): Value {
+  const names = optionsOf(given ?? nothing).map(stringOf);
+  const scope = (['system', 'device'] as const).find((each) => names.includes(each));
+  if (scope) fence(context, 'acq_rel', scope);
+  barrier();
+  if (scope) fence(context, 'acq_rel', scope);
+  return nothing;
 }
 
 export function atomicFence(context: Context, [order = nothing, given]: readonly Value[]): Value {

@@ -1,4 +1,5 @@
 // Barriers and group functions, as users call them.
+import { withSameArrays } from '../../support/device-names.js';
 import { variable } from '../ir/nodes.js';
 import { arithmetic } from '../lower/arithmetic.js';
 import { booleanOf, unconditional } from '../lower/choice.js';
@@ -28,9 +29,10 @@ import {
 import { refuse } from '../source.js';
 import { notePosition } from '../syntax.js';
 import type { Exchange, ScanKind } from './exchange.js';
+import { fencedBarrier } from './fences.js';
 import { type GroupValue, largestGroup } from './items.js';
 import { JointAlgorithms } from './joint.js';
-import { type Operator, namedOperator, operatorAmong } from './operators.js';
+import { type Operator, isFunction, namedOperator, operatorAmong } from './operators.js';
 
 export class GroupFunctions {
   constructor(
@@ -40,16 +42,18 @@ export class GroupFunctions {
 
   /** The group functions that users call, by name. */
   readonly functions: Record<string, (group: GroupValue, args: readonly Value[]) => Value> = {
-    groupBarrier: (group) => this.exchange.barrier(group),
+    groupBarrier: (group, [scope]) => fencedBarrier(this.context, scope, () => this.exchange.barrier(group)),
     groupBroadcast: (group, [x, source = constant(0)]) => this.#shuffle(group, x, source),
     selectFromGroup: (group, [x, source = nothing]) => this.#shuffle(group, x, source),
     shiftGroupLeft: (group, [x, by = constant(1)]) => this.#shuffle(group, x, this.#from(group, '+', by)),
     shiftGroupRight: (group, [x, by = constant(1)]) => this.#shuffle(group, x, this.#from(group, '-', by)),
     permuteGroupByXor: (group, [x, mask = nothing]) => this.#shuffle(group, x, this.#from(group, '^', mask)),
-    anyOfGroup: (group, [x = nothing]) => this.#vote(group, x, 'logical_or'),
-    allOfGroup: (group, [x = nothing]) => this.#vote(group, x, 'logical_and'),
-    noneOfGroup: (group, [x = nothing]) =>
-      this.context.call(this.context.prelude('(x) => !x'), [this.#vote(group, x, 'logical_or')]),
+    anyOfGroup: (group, args) => this.#vote(group, this.#condition(args), 'logical_or'),
+    allOfGroup: (group, args) => this.#vote(group, this.#condition(args), 'logical_and'),
+    noneOfGroup: (group, args) =>
+      this.context.call(this.context.prelude('(x) => !x'), [
+        this.#vote(group, this.#condition(args), 'logical_or'),
+      ]),
     reduceOverGroup: (group, args) => this.#combine(group, 'reduce', args),
     inclusiveScanOverGroup: (group, args) => this.#combine(group, 'inclusive', args),
     exclusiveScanOverGroup: (group, args) => this.#combine(group, 'exclusive', args),
@@ -65,14 +69,15 @@ export class GroupFunctions {
       // An operand may read memory that another work-item changes once it is past a barrier.
       const operands = args.map((operand) => flow.save(operand));
       if (boundsErrorRecord) this.exchange.checkAllArrive(group as GroupValue, name);
-      const lower = this.functions[name] ?? this.#jointFunctions()[name];
+      const lower = this.functions[name] ?? this.#jointFunctions(name)[name];
       return lower?.(group as GroupValue, operands) as Value;
     });
   }
 
-  #jointFunctions(): GroupFunctions['functions'] {
+  #jointFunctions(name: string): GroupFunctions['functions'] {
     return new JointAlgorithms(this.context, {
       barrier: (group) => this.exchange.barrier(group),
+      report: (group, when) => this.exchange.reportCall(group, withSameArrays(name), when),
       anyOf: (group, condition) => this.#vote(group, condition, 'logical_or'),
       broadcast: (group, value, source) => this.#shuffle(group, this.context.flow.save(value), source),
       prefix: (group, kind, value, operator) =>
@@ -103,6 +108,11 @@ export class GroupFunctions {
     const value = scalarOf(given);
     if (this.exchange.isAlone(group) || value.type.constant !== undefined) return value;
     return this.exchange.shuffle(group, value, source, exactElement(this.context.flow, anyLike(value)));
+  }
+
+  /** SYCL's votes take a condition, or a value and a test of it. */
+  #condition([x = nothing, test]: readonly Value[]): Value {
+    return isFunction(test) ? this.context.flow.save(this.context.call(test, [x])) : x;
   }
 
   #vote(group: GroupValue, value: Value, name: 'logical_or' | 'logical_and'): Value {

@@ -1,21 +1,36 @@
 // The `joint…` algorithms: a group shares out one array, and joins its results with the group functions.
 import { type OperatorName, identityInClass, type jointFunctionNames } from '../../support/device-names.js';
+import { mayOverlap } from '../arrays/changing.js';
+import type { Expression } from '../ir/nodes.js';
 import type { PointerType } from '../ir/types.js';
 import { classOfArray } from '../lower/array-facts.js';
+import { dispatch } from '../lower/choice.js';
 import type { Context } from '../lower/context.js';
-import { scalarOf } from '../lower/convert.js';
-import { expected } from '../lower/descriptions.js';
-import { type Value, builtin, constant, isArray, nothing, optionsOf, withinEdges } from '../lower/values.js';
+import { scalarOf, truthOf } from '../lower/convert.js';
+import { describeValue, expected } from '../lower/descriptions.js';
+import { requireDoublesFor } from '../lower/unchangeable.js';
+import {
+  type Value,
+  type View,
+  builtin,
+  constant,
+  isArray,
+  nothing,
+  optionsOf,
+  withinEdges,
+} from '../lower/values.js';
 import { refuse } from '../source.js';
 import type { ScanKind } from './exchange.js';
 import type { GroupValue } from './items.js';
-import { type Operator, operatorAmong } from './operators.js';
+import { type Operator, isFunction, operatorAmong } from './operators.js';
 
 type GroupFunction = (group: GroupValue, args: readonly Value[]) => Value;
 
 /** What the algorithms are made of. */
 export interface GroupPrimitives {
   barrier(group: GroupValue): Value;
+  /** Reports that the work-items have given different arrays. */
+  report(group: GroupValue, when: Expression): void;
   anyOf(group: GroupValue, condition: Value): Value;
   broadcast(group: GroupValue, value: Value, source: Value): Value;
   /** An exclusive scan's first result is arbitrary. */
@@ -67,15 +82,65 @@ const scanText = `({ first, end }, before, input, output, combine, isInclusive, 
   }
 }`;
 
+/** One work-item moves an input that the output overlaps at a shift, so that the scan is then in place. */
+const alignText = `(id, barrier, input, output, length, shift) => {
+  const isShifted = shift !== 0 && shift < length && -shift < length;
+  if (isShifted && id === 0) {
+    const count = Math.min(length, output.length);
+    for (let step = 0; step < count; step++) {
+      const k = shift > 0 ? count - 1 - step : step;
+      output[k] = input[k];
+    }
+  }
+  barrier();
+  return isShifted;
+}`;
+
+const mixText = '(hash, x) => (Math.imul(hash, 16777619) + (x | 0)) | 0';
+
+/** Each work-item has its own copy of an array that the kernel makes, so only the contents tell them apart. */
+const contentsText = `(array, mix) => {
+  let hash = 0;
+  for (let k = 0; k < array.length; k++) {
+    const x = array[k];
+    if (typeof x === 'number') hash = mix(mix(hash, x), (x - Math.trunc(x)) * 16777216);
+    else if (typeof x === 'bigint') hash = mix(hash, Number(x & 0x7fffffffn));
+    else if (typeof x === 'boolean') hash = mix(hash, x ? 1 : 0);
+  }
+  return hash;
+}`;
+
+const isShared = (array: Value): array is View =>
+  array.kind === 'view' && (array.pointer.type as PointerType).space !== 'private';
+
 function requireArray(given: Value | undefined): Value {
   const array = withinEdges(given ?? nothing);
   return isArray(array) ? array : expected('an array', given);
 }
 
-function requireOutput(given: Value | undefined): Value {
+function requireNumbers(given: Value | undefined): Value {
   const array = requireArray(given);
-  const isShared = (option: Value): boolean =>
-    option.kind === 'view' && (option.pointer.type as PointerType).space !== 'private';
+  for (const option of optionsOf(array)) {
+    if (option.kind !== 'view') continue;
+    if (option.strides.length > 0)
+      refuse('A joint reduction or scan takes an array of one dimension', 'Pass a row, as in m[r]');
+    if (option.element.layout)
+      refuse(
+        'A joint reduction or scan takes only numbers or bigints, and this array has structs or vectors',
+        'Use sycl.reduction, or keep each field in an array of its own',
+      );
+  }
+  return array;
+}
+
+function requireOutput(context: Context, given: Value = nothing): Value {
+  if (!isArray(withinEdges(given)))
+    refuse(
+      `A joint scan needs an array for its output, but gets ${describeValue(given)}`,
+      'Pass (group, input, output, operator). The output may be the input',
+    );
+  const array = requireNumbers(given);
+  for (const option of optionsOf(array)) requireDoublesFor(context, option);
   if (!optionsOf(array).every(isShared))
     refuse(
       'Each work-item writes a part of a joint scan, so its output must be memory that they share',
@@ -105,18 +170,57 @@ export class JointAlgorithms {
     );
   }
 
+  /** Alike for work-items that are given the same array, and nearly always different otherwise. */
+  #hashOf(array: Value): Value {
+    const { context } = this;
+    const mix = context.prelude(mixText);
+    return dispatch(context.flow, array, (option) => {
+      if (!isArray(option)) return constant(0);
+      const parts = isShared(option)
+        ? [option.id, option.offset]
+        : [option.kind === 'outside' ? constant(option.capture) : this.#call(contentsText, option, mix)];
+      if (option.kind === 'outside' && option.row) parts.push(option.row);
+      return [...parts, context.property(option, 'length')].reduce(
+        (hash, part) => this.#call(mixText, hash, part),
+        constant(0),
+      );
+    });
+  }
+
+  /** Under `checkBounds`, each work-item compares its arrays with the first's. */
+  #checkSame(group: GroupValue, ...arrays: Value[]): void {
+    if (!this.context.boundsErrorRecord) return;
+    const own = arrays.reduce((hash, array) => this.#call(mixText, hash, this.#hashOf(array)), constant(0));
+    const first = this.group.broadcast(group, own, constant(0));
+    this.group.report(group, truthOf(this.#call('(a, b) => a !== b', own, first)));
+  }
+
+  /** What to scan. Work-items would otherwise overwrite elements that others have yet to read. */
+  #aligned(group: GroupValue, input: Value, output: Value, length: Value): Value {
+    const { context } = this;
+    if (input === output || !isShared(input) || !isShared(output)) return input;
+    const mayClash = input.pointer === output.pointer || mayOverlap(context, input, output);
+    if (!mayClash || input.element.name !== output.element.name) return input;
+    const shift = this.#call('(to, from) => to - from', output.offset, input.offset);
+    const barrier = builtin('barrier', () => this.group.barrier(group));
+    const [id] = this.#enter(group);
+    const isShifted = this.#call(alignText, id, barrier, input, output, length, shift);
+    return this.#call('(isShifted, a, b) => (isShifted ? a : b)', isShifted, output, input);
+  }
+
   /** Other work-items may have written the array just before. */
   #enter(group: GroupValue): [id: Value, size: Value] {
     this.group.barrier(group);
     return [group.localLinearId(), group.localLinearRange()];
   }
 
-  #finds(group: GroupValue, [array, predicate]: readonly Value[], wanted: boolean): Value {
-    if (predicate?.kind !== 'closure' && !(predicate?.kind === 'builtin' && predicate.call))
-      expected('a function that tests an element', predicate);
+  #finds(group: GroupValue, [given, predicate]: readonly Value[], wanted: boolean): Value {
+    if (!isFunction(predicate)) expected('a function that tests an element', predicate);
+    const array = requireArray(given);
+    this.#checkSame(group, array);
     const passes = this.#call('(test, wanted) => (x) => !!test(x) === wanted', predicate, constant(wanted));
     const anyOf = builtin('anyOf', ([found]) => this.group.anyOf(group, found as Value));
-    return this.#call(anyText, ...this.#enter(group), requireArray(array), passes, anyOf);
+    return this.#call(anyText, ...this.#enter(group), array, passes, anyOf);
   }
 
   /** The extremes are those of the array's type, since an Int32Array would hold Infinity as 0. */
@@ -135,7 +239,8 @@ export class JointAlgorithms {
 
   #reduce(group: GroupValue, [given, ...rest]: readonly Value[]): Value {
     const { context } = this;
-    const array = requireArray(given);
+    const array = requireNumbers(given);
+    this.#checkSame(group, array);
     const { operator, init, identity } = operatorAmong(context, rest);
     const { name, combine } = operator;
     const length = context.property(array, 'length');
@@ -172,9 +277,10 @@ export class JointAlgorithms {
 
   #scan(group: GroupValue, [from, to, ...rest]: readonly Value[], isInclusive: boolean): Value {
     const { context } = this;
-    const [input, output] = [requireArray(from), requireOutput(to)];
+    const [given, output] = [requireNumbers(from), requireOutput(context, to)];
+    this.#checkSame(group, given, output);
     const { operator, init, identity } = operatorAmong(context, rest);
-    const zero = this.#zeroFor(input);
+    const zero = this.#zeroFor(given);
     const start =
       init ??
       identity ??
@@ -185,7 +291,9 @@ export class JointAlgorithms {
     const lengthText = context.boundsErrorRecord
       ? '(a) => a.length'
       : '(a, b) => Math.min(a.length, b.length)';
-    const run = this.#runOf(group, input, this.#call(lengthText, input, output), operator);
+    const length = this.#call(lengthText, given, output);
+    const input = this.#aligned(group, given, output, length);
+    const run = this.#runOf(group, input, length, operator);
     const before = context.flow.save(
       this.group.prefix(group, 'exclusive', context.property(run, 'total'), operator),
     );

@@ -2,7 +2,16 @@
 import { type OperatorName, identityOf, operatorNames } from '../../support/device-names.js';
 import type { Context } from '../lower/context.js';
 import { scalarOf } from '../lower/convert.js';
-import { type Scalar, type Value, builtin, constant, isAbsent, withinEdges } from '../lower/values.js';
+import {
+  type Builtin,
+  type Closure,
+  type Scalar,
+  type Value,
+  builtin,
+  constant,
+  isAbsent,
+  withinEdges,
+} from '../lower/values.js';
 import { choiceFrom, isOptions, optionsFrom } from './options.js';
 
 /** For numbers, and where it differs for bigints and for booleans. */
@@ -35,6 +44,9 @@ export function namedOperator(context: Context, name: OperatorName): Operator {
     constant(identityOf(name, kind === 'bigint' || kind === 'boolean' ? kind : 'number'));
   return { name, combine, identityFor };
 }
+
+export const isFunction = (value: Value | undefined): value is Closure | Builtin =>
+  value?.kind === 'closure' || (value?.kind === 'builtin' && value.call !== undefined);
 
 function operatorFrom(context: Context, value: Value | undefined): Operator {
   if (value?.kind === 'closure')

@@ -1,11 +1,11 @@
 // Work-groups on the host device. Each work-item is a generator, which pauses at every group function.
 import { type Place, excerptOf } from '../../compiler/source.js';
-import { type OperatorName, identityOf } from '../../support/device-names.js';
+import { type OperatorName, identityOf, withSameArrays } from '../../support/device-names.js';
 import { absenceError } from '../jit/request.js';
 import { GroupRequest } from './group-request.js';
 import type { HostGroup } from './host-items.js';
-import { jointFunctions } from './host-joint.js';
-import { combinerFor, isGenerator, operatorAmong } from './host-operators.js';
+import { haveSameArrays, jointFunctions } from './host-joint.js';
+import { combinerFor, finished, isGenerator, operatorAmong } from './host-operators.js';
 
 /** A work-item waits at a group function. */
 interface Pause {
@@ -52,6 +52,10 @@ function answersTo(requests: readonly GroupRequest[]): unknown[] {
   if (joint) return values.fill(joint(shared));
   const from = (source: (id: number, operand: number) => number): unknown[] =>
     requests.map(({ args }, id) => values[Math.trunc(source(id, args[1] as number))] ?? values[id]);
+  const votes = (): unknown[] =>
+    requests.map(({ args: [x, test] }) =>
+      typeof test === 'function' ? finished((test as (x: unknown) => unknown)(x)) : x,
+    );
   switch (name) {
     case 'groupBarrier':
       return values;
@@ -65,11 +69,11 @@ function answersTo(requests: readonly GroupRequest[]): unknown[] {
     case 'permuteGroupByXor':
       return from((id, mask) => id ^ mask);
     case 'anyOfGroup':
-      return values.fill(values.some(Boolean));
+      return values.fill(votes().some(Boolean));
     case 'allOfGroup':
-      return values.fill(values.every(Boolean));
+      return values.fill(votes().every(Boolean));
     case 'noneOfGroup':
-      return values.fill(!values.some(Boolean));
+      return values.fill(!votes().some(Boolean));
     default:
       return combinations(name, requests);
   }
@@ -99,8 +103,12 @@ export function runTogether(items: readonly Paused[], subGroupSize: number, isSt
     if (!first) return;
     const start = inSubGroup < 0 ? 0 : inSubGroup - (inSubGroup % subGroupSize);
     const members = inSubGroup < 0 ? pauses : pauses.slice(start, start + subGroupSize);
-    if (!members.every((member) => meetsAt(first, member, isStrict)))
-      throw absenceError({ name: first.request.name, scope: scopeOf(first), excerpt: excerptOf(first.call) });
+    const { name, args } = first.request;
+    const absenceAt = (what: string): Error =>
+      absenceError({ name: what, scope: scopeOf(first), excerpt: excerptOf(first.call) });
+    if (!members.every((member) => meetsAt(first, member, isStrict))) throw absenceAt(name);
+    if (name in jointFunctions && !members.every(({ request }) => haveSameArrays(name, args, request.args)))
+      throw absenceAt(withSameArrays(name));
     answersTo(members.map(({ request }) => request)).forEach((answer, i) => {
       pauses[start + i] = advance(start + i, answer);
     });

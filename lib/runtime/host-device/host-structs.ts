@@ -14,6 +14,9 @@ import {
 /** Gives what the kernel gets for a vector field. */
 export type WrapVector = (name: string, lanes: TypedArray) => object;
 
+/** The property of an array of records that gives its bytes. */
+export const bytesKey = Symbol('bytes');
+
 function numbersAt({ scalar, lanes }: NumberLayout, buffer: ArrayBuffer, at: number): Float64Array {
   return viewOf(elementTypeNamed(arrayNameFor(scalar)) as ElementType, buffer, at, lanes) as Float64Array;
 }
@@ -69,6 +72,7 @@ export function recordsOf(array: StructArray, layout: StructLayout, wrap: WrapVe
   return new Proxy(new Array<object>(array.length), {
     has: (target, key) => placeOf(key) !== undefined || key in target,
     get(target, key) {
+      if (key === bytesKey) return array.bytes;
       if (key === 'subarray')
         return (begin?: number, end?: number) => recordsOf(array.subarray(begin, end), layout, wrap);
       const at = placeOf(key);
