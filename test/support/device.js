@@ -20,6 +20,9 @@ export const mechanisms = openContext(new internals.Context(inner)).backend.mech
   deviceState(inner).backend,
 );
 
+/** Whether kernels get their form for a CPU. */
+export const { prefersContiguousChunks } = deviceState(inner);
+
 /** `test`, or a skip that names what the device lacks. */
 export function testIf(hasCapability, capability) {
   return hasCapability ? test : (title, body) => test.skip(`${title} [the device lacks ${capability}]`, body);
