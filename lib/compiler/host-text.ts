@@ -15,6 +15,8 @@ export interface Hooks {
   made(value: unknown): unknown;
   /** Gives the index back. The next access, which uses it, may pass the edge. */
   tested(index: unknown): unknown;
+  /** Gives the index back. The next access is not such a one. */
+  untested(index: unknown): unknown;
   /** Gives what `made` has replaced. */
   unchecked(value: unknown): unknown;
   privateKey(name: string): symbol;
@@ -66,7 +68,8 @@ class Rewriter {
         const object = this.#node(node.object, canYield, isInChain);
         const key = this.#node(node.property, canYield);
         const isNamed = !node.computed && node.property.type === 'Identifier';
-        const index = node.computed && this.#has('testedReads', node.end) ? `$$.tested((${key}))` : key;
+        const hook = this.#has('testedReads', node.end) ? 'tested' : 'untested';
+        const index = node.computed && this.translation.testedReads.size > 0 ? `$$.${hook}((${key}))` : key;
         const access = isNamed
           ? `${node.optional ? '?.' : '.'}${key}`
           : `${node.optional ? '?.' : ''}[${index}]`;

@@ -263,3 +263,51 @@ test('a span that is misused is refused, with what to write', (t) => {
   t.throws(() => sycl.reduction(target, 'plus', { span: 4 }), refusal('invalid', /span/));
   t.is(bins.length, 4);
 });
+
+test('a read of a span that the kernel tests may pass its edge', async (t) => {
+  for (const checkBounds of [false, true]) {
+    const q = new sycl.Queue(device, { checkBounds });
+    const [counts, missed, cells] = [
+      new Int32Array(3),
+      new Int32Array(1),
+      new sycl.Buffer(Int32Array, [2, 2]),
+    ];
+    const [bins, others] = [sycl.reduction(counts, 'plus', { span: true }), sycl.reduction(missed, 'plus')];
+    await q
+      .submit((h) => {
+        const table = sycl.reduction(cells.getAccess(h), 'plus', { span: true });
+        h.parallelFor(6, { bins, others, table }, (i, { bins, others, table }) => {
+          bins[i - 1]?.combine(i);
+          const bin = bins[i];
+          if (bin) bin.combine(10);
+          else others.combine(1);
+          table[i - 1]?.[i - 2]?.combine(i);
+          table[[i, i]]?.combine(7);
+        });
+      })
+      .wait();
+    t.deepEqual([...counts, ...missed], [11, 12, 13, 3]);
+    t.deepEqual(await contents(cells), [7, 0, 2, 7]);
+  }
+});
+
+test('a tested read of an array leaves the next stray index of a span as it is', async (t) => {
+  const [x, counts] = [Int32Array.of(5), new Int32Array(2)];
+  const bins = sycl.reduction(counts, 'plus', { span: true });
+  await queue
+    .parallelFor(4, (i) => {
+      const weight = x[i] ?? 1;
+      bins[i].combine(weight);
+    })
+    .wait();
+  t.deepEqual([...counts], [5, 1]);
+});
+
+test('a span of two dimensions asks for both indices', (t) => {
+  const submit = () =>
+    queue.submit((h) => {
+      const table = sycl.reduction(new sycl.Buffer(Int32Array, [2, 2]).getAccess(h), 'plus', { span: true });
+      h.parallelFor(2, (i) => table[i].combine(1));
+    });
+  t.throws(submit, refusal('build', /2 dimensions.*table\[r\]\[c\]/));
+});

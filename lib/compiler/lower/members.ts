@@ -19,6 +19,7 @@ import { readProperty, writeProperty } from './properties.js';
 import { placeNamed } from './scopes.js';
 import { isNumber } from './types.js';
 import {
+  type ReadSite,
   type Reference,
   type Builtin,
   type Tuple,
@@ -68,12 +69,20 @@ function lookUp(context: Context, object: Value, given: Value): Value | undefine
 }
 
 /** Only a span's reducers can be one of several, and those cannot be assigned. */
-function elementOfBuiltin({ flow }: Context, object: Value, key: Value): Reference {
+function elementOfBuiltin({ flow, frame }: Context, object: Value, key: Value, end: number): Reference {
   const at = (option: Value, index: Value): Reference => (option as Required<Builtin>).elementAt(index);
-  if (object.kind !== 'union') return at(object, key);
-  const index = flow.save(key);
+  const index = flow.save(key, 'index');
+  const site: ReadSite = { callKey: frame.key, source: frame.source, end };
+  // As with an array, a read that the kernel tests gives `undefined` past the edge, and is no error.
+  const read = (option: Value): Value => {
+    const { probe } = option as Builtin;
+    if (!probe) return at(option, index).read();
+    const { element, isInside } = probe(index);
+    if (flow.edges.isChecked(site)) return pick(flow, isInside, element, nothing);
+    return pick(flow, isInside, at(option, index).read(), flow.edges.markerFor(site));
+  };
   return {
-    read: () => dispatch(flow, object, (option) => at(option, index).read()),
+    read: () => dispatch(flow, object, read),
     write: (value) => at(optionsOf(object)[0] as Value, index).write(value),
   };
 }
@@ -92,7 +101,7 @@ export function referenceTo(
     isName ? `something with the property '${stringOf(key) ?? '…'}'` : 'an array',
   );
   if (!isName && optionsOf(object).every((option) => option.kind === 'builtin' && option.elementAt))
-    return elementOfBuiltin(context, object, key);
+    return elementOfBuiltin(context, object, key, node.end);
   if (object.kind === 'view' && key.kind === 'tuple') return wholeIndexReference(context, object, key);
   if (isArray(object) && !isName)
     return namedElement(context, object, key, node.end, node.property.type === 'Literal');

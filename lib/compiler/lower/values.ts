@@ -164,6 +164,8 @@ export interface Builtin {
   readonly members?: Readonly<Record<string, () => Value>>;
   /** Set if it can be indexed, although it is no array. */
   readonly elementAt?: (index: Value) => Reference;
+  /** Set with `elementAt`: an element whose index is never reported, and whether it is there. */
+  readonly probe?: (index: Value) => { readonly element: Value; readonly isInside: Expression };
   /** Set for what `keys()`, `values()` and `entries()` give. */
   readonly sequence?: {
     readonly array: Value;

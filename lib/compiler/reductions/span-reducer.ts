@@ -1,5 +1,6 @@
 // What a kernel sees of a reduction over a span: `bins[k].combine(1)`.
 import { assumeRange, largestRange, linearId } from '../builtins/items.js';
+import type { Expression } from '../ir/nodes.js';
 import { elementsOf } from '../lower/arrays.js';
 import { unconditional } from '../lower/choice.js';
 import type { Context } from '../lower/context.js';
@@ -20,24 +21,30 @@ export function spanReducer(
   combine: (element: Scalar, value: Value | undefined) => void,
 ): Builtin {
   const { flow } = context;
+  const example = `${name}${['[k]', '[r][c]', '[i][j][k]'][extents.length - 1]}.combine(x)`;
 
-  const checked = (given: Value, axis: number): Scalar => {
+  const checked = (given: Value, axis: number, isReported: boolean): Scalar => {
     const index = flow.save(scalarOf(given), 'index');
     if (index.type.kind === 'boolean')
       refuse("A span's index cannot be a boolean", 'Convert it with Number()');
     if (!isIntegralType(index.type))
       refuse("A span's index may be a fraction here", 'Round it with Math.floor');
-    indexFrom(context, index, arrayId(context, `'${name}'`), extents[axis] as Scalar);
+    if (isReported) indexFrom(context, index, arrayId(context, `'${name}'`), extents[axis] as Scalar);
     return index;
   };
 
+  const areInside = (indices: readonly Scalar[], firstAxis = 0): Expression =>
+    truthOf(
+      indices.reduce<Value>(
+        (others, k, i) =>
+          context.call(context.prelude(insideText), [others, k, extents[firstAxis + i] as Scalar]),
+        constant(true),
+      ),
+    );
+
   const reducerAt = (indices: readonly Scalar[]): Builtin => {
     const method = builtin('combine', ([value]) => {
-      const isInside = indices.reduce<Value>(
-        (others, k, axis) => context.call(context.prelude(insideText), [others, k, extents[axis] as Scalar]),
-        constant(true),
-      );
-      flow.branch(unconditional(truthOf(isInside)), () => {
+      flow.branch(unconditional(areInside(indices)), () => {
         const most = largestRange(context);
         const ids = indices.map((k) => assumeRange(k, 0, most - 1));
         combine(linearId(context, ids, extents, most), value);
@@ -49,25 +56,32 @@ export function spanReducer(
 
   const partAt = (indices: readonly Scalar[]): Builtin => {
     if (indices.length === extents.length) return reducerAt(indices);
-    const read = (given: Value): Builtin => {
+    const indicesIn = (given: Value, isReported: boolean): Scalar[] => {
       const more = given.kind === 'tuple' ? elementsOf(context, given) : [given];
       if (given.kind === 'tuple' && more.length !== extents.length - indices.length)
         refuse(
           `This index has ${more.length} dimensions, and the span has ${extents.length - indices.length}`,
           'Index each dimension by itself',
         );
-      return partAt([...indices, ...more.map((k, i) => checked(k, indices.length + i))]);
+      return more.map((k, i) => checked(k, indices.length + i, isReported));
     };
     const combineOfWhole = (): never =>
-      refuse('This reduction has a span', `Name an element, as in ${name}[k].combine(x)`);
+      refuse(
+        `This reduction has a span${extents.length > 1 ? ` of ${extents.length} dimensions` : ''}`,
+        `Name an element, as in ${example}`,
+      );
     return {
       kind: 'builtin',
       name: 'a span of reductions',
       members: { length: () => extents[indices.length] as Scalar, combine: combineOfWhole },
       elementAt: (index) => ({
-        read: () => read(index),
-        write: () => refuse("A span's elements cannot be assigned", `Write ${name}[k].combine(x)`),
+        read: () => partAt([...indices, ...indicesIn(index, true)]),
+        write: () => refuse("A span's elements cannot be assigned", `Write ${example}`),
       }),
+      probe(index) {
+        const more = indicesIn(index, false);
+        return { element: partAt([...indices, ...more]), isInside: areInside(more, indices.length) };
+      },
     };
   };
 

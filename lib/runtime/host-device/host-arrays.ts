@@ -31,6 +31,18 @@ export class HostArrays {
     return index;
   };
 
+  readonly untested = (index: unknown): unknown => {
+    this.#testedKey = undefined;
+    return index;
+  };
+
+  /** Whether the kernel tests the access that is being made. */
+  readonly isTested = (key: string | symbol): boolean => {
+    const isTested = key === this.#testedKey;
+    if (isTested) this.#testedKey = undefined;
+    return isTested;
+  };
+
   readonly unchecked = (value: unknown): unknown => this.#originals.get(value as object) ?? value;
 
   /** For what the kernel itself has made. */
@@ -86,8 +98,7 @@ export class HostArrays {
 
   #checked(name: string, rows: TypedArray | object[], standIn: () => unknown): object {
     const isOutside = (key: string | symbol): boolean => {
-      const isTested = key === this.#testedKey;
-      if (isTested) this.#testedKey = undefined;
+      const isTested = this.isTested(key);
       const index = typeof key === 'string' && `${Number(key)}` === key ? Number(key) : undefined;
       if (index === undefined || (index >= 0 && index < rows.length) || isTested) return false;
       this.firstError ??= boundsError(name, index, rows.length);

@@ -54,6 +54,13 @@ export interface ReductionParts {
   readonly identity: unknown;
 }
 
+/** For an index that a span lacks. */
+interface Edges {
+  /** The read then gives `undefined`. */
+  isTested(key: string): boolean;
+  onStray(index: number, extent: number): void;
+}
+
 export class HostReduction {
   readonly #extents: readonly number[];
   readonly #totals: unknown[];
@@ -83,9 +90,9 @@ export class HostReduction {
     this.#operand = converterFor(layout, false);
   }
 
-  /** What the kernel gets. `onStray` hears of an index that a span lacks. */
-  reducer(onStray: (index: number, extent: number) => void): object {
-    return this.parts.traits.results === 'one' ? this.#reducerAt(0) : this.#part(0, 0, onStray);
+  /** What the kernel gets. */
+  reducer(edges: Edges): object {
+    return this.parts.traits.results === 'one' ? this.#reducerAt(0) : this.#part(0, 0, edges);
   }
 
   conclude(): void {
@@ -121,17 +128,20 @@ export class HostReduction {
     };
   }
 
-  #part(axis: number, before: number, onStray: (index: number, extent: number) => void): object {
+  #part(axis: number, before: number, edges: Edges): object {
     const length = this.#extents[axis];
     if (length === undefined) return this.#reducerAt(before);
     const get = (_: object, key: string | symbol): unknown => {
       if (key === 'length' || typeof key === 'symbol') return key === 'length' ? length : undefined;
       // JavaScript turns the index `[r, c]` into the key `'r,c'`.
       const [first, ...rest] = key.split(',');
+      const isPastEdge = (k: string, i: number): boolean =>
+        !(+k >= 0 && +k < (this.#extents[axis + i] as number));
+      if (edges.isTested(key) && key.split(',').some(isPastEdge)) return undefined;
       const index = Number(first);
       const isInside = index >= 0 && index < length;
-      if (!isInside) onStray(index, length);
-      const part = this.#part(axis + 1, isInside ? before * length + index : NaN, onStray);
+      if (!isInside) edges.onStray(index, length);
+      const part = this.#part(axis + 1, isInside ? before * length + index : NaN, edges);
       return rest.length === 0 ? part : Reflect.get(part, rest.join());
     };
     return new Proxy({}, { get });

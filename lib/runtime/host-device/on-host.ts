@@ -27,7 +27,8 @@ function runsAsItIs(
   const checksOwnArrays =
     signature.checksBounds &&
     (translation.arrayNames.includes(ownArrayName) || translation.testedReads.size > 0);
-  if (translation.synchronizes || translation.usesRandom || checksOwnArrays) return false;
+  const mayTestSpan = translation.testedReads.size > 0 && captures.some(({ kind }) => kind === 'reduction');
+  if (translation.synchronizes || translation.usesRandom || checksOwnArrays || mayTestSpan) return false;
   const isItself = ({ step, kind, detail, value, array }: Capture): boolean => {
     if (!step || !/^(global|local|reduction|factory|alias|struct)$/.test(kind)) return true;
     if (kind === 'alias') return isItself({ ...(captures[Number(detail)] as Capture), step });
@@ -61,7 +62,7 @@ class HostRun {
     memory: BytesOf,
   ) {
     const { variant, captures } = request;
-    const { made, tested, unchecked } = (this.#arrays = new HostArrays(variant, memory));
+    const { made, tested, untested, unchecked } = (this.#arrays = new HostArrays(variant, memory));
     if (runsAsItIs(request, this.#arrays)) return;
     const isOwn = ({ kind, name }: Capture): boolean =>
       /^(global|local|reduction|factory|struct)$/.test(kind) && name !== partNames.target;
@@ -73,6 +74,7 @@ class HostRun {
     this.#replicas = new Replicas(variant, observations, {
       made,
       tested,
+      untested,
       unchecked,
       substitute,
       random: () => this.#draw?.() as number,
@@ -162,10 +164,11 @@ class HostRun {
       identity: parts[partNames.identity],
     });
     this.#conclusions.push(() => reduction.conclude());
-    return reduction.reducer((stray, extent) => {
+    const onStray = (stray: number, extent: number): void => {
       if (variant.signature.checksBounds)
         this.#arrays.firstError ??= boundsError(`'${pathOf(captures, index)}'`, stray, extent);
-    });
+    };
+    return reduction.reducer({ isTested: this.#arrays.isTested, onStray });
   }
 }
 

@@ -27,7 +27,7 @@ interface Compiled {
   readonly make: Maker;
 }
 
-export interface ReplicaParts extends Pick<Hooks, 'made' | 'tested' | 'unchecked'> {
+export interface ReplicaParts extends Pick<Hooks, 'made' | 'tested' | 'untested' | 'unchecked'> {
   /** What the kernel gets for memory, a reduction or a factory's helper. Undefined for any other value. */
   substitute(value: unknown): unknown;
   readonly random: () => number;
