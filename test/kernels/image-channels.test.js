@@ -249,3 +249,29 @@ test('the data has as many elements as the format has channels', (t) => {
     refusal('invalid', /a Uint16Array/),
   );
 });
+
+testWithImages('a write may give only the channels that the format has', async (t) => {
+  const written = async (format, kernel) => {
+    const data = new Float32Array(format === 'r32_sfloat' ? 1 : 2);
+    const image = new sycl.UnsampledImage(data, format, [1, 1]);
+    queue.submit((h) => h.singleTask({ to: image.getAccess(h, 'write') }, kernel));
+    await image.dispose();
+    return [...data];
+  };
+  t.deepEqual(await written('r32_sfloat', ({ to }) => to.write([0, 0], 3)), [3]);
+  t.deepEqual(await written('r32_sfloat', ({ to }) => to.write([0, 0], [4])), [4]);
+  t.deepEqual(await written('r32g32_sfloat', ({ to }) => to.write([0, 0], [5, 6])), [5, 6]);
+  await t.throwsAsync(
+    written('r32g32_sfloat', ({ to }) => to.write([0, 0], 5)),
+    refusal('build', /an array of 2 or an array of 4/),
+  );
+});
+
+testWithImages('a pixel is no number, even with one channel', (t) => {
+  const image = new sycl.UnsampledImage(null, 'r32_sfloat', [1, 1]);
+  t.throws(
+    () =>
+      queue.submit((h) => h.singleTask({ from: image.getAccess(h) }, ({ from }) => from.read([0, 0]) * 2)),
+    refusal('build', /image.read\(at\)\[0\]/),
+  );
+});

@@ -164,3 +164,34 @@ test('a reduction over structs that cannot work is refused', (t) => {
   const wide = sycl.reduction(sycl.mallocShared(Wide, 1, queue), lesser, { identity: {} });
   t.throws(submit(wide), refusal('kernel_argument', /144 numbers, and the limit is 128/));
 });
+
+test('a wrong operand or result is refused with its remedy', (t) => {
+  const refuses = (reducer, kernel, message) =>
+    t.throws(() => queue.parallelFor(new sycl.NdRange(2, 2), { reducer }, kernel), refusal('build', message));
+  const pairs = sycl.mallocShared(sycl.struct({ a: 'int', b: 'int' }), 1, queue);
+  const first = sycl.reduction(pairs, (a) => a, { identity: {} });
+  const sum = sycl.reduction(sycl.mallocShared(sycl.vec('float', 3), 1, queue), 'plus');
+  const forgetful = (target, identity) => sycl.reduction(target, () => {}, { identity });
+  refuses(first, (_, { reducer }) => reducer.combine({ a: 1 }), /'b', but gets an object without it/);
+  refuses(
+    sum,
+    (_, { reducer }) => reducer.combine(1),
+    /needs a vector, but gets a number. Give an array of 3/,
+  );
+  refuses(sum, (_, { reducer }) => reducer.combine([1, 2]), /3 lanes, not 2. Give an array of 3/);
+  refuses(
+    forgetful(pairs, {}),
+    (_, { reducer }) => reducer.combine({ a: 1, b: 2 }),
+    /'reducer' returns nothing/,
+  );
+  refuses(
+    forgetful(new Int32Array(1), 0),
+    (_, { reducer }) => reducer.combine(1),
+    /'reducer' returns nothing/,
+  );
+  refuses(
+    sum,
+    ({ group }) => sycl.reduceOverGroup(group, group.localLinearId, () => {}),
+    /operator returns nothing/,
+  );
+});

@@ -5,6 +5,7 @@ import { elementsOf } from '../lower/arrays.js';
 import { unconditional } from '../lower/choice.js';
 import type { Context } from '../lower/context.js';
 import { scalarOf } from '../lower/convert.js';
+import { channelName } from '../lower/descriptions.js';
 import { elementOf } from '../lower/elements.js';
 import { addressOf } from '../lower/indices.js';
 import {
@@ -49,11 +50,17 @@ function vectorOf(type: 'float' | 'int' | 'uint', lanes: readonly Expression[]):
   return vector(vectorType(type, all.length) as VectorType, all);
 }
 
-function numbersFrom(context: Context, given: Value = nothing, count: number, subject: string): Scalar[] {
+function numbersFrom(
+  context: Context,
+  given: Value = nothing,
+  counts: readonly number[],
+  subject: string,
+): Scalar[] {
   const values = isArray(given) ? elementsOf(context, given) : [given];
-  if (values.length !== count)
+  const wanted = [...new Set(counts)].map((count) => (count === 1 ? 'one number' : `an array of ${count}`));
+  if (!counts.includes(values.length))
     refuse(
-      `${subject} must be ${count === 1 ? 'one number' : `an array of ${count}`}`,
+      `${subject} must be ${wanted.join(' or ')}`,
       'Write read([x, y]) or write([x, y], [r, g, b, a]) for a 2D image',
     );
   return values.map((value) => context.flow.save(scalarOf(value)));
@@ -90,7 +97,7 @@ export function imageObject(context: Context, parts: ImageParts): Builtin {
   const { suffix, array } = channels[channel];
   const element = elementOf(flow, array);
   const coordinatesFrom = (given?: Value): Scalar[] =>
-    numbersFrom(context, given, size.length, 'The coordinates');
+    numbersFrom(context, given, [size.length], 'The coordinates');
 
   const fetch = (coordinates: readonly Scalar[]): Expression => {
     const [type, reader] = [vectorType(channel, 4), `read_image${suffix}` as const];
@@ -122,13 +129,13 @@ export function imageObject(context: Context, parts: ImageParts): Builtin {
           index < channelCount ? lane(pixel, literal('int', index)) : literal(channel, missing),
         ),
       ),
-      'channel',
+      channelName,
     );
   };
 
   const write = ([at, colour]: readonly Value[]): Value => {
     if (isReadOnly) refuse("This writes to a 'read' accessor", "Give it the mode 'write'");
-    const given = numbersFrom(context, colour, 4, 'The colour');
+    const given = numbersFrom(context, colour, [channelCount, 4], 'The colour');
     const values = missingChannels.map((missing, index) =>
       index < channelCount ? element.encode(given[index] as Scalar) : literal(channel, missing),
     );

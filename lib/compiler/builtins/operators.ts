@@ -5,6 +5,7 @@ import { scalarOf } from '../lower/convert.js';
 import {
   type Builtin,
   type Closure,
+  type Nothing,
   type Scalar,
   type Value,
   builtin,
@@ -12,6 +13,7 @@ import {
   isAbsent,
   withinEdges,
 } from '../lower/values.js';
+import { refuse } from '../source.js';
 import { choiceFrom, isOptions, optionsFrom } from './options.js';
 
 /** For numbers, and where it differs for bigints and for booleans. */
@@ -48,9 +50,23 @@ export function namedOperator(context: Context, name: OperatorName): Operator {
 export const isFunction = (value: Value | undefined): value is Closure | Builtin =>
   value?.kind === 'closure' || (value?.kind === 'builtin' && value.call !== undefined);
 
+/** The user's function, refused if it gives no result. */
+export function returning(context: Context, operator: Value, subject: string): Value {
+  return builtin('combine', (operands) => {
+    const result = context.call(operator, operands);
+    if (isAbsent(result) && (result as Nothing).origin === undefined)
+      refuse(`${subject} returns nothing`, 'Return the combined value, even if it has changed an operand');
+    return result;
+  });
+}
+
 function operatorFrom(context: Context, value: Value | undefined): Operator {
   if (value?.kind === 'closure')
-    return { name: undefined, combine: value, identityFor: () => value.identity };
+    return {
+      name: undefined,
+      combine: returning(context, value, 'The operator'),
+      identityFor: () => value.identity,
+    };
   if (value?.kind === 'builtin' && value.call)
     return { name: undefined, combine: value, identityFor: () => undefined };
   return namedOperator(context, choiceFrom(value, operatorNames, 'An operator that is not a function'));

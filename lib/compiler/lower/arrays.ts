@@ -8,7 +8,7 @@ import { lengthOf } from './array-facts.js';
 import { choice, dispatch, mapOptions, unconditional } from './choice.js';
 import type { Context } from './context.js';
 import { scalarOf, toNumeric, truthOf } from './convert.js';
-import { expected } from './descriptions.js';
+import { describeValue, expected } from './descriptions.js';
 import { decode } from './elements.js';
 import { addressOf, both, indexFrom, noteIndex, noteStore, noteWrite, offsetBy } from './indices.js';
 import { boundedLength } from './lengths.js';
@@ -72,19 +72,27 @@ function structAt(context: Context, view: View, given: Value): View {
 
 /** What is stored in a vector: an array's elements, or an object's `x`, `y`, `z` and `w`. */
 export function lanesOf(context: Context, source: Value, count: number): Value[] {
+  const names =
+    count <= laneNames.length ? `, or an object with ${laneNames.slice(0, count).join(', ')}` : '';
+  const remedy = `Give an array of ${count} numbers${names}`;
+  if (source.kind === 'scalar') refuse(`This needs a vector, but gets ${describeValue(source)}`, remedy);
   const given = isArray(source)
     ? elementsOf(context, source, count)
     : laneNames.slice(0, count).map((name) => context.property(source, name));
   const lanes = given.map((lane) => context.flow.save(lane));
-  if (lanes.length !== count)
-    refuse(`This field has ${count} lanes, not ${lanes.length}`, 'Assign each by itself');
+  if (lanes.length !== count) refuse(`This vector has ${count} lanes, not ${lanes.length}`, remedy);
   return lanes;
 }
 
 /** What is stored in a struct's field. */
 export function fieldFrom(context: Context, source: Value, name: string): Value {
   const part = context.property(source, name, true);
-  return isAbsent(part) ? expected(`a struct with the field '${name}'`, source) : part;
+  if (!isAbsent(part)) return part;
+  const isObject = source.kind === 'object' || (source.kind === 'outside' && !source.isArray);
+  refuse(
+    `This needs a struct with the field '${name}', but gets ${isObject ? 'an object without it' : describeValue(source)}`,
+    'Give an object with all of its fields',
+  );
 }
 
 /** A struct or a vector, to which an assignment copies every part. */

@@ -3,6 +3,9 @@ import { quoteAll } from '../../support/errors.js';
 import { refuse, refuseWith } from '../source.js';
 import { type Value, isArray, isNullish, nothing, optionsOf } from './values.js';
 
+/** What the elements of an image's pixel are called. */
+export const channelName = 'channel';
+
 export function describeValue(value: Value): string {
   if (isArray(value) && value.kind !== 'union')
     return value.kind === 'view' && value.axis > 0 ? 'a row of an array' : 'an array';
@@ -35,6 +38,10 @@ function remedyFor(what: string, value: Value): string {
     return 'Put its fields in one, as in [v.x, v.y]';
   if (value.kind === 'union')
     return "Test which it is first, as in typeof v === 'number', or use a variable for each";
+  if (value.kind === 'tuple' && value.slots[0]?.name === channelName)
+    return 'A pixel has four channels, whatever its format. Take one, as in image.read(at)[0]';
+  if ((value.kind === 'tuple' && value.field) || (value.kind === 'view' && value.isVector))
+    return 'Take its lanes one by one, as in v[0]';
   if (value.kind === 'tuple') return 'Take its elements. In two dimensions, a kernel starts with ([y, x]) =>';
   if (isArray(value)) return 'Index each of its dimensions, as in m[r][c]';
   if (value.kind === 'view' || value.kind === 'object' || value.kind === 'outside')

@@ -3,7 +3,7 @@ import { mayRound } from '../../support/device-names.js';
 import type { Layout } from '../../support/struct-layout.js';
 import { arrayNameFor } from '../../support/typed-arrays.js';
 import type { Stored } from '../builtins/exchange.js';
-import { namedOperator } from '../builtins/operators.js';
+import { namedOperator, returning } from '../builtins/operators.js';
 import { type Expression, cast, variable } from '../ir/nodes.js';
 import { type ValueType, isFloating } from '../ir/types.js';
 import { expressionsOf, someNode, someStatement } from '../ir/walk.js';
@@ -108,7 +108,7 @@ export class Operands {
 
   /** A kernel's value, as it is to be combined. A struct becomes one of the target's, and a bigint takes its sign. */
   operand(value: Value | undefined): Value {
-    if (this.isStruct && value) return this.asHeld(this.#converted(value, this.#given));
+    if (this.isStruct) return this.asHeld(this.#converted(value ?? nothing, this.#given));
     const [element, number] = [this.#given[0] as Element, scalarOf(value)];
     return element.type.kind === 'bigint' ? scalar(element.type, element.encode(number)) : number;
   }
@@ -147,7 +147,9 @@ export class Operands {
 
   #operator(): Value {
     const { operator } = this.traits;
-    return operator ? namedOperator(this.context, operator).combine : this.#part(partNames.operator);
+    return operator
+      ? namedOperator(this.context, operator).combine
+      : returning(this.context, this.#part(partNames.operator), `The operator of reduction '${this.name}'`);
   }
 
   /** A named operator takes a vector's lanes one by one. */
