@@ -85,7 +85,7 @@ function describeObject(value: object): string {
 }
 
 export function withArticle(noun: string): string {
-  return `${/^[aeio]/i.test(noun) ? 'an' : 'a'} ${noun}`;
+  return `${/^([aeio]|un(?!i))/i.test(noun) ? 'an' : 'a'} ${noun}`;
 }
 
 /** The one wording of "expected, given". */

@@ -1,4 +1,4 @@
-import { SyclError, mismatch } from './errors.js';
+import { SyclError, mismatch, withArticle } from './errors.js';
 import { type Scalar, scalars } from './scalars.js';
 import { type StructArray, layoutsByClass, structArrayParts } from './struct-array.js';
 import type { StructLayout } from './struct-layout.js';
@@ -172,7 +172,7 @@ export function viewOf(
   try {
     return new type.view(buffer, offset, length);
   } catch (cause) {
-    const message = `This version of Node cannot make a ${type.name} of ${length} elements.`;
+    const message = `This version of Node cannot make ${withArticle(type.name)} of ${length} elements.`;
     throw new SyclError('memory_allocation', message, { cause });
   }
 }

@@ -4,7 +4,7 @@ import test from 'ava';
 import fc from 'fast-check';
 import * as sycl from 'sycl-node';
 
-import { device, gate, shared } from '../support/device.js';
+import { device, gate, refusal, shared } from '../support/device.js';
 import { commonSource } from '../support/kernels.js';
 
 const input = (context) => sycl.KernelBundle.fromSource(context, commonSource);
@@ -193,4 +193,36 @@ test('what is disposed refuses work, and may be disposed again', async (t) => {
   ];
   for (const use of uses) t.throws(use, { code: 'invalid', message: /disposed|freed/ });
   for (const owner of Object.values(owners)) owner[Symbol.dispose]();
+});
+
+test("arguments in SYCL's places are refused with the spelling that works", (t) => {
+  const queue = new sycl.Queue(device);
+  const x = sycl.mallocShared(Int32Array, 4, queue);
+  for (const call of [
+    () => queue.copy(x, new Int32Array(4), 2),
+    () => queue.memcpy(x, new Int32Array(4), 8n),
+    () => queue.fill(x, 1, 2),
+    () => queue.memset(x, 0, 8),
+    () => queue.prefetch(x, 8),
+    () => queue.memAdvise(x, 8, 0),
+  ])
+    t.throws(call, refusal('invalid', /takes no count.*subarray/));
+  for (const offset of [1, [1], new sycl.Id(1)])
+    t.throws(() => new sycl.NdRange(4, 2, offset), refusal('invalid', /local, \{ offset \}/));
+  t.throws(() => new sycl.NdRange(4, { offset: 1 }), refusal('nd_range', /null, \{ offset \}/));
+
+  const [buffer, image] = [new sycl.Buffer(x.slice()), new sycl.UnsampledImage(null, 'r32_sint', 2)];
+  for (const call of [
+    () => new sycl.Accessor(buffer),
+    () => buffer.getAccess('read'),
+    () => buffer.getAccess({ range: 1 }),
+  ])
+    t.throws(call, refusal('invalid', /or null for a placeholder/));
+  t.throws(() => buffer.getAccess(null).subarray(1), refusal('invalid', /Only a kernel/));
+  t.throws(() => image.getAccess(null), refusal('invalid', /no placeholder/));
+  t.throws(() => new sycl.Accessor(image, null), refusal('invalid', /an UnsampledImage/));
+  t.throws(
+    () => new sycl.UnsampledImage(new Uint8Array(2), 'r32_sint', 2),
+    refusal('invalid', /an Int32Array, but is a Uint8Array/),
+  );
 });

@@ -118,7 +118,8 @@ export function exclusiveScanOverGroup(group: Group, ...args: unknown[]): Plain 
 }
 
 type Elements<T> = { readonly [index: number]: T; readonly length: number };
-type Output<T> = { [index: number]: T; readonly length: number };
+/** TypeScript lets a read-only index pass for any, so this also asks for a member that a `'read'` row lacks. */
+type Output<T> = Elements<T> & ({ fill: unknown } | { byteSize: number } | { byteLength: number });
 
 /** Whether any element of an array passes a test. All work-items of the group give the same arguments, here and in its kin. */
 export function jointAnyOf<T>(group: Group, array: Elements<T>, passes: (element: T) => unknown): boolean {

@@ -38,7 +38,8 @@ export interface DeviceImage {
   readonly height: number;
   readonly depth: number;
   read(coordinates: number | readonly number[]): Colour;
-  write(coordinates: number | readonly number[], colour: ArrayLike<number>): void;
+  /** The colour has four numbers, or one for each channel of the format. */
+  write(coordinates: number | readonly number[], colour: number | ArrayLike<number>): void;
 }
 
 type Visitor<T, Result> = (value: T, index: number) => Result;
@@ -85,9 +86,38 @@ export interface KernelArray<T = number> extends DeviceArray<T>, ReadingMethods<
   sort(compare?: (a: T, b: T) => number): this;
 }
 
+type NamedLanes<V> = V extends readonly [infer Lane, unknown]
+  ? Record<'x' | 'y', Lane>
+  : V extends readonly [infer Lane, unknown, unknown]
+    ? Record<'x' | 'y' | 'z', Lane>
+    : V extends readonly [infer Lane, unknown, unknown, unknown]
+      ? Record<'x' | 'y' | 'z' | 'w', Lane>
+      : never;
+
+type Literal<V> = V extends readonly (infer Lane)[]
+  ? ArrayLike<Lane> | NamedLanes<V>
+  : V extends object
+    ? { readonly [Name in keyof V]: Literal<V[Name]> }
+    : V;
+
+/** A value as a reduction takes it: a vector may be any array, or an object with its lanes' names. */
+export type Operand<T> = T | Literal<T>;
+
+/** The same for an identity, which may leave fields out. */
+export type IdentityOf<T> = T | (T extends object ? StructInput<T> | NamedLanes<T> : never);
+
+interface OperatorNamesByClass<T> extends Record<TypedArray[typeof Symbol.toStringTag], OperatorName> {
+  StructArray: T extends StructArray<infer V> ? (V extends readonly unknown[] ? OperatorName : never) : never;
+}
+
+/** What combines the elements of an array. Only a function can combine structs. */
+export type ReductionOperator<T extends HostArray> =
+  | OperatorNamesByClass<T>[T[typeof Symbol.toStringTag]]
+  | ((a: ElementOf<T>, b: ElementOf<T>) => Operand<ElementOf<T>>);
+
 /** What a kernel gets for a `reduction`. */
 export interface Reducer<T = number> {
-  combine(value: T): void;
+  combine(value: Operand<T>): void;
 }
 
 /** What an index into a span of reductions gives in a kernel. */

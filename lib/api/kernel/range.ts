@@ -1,4 +1,4 @@
-import { checkOptions, isCount } from '../../support/checks.js';
+import { checkOptions, isCount, isPlainObject } from '../../support/checks.js';
 import { SyclError, mismatch } from '../../support/errors.js';
 import { attachState } from '../../support/hidden-state.js';
 import { showAs } from '../../support/inspect.js';
@@ -72,6 +72,20 @@ function offsetFor(global: readonly number[], given: unknown): readonly number[]
   throw new SyclError('nd_range', `${both()} are too large: their sum must be below 2^53.`);
 }
 
+/** SYCL has the offset as the third argument, and the local range is easily left out. */
+function checkPlaces(local: unknown, options: unknown): void {
+  if (isPlainObject(local))
+    throw new SyclError(
+      'nd_range',
+      'The local range comes before the options. With an offset it may be null: new NdRange(global, null, { offset }).',
+    );
+  if (typeof options === 'number' || Array.isArray(options) || options instanceof Coordinates)
+    throw new SyclError(
+      'invalid',
+      'The offset of an NdRange is an option: new NdRange(global, local, { offset }).',
+    );
+}
+
 /** A range that is divided into work-groups. */
 export class NdRange<const S extends Shape = RangeLike> {
   readonly #shape: NdShape;
@@ -81,6 +95,7 @@ export class NdRange<const S extends Shape = RangeLike> {
   /** With an offset, `null` leaves the work-groups to the library. */
   constructor(global: S, local: RangeLike | null, options: NdRangeOptions & { offset: IdLike });
   constructor(global: S, local: RangeLike | null, options?: NdRangeOptions) {
+    checkPlaces(local, options);
     const { subGroupSize, offset } = checkOptions(options, ['subGroupSize', 'offset'], 'NdRange');
     if (subGroupSize !== undefined && (!isCount(subGroupSize) || subGroupSize === 0))
       throw mismatch('nd_range', 'The sub-group size', 'a whole number, 1 or more', subGroupSize);

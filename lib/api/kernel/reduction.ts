@@ -9,12 +9,12 @@ import type { HostArray } from '../../support/typed-arrays.js';
 import { warnOfExtra } from '../../support/unused.js';
 import type { Accessor } from '../memory/accessor.js';
 import type { UsmPointer } from '../memory/device-pointer.js';
-import type { ElementOf, Operator, ReducerRow, Shape } from './kernel-types.js';
+import type { ElementOf, IdentityOf, Operand, ReducerRow, ReductionOperator, Shape } from './kernel-types.js';
 
 /** For `reduction`. */
 export interface ReductionOptions<T = number> {
   /** The value that changes nothing when it is combined. A function as the operator needs it. */
-  identity?: T;
+  identity?: IdentityOf<T>;
   /** The target's present value is left out. */
   initializeToIdentity?: boolean;
   /** One reduction for each element of the target, which a kernel names by its index. */
@@ -33,7 +33,7 @@ export class Reduction<T = number> {
   }
 
   /** Adds a value to the result. Only a kernel can call it. */
-  combine(value: T): void;
+  combine(value: Operand<T>): void;
   combine(): void {
     throw new SyclError('invalid', "Only a kernel can call a reduction's combine.");
   }
@@ -64,13 +64,13 @@ export class SpanReduction<T = number, S = number> {
 /** Combines what a kernel gives each element with that element of `target`. */
 export function reduction<T extends HostArray, S extends Shape = number>(
   target: UsmPointer<T> | Accessor<T, AccessMode, S>,
-  operator: Operator<ElementOf<T>>,
+  operator: ReductionOperator<T>,
   options: ReductionOptions<ElementOf<T>> & { span: true },
 ): SpanReduction<ElementOf<T>, S>;
 /** Combines what a kernel gives it with `target[0]`. The operator must be associative and commutative. */
 export function reduction<T extends HostArray>(
   target: UsmPointer<T> | Accessor<T>,
-  operator: Operator<ElementOf<T>>,
+  operator: ReductionOperator<T>,
   options?: ReductionOptions<ElementOf<T>>,
 ): Reduction<ElementOf<T>>;
 export function reduction(

@@ -4,7 +4,8 @@ import { Placeholder } from '../../runtime/memory/placeholder.js';
 import { type AccessMode, Requirement } from '../../runtime/memory/requirement.js';
 import { BufferClaim, LocalClaim } from '../../runtime/submit/claims.js';
 import { openGroup } from '../../runtime/submit/command-group.js';
-import { SyclError } from '../../support/errors.js';
+import { isObject, isPlainObject } from '../../support/checks.js';
+import { SyclError, mismatch } from '../../support/errors.js';
 import { attachState } from '../../support/hidden-state.js';
 import { onIndexing, refuseIndexing } from '../../support/indexing.js';
 import { showAs } from '../../support/inspect.js';
@@ -124,6 +125,13 @@ export class Accessor<
   /** With `null` for the handler it is a placeholder, which any number of command groups can `require`. */
   constructor(buffer: Buffer<T, S>, handler: Handler | null, mode?: Mode, options?: AccessOptions) {
     const view = openBuffer(buffer);
+    if (handler !== null && !(isObject(handler) && !isPlainObject(handler)))
+      throw mismatch(
+        'invalid',
+        'The handler',
+        'what queue.submit passes to its callback, or null for a placeholder',
+        handler,
+      );
     const group = handler === null ? undefined : openGroup(handler);
     const requirement = new Requirement(view, mode, options);
     const placeholder = group ? undefined : new Placeholder(requirement, buffer);
@@ -145,6 +153,15 @@ export class Accessor<
   /** The size of its first dimension. */
   get length(): number {
     return this.range.get(0);
+  }
+
+  /** In a kernel, a part of its first dimension. */
+  subarray(begin?: number, end?: number): this;
+  subarray(): this {
+    throw new SyclError(
+      'invalid',
+      "Only a kernel can call an accessor's subarray. Give the accessor a range, or use its .data.",
+    );
   }
 }
 
@@ -181,6 +198,12 @@ export class LocalAccessor<T extends HostArray = TypedArray, S extends Shape = n
 
   get byteSize(): number {
     return this.size * this.#state.element.bytes;
+  }
+
+  /** In a kernel, a part of its first dimension. */
+  subarray(begin?: number, end?: number): this;
+  subarray(): this {
+    throw new SyclError('invalid', "Only a kernel can call a LocalAccessor's subarray.");
   }
 
   static {

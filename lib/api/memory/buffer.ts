@@ -7,7 +7,7 @@ import { type AccessMode, Requirement } from '../../runtime/memory/requirement.j
 import { submitWriteBack } from '../../runtime/memory/write-back.js';
 import { contentsError } from '../../runtime/submit/delivery.js';
 import { checkFlag, checkOptions, checkString, internal, isPlainObject } from '../../support/checks.js';
-import { SyclError, mismatch } from '../../support/errors.js';
+import { SyclError, mismatch, withArticle } from '../../support/errors.js';
 import { attachState } from '../../support/hidden-state.js';
 import { refuseIndexing } from '../../support/indexing.js';
 import { showAs } from '../../support/inspect.js';
@@ -168,7 +168,7 @@ export class Buffer<T extends HostArray = TypedArray, S extends Shape = number> 
       throw mismatch(
         'invalid',
         'The final data',
-        `null or a ${element.name} of at least ${this.size}`,
+        `null or ${withArticle(element.name)} of at least ${this.size}`,
         array,
       );
     }

@@ -3,6 +3,7 @@ import { type AccessMode, Requirement } from '../../runtime/memory/requirement.j
 import { ImageClaim } from '../../runtime/submit/claims.js';
 import { openGroup } from '../../runtime/submit/command-group.js';
 import { checkInternal, checkOptions, type internal } from '../../support/checks.js';
+import { SyclError } from '../../support/errors.js';
 import { attachState } from '../../support/hidden-state.js';
 import type { ImageShape, SamplerModes } from '../../support/image-formats.js';
 import type { TypedArray } from '../../support/typed-arrays.js';
@@ -45,6 +46,11 @@ export class ImageAccessor<
     options?: ImageAccessOptions,
   ) {
     checkInternal(key, 'ImageAccessor', 'Use image.getAccess().');
+    if ((handler as Handler | null) === null)
+      throw new SyclError(
+        'invalid',
+        'An image has no placeholder accessors. Call getAccess(handler) in each command group.',
+      );
     const group = openGroup(handler);
     const requirement = new Requirement(view, mode, checkImageOptions(options));
     super(requirement, 'while the host task of its command group runs');

@@ -12,7 +12,7 @@ import {
   internal,
   isCount,
 } from '../../support/checks.js';
-import { SyclError, mismatch } from '../../support/errors.js';
+import { SyclError, mismatch, withArticle } from '../../support/errors.js';
 import {
   type FormatName,
   type ImageShape,
@@ -87,7 +87,12 @@ export function imageView(shape: ImageShape, source: unknown, name: unknown): Bu
   const isData = source !== null && !(source instanceof DeviceLocation);
   const element = isData ? elementTypeOf(source) : elementTypeNamed(arrays[0]);
   if (!element || !arrays.includes(element.name)) {
-    throw mismatch('invalid', `The data of a '${format}' image`, `null, or a ${arrays.join(' or ')}`, source);
+    throw mismatch(
+      'invalid',
+      `The data of a '${format}' image`,
+      `null, or ${withArticle(arrays.join(' or '))}`,
+      source,
+    );
   }
   if (isData) checkData(source as TypedArray, element, shape);
   const bytes = length * element.bytes;

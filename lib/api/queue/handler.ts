@@ -98,32 +98,36 @@ export class Handler {
     hostTask(this.#group, task, hasOptions ? (rest[0] as HostTaskOptions | undefined) : undefined);
   }
 
-  /** Copies all of the source's bytes. */
-  memcpy(destination: MemoryOperand<HostArray>, source: MemoryOperand<HostArray>): void;
+  /** Copies the source's bytes, by default all. */
+  memcpy(destination: MemoryOperand<HostArray>, source: MemoryOperand<HostArray>, bytes?: number): void;
   memcpy(destination: unknown, source: unknown, ...rest: unknown[]): void {
     copy(this.#group, destination, this.#counted('memcpy', source, 'bytes', rest), 'memcpy');
   }
 
-  /** Copies all of the source's elements. The order is the reverse of `memcpy`'s. */
-  copy<T extends HostArray>(source: MemoryOperand<T>, destination: MemoryOperand<T>): void;
+  /** Copies the source's elements, by default all. The order is the reverse of `memcpy`'s. */
+  copy<T extends HostArray>(source: MemoryOperand<T>, destination: MemoryOperand<T>, count?: number): void;
   copy(source: unknown, destination: unknown, ...rest: unknown[]): void {
     copy(this.#group, destination, this.#counted('copy', source, 'elements', rest), 'copy');
   }
 
-  /** Sets every element. */
-  fill<T extends HostArray = TypedArray>(destination: MemoryOperand<T>, value: FillValue<T>): void;
+  /** Sets every element, or the first `count`. */
+  fill<T extends HostArray = TypedArray>(
+    destination: MemoryOperand<T>,
+    value: FillValue<T>,
+    count?: number,
+  ): void;
   fill(destination: unknown, value: unknown, ...rest: unknown[]): void {
     fill(this.#group, this.#counted('fill', destination, 'elements', rest), value, 'fill');
   }
 
-  /** Sets every byte. */
-  memset(destination: MemoryOperand<HostArray>, byte: number): void;
+  /** Sets every byte, or the first `bytes`. */
+  memset(destination: MemoryOperand<HostArray>, byte: number, bytes?: number): void;
   memset(destination: unknown, byte: number, ...rest: unknown[]): void {
     fill(this.#group, this.#counted('memset', destination, 'bytes', rest), byte, 'memset');
   }
 
   /** Hints that the queue's device will soon use some USM. */
-  prefetch(pointer: UsmPointer<HostArray>): void;
+  prefetch(pointer: UsmPointer<HostArray>, bytes?: number): void;
   prefetch(pointer: unknown, ...rest: unknown[]): void {
     // A hint about more than SYCL's count of bytes does no harm.
     this.#follow('prefetch', typeof rest[0] === 'number' ? rest.slice(1) : rest);
@@ -132,6 +136,8 @@ export class Handler {
 
   /** Passes a backend's own hint about some USM. */
   memAdvise(pointer: UsmPointer<HostArray>, advice: number): void;
+  /** The same with SYCL's count of bytes, which changes nothing. */
+  memAdvise(pointer: UsmPointer<HostArray>, bytes: number, advice: number): void;
   memAdvise(pointer: unknown, ...rest: unknown[]): void {
     // In SYCL a count of bytes comes before the advice.
     const [advice, ...events] = typeof rest[1] === 'number' ? rest.slice(1) : rest;

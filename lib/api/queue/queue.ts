@@ -60,6 +60,16 @@ const optionNames = [
   'seed',
 ] as const;
 
+/** In SYCL a count comes where these calls take their events. */
+function uncounted(call: string, dependsOn: unknown, more: readonly unknown[]): Events {
+  if (typeof dependsOn !== 'number' && typeof dependsOn !== 'bigint')
+    return allEvents(call, dependsOn as Events | undefined, more);
+  throw new SyclError(
+    'invalid',
+    `queue.${call} takes no count: its last arguments must be events. For a part of the memory, pass a subarray.`,
+  );
+}
+
 function seedFrom(seed: unknown): bigint | undefined {
   if (seed === undefined || typeof seed === 'bigint') return seed;
   if (Number.isInteger(seed)) return BigInt(seed as number);
@@ -244,7 +254,7 @@ export class Queue {
     dependsOn?: Events,
     ...more: Events[]
   ): Event {
-    return this.#submit(allEvents('memcpy', dependsOn, more), (group) =>
+    return this.#submit(uncounted('memcpy', dependsOn, more), (group) =>
       copy(group, required(destination, group), required(source, group), 'memcpy'),
     );
   }
@@ -256,7 +266,7 @@ export class Queue {
     dependsOn?: Events,
     ...more: Events[]
   ): Event {
-    return this.#submit(allEvents('copy', dependsOn, more), (group) =>
+    return this.#submit(uncounted('copy', dependsOn, more), (group) =>
       copy(group, required(destination, group), required(source, group), 'copy'),
     );
   }
@@ -268,14 +278,14 @@ export class Queue {
     dependsOn?: Events,
     ...more: Events[]
   ): Event {
-    return this.#submit(allEvents('fill', dependsOn, more), (group) =>
+    return this.#submit(uncounted('fill', dependsOn, more), (group) =>
       fill(group, required(destination, group), value, 'fill'),
     );
   }
 
   /** Sets every byte. */
   memset(destination: MemoryOperand<HostArray>, byte: number, dependsOn?: Events, ...more: Events[]): Event {
-    return this.#submit(allEvents('memset', dependsOn, more), (group) =>
+    return this.#submit(uncounted('memset', dependsOn, more), (group) =>
       fill(group, required(destination, group), byte, 'memset'),
     );
   }
@@ -293,12 +303,12 @@ export class Queue {
 
   /** Hints that the device will soon use some USM. */
   prefetch(pointer: UsmPointer<HostArray>, dependsOn?: Events, ...more: Events[]): Event {
-    return this.#submit(allEvents('prefetch', dependsOn, more), (group) => prefetch(group, pointer));
+    return this.#submit(uncounted('prefetch', dependsOn, more), (group) => prefetch(group, pointer));
   }
 
   /** Passes a backend's own hint about some USM. */
   memAdvise(pointer: UsmPointer<HostArray>, advice: number, dependsOn?: Events, ...more: Events[]): Event {
-    return this.#submit(allEvents('memAdvise', dependsOn, more), (group) =>
+    return this.#submit(uncounted('memAdvise', dependsOn, more), (group) =>
       memAdvise(group, pointer, advice),
     );
   }
