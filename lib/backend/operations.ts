@@ -146,8 +146,43 @@ export interface FunctionOperation {
   run(bytesOf: BytesOf): void;
 }
 
+/** One place in a command list. */
+export interface ListStep {
+  /** Undefined for an open step, which each replay fills in. It is never a replay itself. */
+  readonly operation: Operation | undefined;
+  /** What an error calls it, such as `Node 3 (kernel 'blur')`. */
+  readonly label: string;
+}
+
+/** Steps that run one after another, any number of times. The backend keeps here what it prepares for them. */
+export class CommandList {
+  /** Made at the first replay, when all kernels have been built. */
+  prepared: { release(): void } | undefined = undefined;
+
+  constructor(readonly steps: readonly ListStep[]) {}
+
+  /** Call once no replay is pending. The steps' operands must live until then. */
+  release(): void {
+    this.prepared?.release();
+  }
+}
+
+/** All replays of one list go to one device and context, though not to one queue, and each follows the one before. */
+export interface ReplayOperation {
+  readonly kind: 'replay';
+  readonly list: CommandList;
+  /** One for each open step, in their order. A marker leaves its step out. */
+  readonly fillings: readonly Operation[];
+}
+
+export function stepsOf({ list, fillings }: ReplayOperation): Operation[] {
+  let next = 0;
+  return list.steps.map(({ operation }) => operation ?? (fillings[next++] as Operation));
+}
+
 export type Operation =
   | FunctionOperation
+  | ReplayOperation
   /** One after another. */
   | { readonly kind: 'sequence'; readonly steps: readonly Operation[] }
   | KernelOperation

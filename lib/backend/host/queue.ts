@@ -2,10 +2,10 @@
 // when something asks about them.
 import { setImmediate } from 'node:timers';
 
-import { SyclError, messageOf } from '../../support/errors.js';
+import { SyclError, messageOf, withContext } from '../../support/errors.js';
 import type { BackendContext, BackendEvent, BackendQueue, EventStatus, Times } from '../contract.js';
 import { runOnHost } from '../native/host-copy.js';
-import type { Operation } from '../operations.js';
+import { type Operation, type ReplayOperation, stepsOf } from '../operations.js';
 import { noHandles } from './interop.js';
 import { bytesOfMemory } from './memory.js';
 
@@ -17,6 +17,21 @@ let isRunning = false;
 function perform(operation: Operation): void {
   if (operation.kind === 'copy' || operation.kind === 'fill') runOnHost(operation);
   if (operation.kind === 'function') operation.run(bytesOfMemory);
+  if (operation.kind === 'replay') replay(operation);
+}
+
+function errorFrom(cause: unknown): SyclError {
+  return cause instanceof SyclError ? cause : new SyclError('kernel', messageOf(cause), { cause });
+}
+
+function replay(operation: ReplayOperation): void {
+  stepsOf(operation).forEach((step, index) => {
+    try {
+      perform(step);
+    } catch (cause) {
+      throw withContext(`${operation.list.steps[index]?.label} failed`, errorFrom(cause));
+    }
+  });
 }
 
 class HostEvent implements BackendEvent {
@@ -64,7 +79,7 @@ class HostEvent implements BackendEvent {
       this.error = waits.find(({ error }) => error)?.error;
       if (operation && !this.error) perform(operation);
     } catch (cause) {
-      this.error = cause instanceof SyclError ? cause : new SyclError('kernel', messageOf(cause), { cause });
+      this.error = errorFrom(cause);
     }
     isRunning = false;
     if (submit !== undefined) this.times = { submit, start, end: process.hrtime.bigint() };

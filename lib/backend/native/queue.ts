@@ -4,7 +4,7 @@ import { block } from './command-block.js';
 import { NativeEvent } from './event.js';
 import type { NativeMemory } from './memory.js';
 import { GridPlanner } from './grids.js';
-import { type KernelOperation, type Operation, Span } from '../operations.js';
+import { type KernelOperation, type Operation, Span, stepsOf } from '../operations.js';
 import type { NativeContext, NativeDevice } from './context.js';
 import type { NativeKernel } from './program.js';
 import { Sequence } from './sequence.js';
@@ -43,6 +43,8 @@ export class NativeQueue implements BackendQueue {
   }
 
   enqueue(operation: Operation, waits: readonly BackendEvent[]): BackendEvent {
+    if (operation.kind === 'replay')
+      return this.enqueue({ kind: 'sequence', steps: stepsOf(operation) }, waits);
     const { mirrors } = this.context;
     return mirrors ? mirrors.enqueue(this, operation, waits) : this.start(operation, waits);
   }
