@@ -65,6 +65,7 @@ export function lowerMain(
   const { signature, form, flow } = context;
   checkParameters(signature, kernel);
   const run = (item: Value | undefined, ids: readonly Scalar[]): void => {
+    ids.forEach(({ code }, dimension) => context.findings.ids.set(code, dimension));
     if (flow.revisions.has('random')) context.drawRandom = randomStream(context, parameters, ids);
     context.call(kernel, [
       ...(item ? [item] : []),

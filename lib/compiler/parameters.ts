@@ -1,6 +1,6 @@
 // A kernel function's parameters. Each is made when it is first asked for, and dropped if nothing uses it.
 import { scalars } from '../support/scalars.js';
-import { type Variable, variable } from './ir/nodes.js';
+import { type Expression, type Variable, variable } from './ir/nodes.js';
 import { type HandleType, type ValueType, pointerTo } from './ir/types.js';
 import { integer, integerTypeFor } from './lower/types.js';
 import { type Scalar, scalar } from './lower/values.js';
@@ -60,6 +60,10 @@ export class Parameters {
 
   get all(): Variable[] {
     return Array.from(this.#plans.values(), (each) => each.variable);
+  }
+
+  get plansByVariable(): Map<Expression, Omit<ParameterPlan, 'isConst'>> {
+    return new Map(Array.from(this.#plans.values(), (each) => [each.variable, each.plan]));
   }
 
   /** The parameters that are needed, in the order of their making. */

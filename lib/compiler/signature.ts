@@ -53,6 +53,8 @@ export interface CaptureType {
   readonly isColumn: boolean;
   /** An array that is neither USM nor an accessor. */
   readonly isOrdinary: boolean;
+  /** An array of a fused kernel, whose elements need not reach memory. */
+  readonly isTemporary: boolean;
   /**
    * By its kind: an array's class, an image's kind and number of channels, a function's text, a built-in's path, a bigint's sign, a
    * number's kind, a reduction's traits, a string, which absence, a count of variants, an alias's target, a fact as
@@ -159,6 +161,8 @@ export interface LaunchType {
   readonly hasGlobalFrames: boolean;
   /** The kernel takes a capture list as its last parameter. */
   readonly hasCaptureList: boolean;
+  /** Set for a kernel that is made of several: the form in which it rounds as they do. */
+  readonly fusedAs: 'vector' | 'scalar' | 'either' | undefined;
 }
 
 export interface Signature extends LaunchType {
@@ -206,6 +210,8 @@ export interface ParameterPlan {
     | 'column'
     /** The two words from which all random numbers of the launch follow. */
     | 'randomKey'
+    /** A zero that the driver's compiler cannot foresee. */
+    | 'zero'
     /** Where the first fault that `checkBounds` finds is recorded. */
     | 'boundsErrorRecord';
   readonly capture: number;

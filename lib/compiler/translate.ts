@@ -5,6 +5,7 @@ import { emit } from './emit/function.js';
 import { Names } from './emit/names.js';
 import { lowerMain, reduces } from './entry.js';
 import { type Form, driverForm, scalarLoopForm, vectorForm } from './form.js';
+import { type Footprint, footprintIn } from './fusion/footprint.js';
 import { hasBarrier } from './groups/phases.js';
 import type { IrFunction } from './ir/nodes.js';
 import { hasLoop, hasPrivateArray, someStatement } from './ir/walk.js';
@@ -40,6 +41,7 @@ interface Job {
 
 function noFindings(): Findings {
   return {
+    ids: new Map(),
     indexChecks: [],
     arrayNames: [],
     groupCalls: [],
@@ -80,6 +82,10 @@ class Attempt {
     this.main = this.#lowerMain();
     this.#races =
       job.signature.shape === 'single' ? [] : racesIn(this.main.kernel.body, this.#findings.ordinaryStores);
+  }
+
+  get footprint(): Footprint {
+    return footprintIn(this.main.kernel.body, this.main.parameters, this.#findings);
   }
 
   finish(inspection: Inspection, whyScalar?: string): Translation {
@@ -216,16 +222,16 @@ function needsOwnLoops({ kernel: { body }, signature }: Unit): boolean {
 }
 
 function translateOrRefuse(job: Job, inspection: Inspection): Translation {
-  const { device, shape, rows } = job.signature;
+  const { device, shape, rows, fusedAs } = job.signature;
   const inForm = (form: (signature: Signature) => Form): Attempt => new Attempt(job, form(job.signature));
   if (!device.prefersContiguousChunks)
     return inForm(driverForm).finish(inspection, 'this device runs work-items side by side itself.');
   if (shape === 'single') return inForm(driverForm).finish(inspection, 'it is a single task.');
-  if (device.lanes === 1) {
+  if (device.lanes === 1 || fusedAs === 'scalar') {
     const attempt = inForm(driverForm);
     return (needsOwnLoops(attempt.main) ? inForm(scalarLoopForm) : attempt).finish(
       inspection,
-      'vector code is turned off.',
+      device.lanes === 1 ? 'vector code is turned off.' : 'a kernel that is fused into it is.',
     );
   }
   if (rows === 'single')
@@ -238,14 +244,18 @@ function translateOrRefuse(job: Job, inspection: Inspection): Translation {
   }
 }
 
-function translateAll(signature: Signature, surroundings: Surroundings, inspection: Inspection): Translation {
+function jobFor(signature: Signature, surroundings: Surroundings): Job {
   const kernel = closureOf(parseFunction(signature.text, 'the kernel'), {
     kind: 'outside',
     capture: -1,
     row: undefined,
     isArray: false,
   });
-  const job = { signature, surroundings, kernel, revisions: new Revisions() };
+  return { signature, surroundings, kernel, revisions: new Revisions() };
+}
+
+function translateAll(signature: Signature, surroundings: Surroundings, inspection: Inspection): Translation {
+  const job = jobFor(signature, surroundings);
   for (;;) {
     try {
       return translateOrRefuse(job, inspection);
@@ -271,4 +281,12 @@ export function translate(
     if (!(refusal instanceof Refusal) && !(refusal instanceof Refusals)) throw error;
     throw refusalError(signature.name, refusal instanceof Refusals ? refusal.all : [refusal], surroundings);
   }
+}
+
+/** For a kernel over a plain range, or a single task, that has been translated with this signature. */
+export function footprintOf(signature: Signature, surroundings: Surroundings): Footprint {
+  // In the library's own loops, the ids are variables on every device.
+  const device = { ...signature.device, prefersContiguousChunks: true };
+  const form = signature.shape === 'single' ? driverForm(signature) : scalarLoopForm(signature);
+  return new Attempt(jobFor({ ...signature, device }, surroundings), form).footprint;
 }

@@ -53,6 +53,8 @@ export interface Frame {
 
 /** What the runtime must know of a kernel. */
 export interface Findings {
+  /** The code of each of a work-item's global ids, with its dimension. */
+  readonly ids: Map<Expression, number>;
   readonly indexChecks: IndexCheck[];
   readonly arrayNames: string[];
   readonly groupCalls: GroupCall[];

@@ -2,7 +2,7 @@
 import { emit } from '../emit/function.js';
 import type { Form } from '../form.js';
 import { hasBarrier } from '../groups/phases.js';
-import type { IrFunction, Statement } from '../ir/nodes.js';
+import type { Expression, IrFunction, Statement } from '../ir/nodes.js';
 import { findFault } from '../ir/verify.js';
 import type { Parameters } from '../parameters.js';
 import type { Inspection, Signature } from '../signature.js';
@@ -10,12 +10,14 @@ import { convergeBarriers } from './converge-barriers.js';
 import { cutAtBarriers } from './cut-at-barriers.js';
 import { expandItems } from './expand-items.js';
 import { guardConditionals } from './guard-conditionals.js';
+import { keepInRegisters } from './keep-in-registers.js';
 import { narrowAddresses } from './narrow-addresses.js';
 import { narrowBarriers } from './narrow-barriers.js';
 import { narrowIndices } from './narrow-indices.js';
 import { narrowOperations } from './narrow-operations.js';
 import { preventInt8Narrowing } from './prevent-int8-narrowing.js';
 import { roundDivisions } from './round-divisions.js';
+import { sealStores } from './seal-stores.js';
 import { spellOutWidening } from './spell-out-widening.js';
 import { threadJumps } from './thread-jumps.js';
 import { tidy } from './tidy.js';
@@ -41,8 +43,28 @@ interface Pass {
 
 const isVector = ({ form }: Unit): boolean => form.lanes > 1;
 const ownsLoops = ({ form }: Unit): boolean => form.ownsLoops;
+const isFused = ({ signature }: Unit): boolean => signature.fusedAs !== undefined;
 
 const passes: readonly Pass[] = [
+  {
+    name: 'seal-stores',
+    appliesTo: isFused,
+    run(body, { parameters }) {
+      const plans = parameters.plansByVariable;
+      const zero = (): Expression => parameters.get('zero', 'zero', 'int');
+      sealStores(body, (node) => plans.get(node)?.source === 'memory', zero);
+    },
+  },
+  {
+    name: 'keep-in-registers',
+    appliesTo: isFused,
+    run(body, { parameters, signature: { captures } }) {
+      const temporaries = [...parameters.plansByVariable].flatMap(([pointer, { source, capture }]) =>
+        source === 'memory' && captures[capture]?.isTemporary ? pointer : [],
+      );
+      return keepInRegisters(body, temporaries);
+    },
+  },
   { name: 'tidy', run: (body) => tidy(body) },
   { name: 'narrow-indices', run: narrowIndices },
   {
@@ -92,10 +114,11 @@ const passes: readonly Pass[] = [
   {
     name: 'vectorize',
     appliesTo: isVector,
-    run(body, { form: { lanes, subGroups, subGroupSize }, signature: { device, isLarge, shape } }) {
+    run(body, { form: { lanes, subGroups, subGroupSize }, signature: { device, isLarge, shape, fusedAs } }) {
       // The estimate would blame the user's code for the loops that emulate a sub-group.
       const emulates = subGroups === 'emulated' && subGroupSize > 1;
-      const policy = { mustPay: !device.forcesVectors && !emulates, mayResize: shape === 'plain' };
+      const isForced = device.forcesVectors || fusedAs === 'vector';
+      const policy = { mustPay: !isForced && !emulates, mayResize: shape === 'plain' };
       return tidy(vectorize(body, { lanes, isLarge, hasDouble: device.hasDouble }, policy));
     },
   },
