@@ -19,7 +19,7 @@ if (!process.env.IMITATED_VENDOR) leftOut.push('!test/imitation/**');
 if (!process.env.INTEL_CAPTURE_LIBRARIES) leftOut.push('!test/intel/**');
 
 export default {
-  files: [isOnHost ? 'test/{algorithms,kernels}/*.test.js' : 'test/**/*.test.js', ...leftOut],
+  files: [isOnHost ? 'test/{algorithms,command-graphs,kernels}/*.test.js' : 'test/**/*.test.js', ...leftOut],
   // Each file gets a process, and its tests take turns: traces and the collector are shared by a thread.
   workerThreads: false,
   serial: true,

@@ -6,6 +6,8 @@ import typescript from 'typescript-eslint';
 // Imports point one way: a folder may import only from those in later rows.
 const layers = [['cli'], ['api'], ['runtime'], ['graph', 'program', 'compiler'], ['backend'], ['support']];
 const runtimeLayers = [
+  ['fusion'],
+  ['launches'],
   ['host-device'],
   ['jit'],
   ['closures'],

@@ -18,6 +18,7 @@ const entries = {
 /** What lib/support/lazy.ts loads. */
 const lazyParts = [
   'runtime/launch-function',
+  'runtime/command-graphs/index',
   'program/spirv/index',
   'program/source/preprocessor/index',
   'backend/host/platform',

@@ -137,11 +137,11 @@ export async function copyIf<T extends TypedArray>(
   from.requireCountable();
   if (typeof predicate !== 'function') throw invalid('The predicate of copyIf must be a function.');
   let counts = new Uint32Array(0);
-  await Run.submit(queue, dependsOn, (run) => {
+  await Run.complete(queue, dependsOn, (run) => {
     if (from.length === 0) return;
     const onDevice = (run.form === 'gpu' ? packTiles : packShares)(run, from, to, predicate as Predicate);
     counts = new Uint32Array(onDevice.length);
     run.step((h) => h.copy(onDevice, counts));
-  }).wait();
+  });
   return counts.reduce((sum, count) => sum + count, 0);
 }

@@ -37,7 +37,7 @@ async function totalsOf(
   const { input, combine, name } = fold;
   let results: Numbers = new Float64Array(0);
   let borrowed: Numbers | undefined;
-  await Run.submit(queue, dependsOn, (run) => {
+  await Run.complete(queue, dependsOn, (run) => {
     if (input.length === 0) return;
     const [type, encode] = carrierFor(input, queue);
     if (run.form === 'gpu') {
@@ -59,7 +59,7 @@ async function totalsOf(
     totalsOfShares(run, { input, combine, name, encode, totals }, shares);
     // A user's operator may fail. With an asyncHandler, only the wait for a later command would reject.
     if (name === undefined) run.step(() => undefined);
-  }).wait();
+  });
   if (!borrowed) return results;
   const copy = results.slice();
   idleArrays.set(queue, [borrowed, ...(idleArrays.get(queue) ?? [])].slice(0, mostIdleArrays));

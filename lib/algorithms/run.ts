@@ -8,6 +8,7 @@ import {
   SyclError,
   type TypedArray,
   type TypedArrayClass,
+  mallocDevice,
 } from '../index.js';
 import { type Operand, invalid } from './operands.js';
 import { AlgorithmPrograms, type Form } from './programs.js';
@@ -56,6 +57,16 @@ export class Run {
     }
   }
 
+  /** The same, for an algorithm whose result the host waits for. */
+  static complete(queue: Queue, dependsOn: Events | undefined, describe: (run: Run) => void): Promise<void> {
+    if (queue instanceof Queue && queue.isRecording) {
+      throw invalid(
+        'An algorithm that gives its result to the host cannot be recorded into a command graph. Record a kernel with a reduction, or a scan.',
+      );
+    }
+    return Run.submit(queue, dependsOn, describe).wait();
+  }
+
   requireSupportFor({ typeName }: Operand): void {
     if (typeName !== 'Float64Array' || this.queue.device.has('fp64')) return;
     throw new SyclError(
@@ -74,6 +85,9 @@ export class Run {
   }
 
   scratch<T extends TypedArray>(type: TypedArrayClass<T>, length: number): DevicePointer<T> {
+    // A graph keeps its scratch memory for good.
+    if (this.queue.isRecording)
+      return mallocDevice(type, Math.max(length, 1), this.queue).subarray(0, length);
     const block = this.#pool.take(this.queue, type, length);
     this.#blocks.push(block);
     if (block.event && !this.queue.isInOrder) this.#after = [this.#after, block.event].flat();

@@ -25,7 +25,8 @@ const spent: CommandDescription = { kind: 'empty', name: '', resources: none, op
 export class Command {
   /** Greater than that of every dependency. Given when it joins the graph. */
   id = 0;
-  state: 'held' | 'started' | 'done' = 'held';
+  /** A `'recorded'` one stands for a node of a command graph, and never runs. */
+  state: 'held' | 'started' | 'done' | 'recorded' = 'held';
   /** These two outlast the description, for traces and errors. */
   readonly kind: CommandKind;
   readonly name: string;
@@ -55,6 +56,9 @@ export class Command {
 
   /** Where its queue's `asyncHandler` would be called. Kept past its end only if it failed. */
   context: SubmitContext | undefined = undefined;
+
+  /** Set for a part of a graph's execution: the command that ends it, and has its place in the queue's order. */
+  whole: Command | undefined = undefined;
 
   /** The neighbours among the timeline's pending commands. */
   older: Command | undefined = undefined;

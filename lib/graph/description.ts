@@ -14,6 +14,7 @@ export type CommandKind =
   | 'prefetch'
   | 'mem_advise'
   | 'update_host'
+  | 'graph'
   | 'empty'
   | 'native_event'
   | 'host_access'

@@ -20,6 +20,11 @@ export class Failure {
     return this.#cancelsUpTo !== Infinity;
   }
 
+  /** Whether it is the command's own, and not one that it has inherited from outside. */
+  isOf(command: Command): boolean {
+    return this.command === command || this.command.whole === command;
+  }
+
   cancels(dependant: Command): boolean {
     return dependant.id <= this.#cancelsUpTo;
   }

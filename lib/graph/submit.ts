@@ -78,12 +78,13 @@ export function submit(
   const edges = new Edges(command);
   for (const event of events) edges.follow(event, 'event');
   for (const access of accesses) access.tracker.findEdges(access, edges);
-  const { timeline } = command;
+  const timeline = command.whole ? undefined : command.timeline;
   if (prerequisite) edges.add(prerequisite, false);
   if (timeline?.previous) edges.follow(timeline.previous, 'in_order');
   if (isBlocking) waitSync(command.dependencies);
 
-  schedule(command, true);
+  // What goes wrong in an execution of a graph is always an asynchronous error.
+  schedule(command, command.kind !== 'graph');
   if (timeline?.isInOrder) timeline.previous = command;
   for (const access of accesses) access.tracker.record(access, command, !edges.records);
   if (edges.records) for (const recorder of recorders) recorder.add(command, edges.records);

@@ -1,5 +1,6 @@
 // A recorded graph as text for Graphviz and for Perfetto.
 import type { Times } from '../backend/contract.js';
+import { digraph, dotColours, quoteForDot } from './dot.js';
 import type { CommandRecord, EdgeRecord } from './recorder.js';
 
 function titleOf({ command, moved }: CommandRecord): string {
@@ -13,7 +14,7 @@ function placeOf({ command, moved }: CommandRecord): string {
 }
 
 function outcomeOf({ command }: CommandRecord): 'failed' | 'skipped' | 'pending' | 'complete' {
-  if (command.failure) return command.failure.command === command ? 'failed' : 'skipped';
+  if (command.failure) return command.failure.isOf(command) ? 'failed' : 'skipped';
   return command.isDone ? 'complete' : 'pending';
 }
 
@@ -25,28 +26,14 @@ function microseconds(nanoseconds: bigint): number {
   return Number(nanoseconds) / 1000;
 }
 
-/** A DOT string that shows the lines as they are. Graphviz reads escapes and entities even inside quotes. */
-function quoteForDot(...lines: string[]): string {
-  const escape = (line: string): string =>
-    line
-      .replace(/[\\"]/g, '\\$&')
-      .replace(/&/g, '&amp;')
-      .replace(/\p{Cc}/gu, ' ');
-  return `"${lines.map(escape).join('\\n')}"`;
-}
-
 function colourOf(record: CommandRecord): string {
-  if (record.command.failure) return '#f8cecc';
-  if (record.moved) return '#eeeeee';
-  return placeOf(record) === 'host' ? '#fff2cc' : '#dae8fc';
+  if (record.command.failure) return dotColours.failure;
+  if (record.moved) return dotColours.transfer;
+  return placeOf(record) === 'host' ? dotColours.host : dotColours.device;
 }
 
 export function toDot(records: readonly CommandRecord[]): string {
-  const lines = [
-    'digraph commands {',
-    '  node [shape=box, style="rounded,filled", fontname="sans-serif", fontsize=11];',
-    '  edge [fontname="sans-serif", fontsize=10];',
-  ];
+  const lines: string[] = [];
   for (const record of records) {
     const { id, times } = record.command;
     const outcome = outcomeOf(record);
@@ -62,7 +49,7 @@ export function toDot(records: readonly CommandRecord[]): string {
       lines.push(`  n${edge.from.id} -> n${id} [${style}];`);
     }
   }
-  return [...lines, '}', ''].join('\n');
+  return digraph(lines);
 }
 
 /** A command is submitted on the host before a driver stamps it, so the greatest difference is the truest. */

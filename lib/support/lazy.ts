@@ -8,10 +8,15 @@ import { createRequire } from 'node:module';
  */
 declare const bundledCore: object | undefined;
 
+/** Two modules may ask for one part, and must get one copy of it. */
+const parts = new Map<string, unknown>();
+
 function load(path: string): unknown {
   const require = createRequire(import.meta.url);
   if (typeof bundledCore === 'undefined') return require(`../${path}.js`);
-  return (require(`../${path}.cjs`) as (core: object) => unknown)(bundledCore);
+  if (!parts.has(path))
+    parts.set(path, (require(`../${path}.cjs`) as (core: object) => unknown)(bundledCore));
+  return parts.get(path);
 }
 
 /** `path` is from the root of the library, with no extension. */

@@ -1,13 +1,14 @@
 import { SyclError } from './errors.js';
 
 // Resource is its own unregister token, so closing one leaves nothing behind for the collector.
-const collected = new FinalizationRegistry<Resource>((resource) => resource.close());
+const collected = new FinalizationRegistry<Resource>((resource) => resource.abandon());
 
 /** Something native with one owner and any number of users. It is freed when all of them have let go. */
 export class Resource {
   #holders = 1;
   #closed = false;
   #watched = false;
+  #wasAbandoned = false;
   readonly #closedMessage: string;
   readonly #free: () => void;
 
@@ -28,6 +29,11 @@ export class Resource {
     if (this.#closed) throw new SyclError('invalid', this.#closedMessage);
   }
 
+  /** For a user that can go on when the owner has merely been collected. */
+  requireUndisposed(): void {
+    if (!this.#wasAbandoned) this.requireOpen();
+  }
+
   retain(): void {
     this.#holders++;
   }
@@ -42,6 +48,12 @@ export class Resource {
     this.#closed = true;
     if (this.#watched) collected.unregister(this);
     this.release();
+  }
+
+  /** The owner has been collected. */
+  abandon(): void {
+    this.#wasAbandoned = !this.#closed;
+    this.close();
   }
 
   /** Nothing that `free` refers to may lead back to `owner`, or it is never collected. */

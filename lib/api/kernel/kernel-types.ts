@@ -3,6 +3,7 @@ import type { OperatorName } from '../../support/device-names.js';
 import type { StructArray, StructInput } from '../../support/struct-array.js';
 import type { HostArray, TypedArray } from '../../support/typed-arrays.js';
 import type { NdItem } from '../../support/work-items.js';
+import type { DynamicParameter } from '../graph/dynamic-parameter.js';
 import type { Accessor, LocalAccessor } from '../memory/accessor.js';
 import type { DevicePointer } from '../memory/device-pointer.js';
 import type { ImageAccessor } from '../memory/image-accessor.js';
@@ -195,7 +196,9 @@ type SeenAs<V> =
                 : V;
 
 /** A kernel's last parameter: its capture list, as the device has it. */
-export type Captured<C> = { readonly [Name in keyof C]: SeenAs<C[Name]> };
+export type Captured<C> = {
+  readonly [Name in keyof C]: SeenAs<C[Name] extends DynamicParameter<infer T> ? T : C[Name]>;
+};
 
 /** What can be in a capture list. */
 export type Capturable = number | bigint | boolean | string | object | null | undefined;

@@ -6,6 +6,7 @@ import { mismatch } from '../../support/errors.js';
 import { attachState, stateOf } from '../../support/hidden-state.js';
 import { showAs } from '../../support/inspect.js';
 import type { HostArray } from '../../support/typed-arrays.js';
+import type { DynamicParameter } from '../graph/dynamic-parameter.js';
 import type { Accessor, LocalAccessor } from '../memory/accessor.js';
 import type { DevicePointer } from '../memory/device-pointer.js';
 import type { ImageAccessor } from '../memory/image-accessor.js';
@@ -22,6 +23,7 @@ export type KernelArgument =
   | DataView
   | StructValue
   | DevicePointer<HostArray>
+  | DynamicParameter<number | bigint | HostArray | DevicePointer<HostArray>>
   | Accessor<HostArray>
   | LocalAccessor<HostArray>
   | ImageAccessor

@@ -5,6 +5,7 @@ import { refresh } from '../../graph/scheduler.js';
 import { waitSync, whenAllDone } from '../../graph/waiting.js';
 import { reportEvents } from '../../runtime/submit/delivery.js';
 import { holdNative, releaserOf } from '../../runtime/submit/held-event.js';
+import { refuseRecorded } from '../../runtime/submit/recording.js';
 import { checkChoice, checkInternal, type internal, isObject } from '../../support/checks.js';
 import { SyclError, mismatch } from '../../support/errors.js';
 import { showAs } from '../../support/inspect.js';
@@ -31,6 +32,7 @@ function hold(event: Event, held: HeldEvent): bigint {
 }
 
 export function nativeEventOf(event: Event): bigint {
+  refuseRecorded([commandOf(event)], 'give a native event');
   return heldEvents.get(event)?.handle ?? hold(event, holdNative(commandOf(event)));
 }
 
@@ -57,14 +59,20 @@ export function allEvents(call: string, events: Events | undefined, rest: readon
   return rest.length === 0 ? (events as Events) : [events ?? [], eventsAmong(call, rest)].flat();
 }
 
-async function wait(events: Events, usesHandler: boolean): Promise<void> {
+function awaitable(events: Events): Command[] {
   const commands = commandsOf(events);
+  refuseRecorded(commands, 'be waited for');
+  return commands;
+}
+
+async function wait(events: Events, usesHandler: boolean): Promise<void> {
+  const commands = awaitable(events);
   await new Promise<void>((resolve) => whenAllDone(commands, resolve));
   reportEvents(commands, usesHandler);
 }
 
 function waitBlocking(events: Events, usesHandler: boolean): void {
-  const commands = commandsOf(events);
+  const commands = awaitable(events);
   waitSync(commands);
   reportEvents(commands, usesHandler);
 }
@@ -143,6 +151,7 @@ export class Event {
     const moment =
       moments[checkChoice(descriptor, Object.keys(moments) as ProfilingDescriptor[], 'The descriptor')];
     const command = this.#command;
+    refuseRecorded([command], 'give times');
     if (!command.timeline?.isProfiling) {
       throw new SyclError(
         'invalid',

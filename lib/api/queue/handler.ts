@@ -1,10 +1,13 @@
 import { noRange } from '../../runtime/actions/launch-limits.js';
 import { copy, fill, memAdvise, prefetch, updateHost } from '../../runtime/actions/memory-actions.js';
+import { dynamicOf } from '../../runtime/memory/dynamic-value.js';
 import { bindPlaceholder, imageClaimOf, localClaimOf, requirementOf } from '../../runtime/submit/claims.js';
 import { type CommandGroup, HandlerLink } from '../../runtime/submit/command-group.js';
 import { checkInternal, type internal } from '../../support/checks.js';
 import { SyclError, mismatch } from '../../support/errors.js';
 import { type HostArray, type TypedArray, byteLengthOf, isHostArray } from '../../support/typed-arrays.js';
+import type { DynamicParameter } from '../graph/dynamic-parameter.js';
+import { type ExecutableGraph, executeGraph } from '../graph/executable-graph.js';
 import type { Kernel, KernelArgument } from '../kernel/kernel.js';
 import type { CaptureList, Captured, FillValue, ItemOf, Shape } from '../kernel/kernel-types.js';
 import { isClosure, launch } from '../kernel/launch.js';
@@ -15,12 +18,15 @@ import { DevicePointer, type UsmPointer } from '../memory/device-pointer.js';
 import { Event, type Events, allEvents, commandsOf, eventsAmong } from './event.js';
 import { type HostTask, type HostTaskOptions, hostTask } from './host-task.js';
 
-/** USM, an ordinary typed array, an accessor or a whole buffer. */
-export type MemoryOperand<T extends HostArray = TypedArray> = UsmPointer<T> | Accessor<T> | Buffer<T>;
+/** USM, an ordinary typed array, an accessor, a whole buffer, or a dynamic parameter with USM. */
+export type MemoryOperand<T extends HostArray = TypedArray> =
+  UsmPointer<T> | Accessor<T> | Buffer<T> | DynamicParameter<UsmPointer<T>>;
 
 type CountUnit = 'bytes' | 'elements';
 
 function startOf(operand: unknown, count: number, unit: CountUnit, call: string): unknown {
+  if (dynamicOf(operand))
+    throw new SyclError('invalid', `${call} takes no count with a dynamic parameter. Give that a subarray.`);
   const isAccessor = operand instanceof BufferAccessor || operand instanceof Buffer;
   if (!isAccessor && !isHostArray(operand) && !(operand instanceof DevicePointer)) return operand;
   const bytes = isAccessor
@@ -113,7 +119,7 @@ export class Handler {
   /** Sets every element, or the first `count`. */
   fill<T extends HostArray = TypedArray>(
     destination: MemoryOperand<T>,
-    value: FillValue<T>,
+    value: FillValue<T> | DynamicParameter<number | bigint>,
     count?: number,
   ): void;
   fill(destination: unknown, value: unknown, ...rest: unknown[]): void {
@@ -121,8 +127,8 @@ export class Handler {
   }
 
   /** Sets every byte, or the first `bytes`. */
-  memset(destination: MemoryOperand<HostArray>, byte: number, bytes?: number): void;
-  memset(destination: unknown, byte: number, ...rest: unknown[]): void {
+  memset(destination: MemoryOperand<HostArray>, byte: number | DynamicParameter, bytes?: number): void;
+  memset(destination: unknown, byte: unknown, ...rest: unknown[]): void {
     fill(this.#group, this.#counted('memset', destination, 'bytes', rest), byte, 'memset');
   }
 
@@ -150,6 +156,13 @@ export class Handler {
   updateHost(accessor: unknown, ...rest: unknown[]): void {
     this.#follow('updateHost', rest);
     updateHost(this.#group, accessor);
+  }
+
+  /** Runs all commands of a graph, with the present values of its dynamic parameters. */
+  executeGraph(graph: ExecutableGraph): void;
+  executeGraph(graph: unknown, ...rest: unknown[]): void {
+    this.#follow('executeGraph', rest);
+    executeGraph(this.#group, graph);
   }
 
   /** The queue's shortcuts take events last, so users pass them here too. */

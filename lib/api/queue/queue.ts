@@ -12,12 +12,15 @@ import { bindPlaceholder } from '../../runtime/submit/claims.js';
 import { CommandGroup } from '../../runtime/submit/command-group.js';
 import { reportQueue } from '../../runtime/submit/delivery.js';
 import { QueueState } from '../../runtime/submit/queue-state.js';
+import { recordingError } from '../../runtime/submit/recording.js';
 import { checkFlag, checkFunction, checkOptions, internal, isPlainObject } from '../../support/checks.js';
 import { SyclError, mismatch } from '../../support/errors.js';
 import { attachState } from '../../support/hidden-state.js';
 import { showAs } from '../../support/inspect.js';
 import type { HostArray, TypedArray } from '../../support/typed-arrays.js';
 import { warnOfUnused } from '../../support/unused.js';
+import type { DynamicParameter } from '../graph/dynamic-parameter.js';
+import { type ExecutableGraph, executeGraph } from '../graph/executable-graph.js';
 import type { Kernel, KernelArgument } from '../kernel/kernel.js';
 import type { CaptureList, Captured, FillValue, ItemOf, Shape } from '../kernel/kernel-types.js';
 import { isClosure, launch } from '../kernel/launch.js';
@@ -170,6 +173,11 @@ export class Queue {
     return this.#state.timeline.isInOrder;
   }
 
+  /** Whether its submits become the nodes of a command graph. */
+  get isRecording(): boolean {
+    return this.#state.recorder !== undefined;
+  }
+
   /** Calls `describe` at once, then submits the command. If it throws, nothing is submitted. */
   submit(describe: (handler: Handler) => void, dependsOn?: Events): Event;
   /** If this queue refuses the command with a `SyclError`, `describe` is called again for the secondary one. */
@@ -274,7 +282,7 @@ export class Queue {
   /** Sets every element. */
   fill<T extends HostArray = TypedArray>(
     destination: MemoryOperand<T>,
-    value: FillValue<T>,
+    value: FillValue<T> | DynamicParameter<number | bigint>,
     dependsOn?: Events,
     ...more: Events[]
   ): Event {
@@ -284,7 +292,12 @@ export class Queue {
   }
 
   /** Sets every byte. */
-  memset(destination: MemoryOperand<HostArray>, byte: number, dependsOn?: Events, ...more: Events[]): Event {
+  memset(
+    destination: MemoryOperand<HostArray>,
+    byte: number | DynamicParameter,
+    dependsOn?: Events,
+    ...more: Events[]
+  ): Event {
     return this.#submit(uncounted('memset', dependsOn, more), (group) =>
       fill(group, required(destination, group), byte, 'memset'),
     );
@@ -299,6 +312,11 @@ export class Queue {
     return this.#submit(allEvents('updateHost', dependsOn, more), (group) =>
       updateHost(group, required(elements, group)),
     );
+  }
+
+  /** Runs all commands of a graph, with the present values of its dynamic parameters. */
+  executeGraph(graph: ExecutableGraph, dependsOn?: Events, ...more: Events[]): Event {
+    return this.#submit(allEvents('executeGraph', dependsOn, more), (group) => executeGraph(group, graph));
   }
 
   /** Hints that the device will soon use some USM. */
@@ -343,12 +361,14 @@ export class Queue {
 
   /** Takes no more commands, waits for those that it has, and delivers their errors. */
   dispose(): Promise<void> {
+    this.#state.recorder?.stop(this.#state);
     this.#state.resource.close();
     return this.#wait(true);
   }
 
   disposeSync(): void {
     waitSync(this.#state.timeline.pending());
+    this.#state.recorder?.stop(this.#state);
     this.#state.resource.close();
     reportQueue(this.#state.timeline, Infinity, true);
   }
@@ -371,7 +391,7 @@ export class Queue {
   }
 
   #submit(dependsOn: Events | undefined, describe: (group: CommandGroup) => void): Event {
-    const group = new CommandGroup(this.#state);
+    const group = new CommandGroup(this.#state, this.#state.recorder);
     try {
       if (dependsOn !== undefined) group.dependOn(commandsOf(dependsOn));
       describe(group);
@@ -383,12 +403,18 @@ export class Queue {
 
   async #wait(usesHandler: boolean): Promise<void> {
     const { timeline } = this.#state;
+    this.#refuseWhileRecording();
     const upTo = latestId();
     if (timeline.oldest) await new Promise<void>((resolve) => whenDrained(timeline, resolve));
     reportQueue(timeline, upTo, usesHandler);
   }
 
+  #refuseWhileRecording(): void {
+    if (this.isRecording) throw recordingError('A queue cannot be waited for');
+  }
+
   #waitSync(usesHandler: boolean): void {
+    this.#refuseWhileRecording();
     waitSync(this.#state.timeline.pending());
     reportQueue(this.#state.timeline, Infinity, usesHandler);
   }

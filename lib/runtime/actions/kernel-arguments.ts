@@ -19,6 +19,7 @@ import { type ElementType, checkStableArray, isHostArray } from '../../support/t
 import type { DeviceContext } from '../devices/device-context.js';
 import { type Allocation, type UsmView, usmViewOf } from '../memory/allocation.js';
 import { modesOf, structValueBytes } from '../memory/by-value.js';
+import { currentValueOf } from '../memory/dynamic-value.js';
 import { type StructWithPointers, structWithPointers } from '../memory/pointer-structs.js';
 import { imageClaimOf, localClaimOf, requirementOf } from '../submit/claims.js';
 import type { CommandGroup } from '../submit/command-group.js';
@@ -180,13 +181,13 @@ function refuse(kernel: CompiledKernel, index: number, value: unknown): never {
   throw argumentError(kernel, index, expectation(parameter), given);
 }
 
-function argumentFor(
+export function argumentFor(
   group: CommandGroup,
   kernel: CompiledKernel,
   index: number,
   values: readonly unknown[],
 ): Argument {
-  const value = values[index];
+  const value = currentValueOf(values[index]);
   const { kind } = kernel.parameters[index] as Parameter;
   if (kind === 'opaque' || (kind === 'unknown' && (modesOf(value) ?? imageClaimOf(value, group)))) {
     return imageOrSampler(group, kernel, index, values);

@@ -1,8 +1,11 @@
 // The action that runs a compiled kernel.
+import type { KernelOperation } from '../../backend/operations.js';
 import { SyclError } from '../../support/errors.js';
 import { ndShapeOf, sizesOf } from '../../support/sizes.js';
+import { dynamicOf } from '../memory/dynamic-value.js';
 import type { CommandGroup } from '../submit/command-group.js';
-import { argumentsFor } from './kernel-arguments.js';
+import type { Repeatable } from '../submit/recording.js';
+import { argumentFor, argumentsFor } from './kernel-arguments.js';
 import { openKernel } from './kernel-state.js';
 import { checkGroup, checkLocalMemory, checkRange, driverOffset, requiredGroup } from './launch-limits.js';
 
@@ -45,9 +48,20 @@ export function launchCompiled(
 
   group.use(state.resource);
   group.alignment = compiled.alignment;
-  group.runOnDevice(
-    'kernel',
-    name,
-    items > 0 ? { kind: 'kernel', kernel: compiled, global, local, offset, args } : undefined,
-  );
+  const operation: KernelOperation = { kind: 'kernel', kernel: compiled, global, local, offset, args };
+  group.runOnDevice('kernel', name, items > 0 ? operation : undefined);
+  if (group.recorded && items > 0) group.recorded.repeatable = repeatableOf(operation, values as unknown[]);
+}
+
+/** Undefined unless an argument is a dynamic parameter. */
+function repeatableOf(operation: KernelOperation, given: readonly unknown[]): Repeatable | undefined {
+  const { kernel, args: recorded } = operation;
+  const parameters = given.flatMap((value) => dynamicOf(value) ?? []);
+  if (parameters.length === 0) return undefined;
+  const values = given.map((value) => dynamicOf(value) && value);
+  const describe = (group: CommandGroup): void => {
+    const args = recorded.map((fixed, i) => (values[i] ? argumentFor(group, kernel, i, values) : fixed));
+    group.runOnDevice('kernel', kernel.name, { ...operation, args });
+  };
+  return { parameters, isVolatile: true, describe };
 }

@@ -20,6 +20,7 @@ import {
 import { type UsmView, openUsm, pinArray, usmViewOf } from '../memory/allocation.js';
 import { hostOperation } from '../memory/buffer-storage.js';
 import { BufferView } from '../memory/buffer-view.js';
+import { currentValueOf, dynamicOf } from '../memory/dynamic-value.js';
 import { expectWrite } from '../memory/pending-writes.js';
 import { type AccessMode, Requirement } from '../memory/requirement.js';
 import { requirementOf } from '../submit/claims.js';
@@ -66,6 +67,7 @@ function usmOperand(group: CommandGroup, view: UsmView, subject: string): Operan
 function plainOperand(group: CommandGroup, array: HostArray, element: ElementType, subject: string): Operand {
   const memory = pinArray(array, subject);
   group.useTemporary(new Resource('', () => memory.release()));
+  group.recorded?.owners.push(bufferOf(array));
   const byteLength = byteLengthOf(array);
   const region = contiguous(byteOffsetOf(array), byteLength);
   return {
@@ -87,7 +89,8 @@ function claimWhole(group: CommandGroup, value: unknown, mode: AccessMode): Requ
   return requirement;
 }
 
-function operandOf(group: CommandGroup, value: unknown, subject: string, isTarget: boolean): Operand {
+function operandOf(group: CommandGroup, given: unknown, subject: string, isTarget: boolean): Operand {
+  const value = currentValueOf(given);
   const requirement = requirementOf(value, group);
   if (requirement) return accessorOperand(requirement, subject, isTarget);
   const usm = usmViewOf(value);
@@ -108,14 +111,28 @@ function run(
   operands: Operand[],
   bytes: number,
 ): void {
-  const [target] = operands as [Operand];
   if (bytes > 0 && operands.every(({ isPlain }) => isPlain)) {
     group.runOnHost(operation.kind, '', hostOperation(operation));
   } else {
     group.runOnDevice(operation.kind, '', bytes > 0 ? operation : undefined);
   }
-  // What is overwritten whole need not be fetched.
-  if (target.requirement && bytes === target.byteLength) target.requirement.keepsContents = false;
+}
+
+/** What is overwritten whole need not be fetched. */
+function noteOverwriting({ requirement, byteLength }: Operand, bytes: number): void {
+  if (requirement && bytes === byteLength) requirement.keepsContents = false;
+}
+
+/** An ordinary array is held for one command at a time, so a graph takes it anew for each execution. */
+function recordAs(
+  group: CommandGroup,
+  values: readonly unknown[],
+  operands: readonly Operand[],
+  describe: (again: CommandGroup) => void,
+): void {
+  const parameters = values.flatMap((value) => dynamicOf(value) ?? []);
+  if (group.recorded && (parameters.length > 0 || operands.some(({ isPlain }) => isPlain)))
+    group.recorded.repeatable = { parameters, isVolatile: true, describe };
 }
 
 export function copy(
@@ -125,8 +142,20 @@ export function copy(
   name: 'copy' | 'memcpy',
 ): void {
   group.requireNoAction();
-  const to = operandOf(group, destination, `The destination of ${name}`, true);
-  const from = operandOf(group, source, `The source of ${name}`, false);
+  const toIn = (taker: CommandGroup): Operand =>
+    operandOf(taker, destination, `The destination of ${name}`, true);
+  const fromIn = (taker: CommandGroup): Operand => operandOf(taker, source, `The source of ${name}`, false);
+  const [to, from] = [toIn(group), fromIn(group)];
+  describeCopy(group, to, from, name);
+  // A dynamic parameter may come to be shorter.
+  if (!dynamicOf(source)) noteOverwriting(to, from.byteLength);
+  if (!group.recorded) return;
+  recordAs(group, [destination, source], [to, from], (again) =>
+    describeCopy(again, to.requirement ? to : toIn(again), from.requirement ? from : fromIn(again), name),
+  );
+}
+
+function describeCopy(group: CommandGroup, to: Operand, from: Operand, name: 'copy' | 'memcpy'): void {
   if (name === 'copy' && !isSameElement(to.element, from.element)) {
     throw new SyclError(
       'invalid',
@@ -171,13 +200,23 @@ export function fill(
   name: 'fill' | 'memset',
 ): void {
   group.requireNoAction();
-  const to = operandOf(group, destination, `The destination of ${name}`, true);
-  const pattern = patternOf(
-    value,
-    name === 'fill' ? to.element : { scalar: scalars.uchar, layout: undefined },
-    name,
+  const toIn = (taker: CommandGroup): Operand =>
+    operandOf(taker, destination, `The destination of ${name}`, true);
+  const to = toIn(group);
+  const element = name === 'fill' ? to.element : { scalar: scalars.uchar, layout: undefined };
+  const patternNow = (): Uint8Array => patternOf(currentValueOf(value), element, name);
+  const describe = (taker: CommandGroup, target: Operand, pattern: Uint8Array): void =>
+    run(taker, { kind: 'fill', to: target.span, pattern }, [target], target.byteLength);
+  const pattern = patternNow();
+  describe(group, to, pattern);
+  noteOverwriting(to, to.byteLength);
+  if (!group.recorded) return;
+  const isDynamic = dynamicOf(value) !== undefined;
+  recordAs(group, [destination, value], [to], (again) =>
+    describe(again, to.requirement ? to : toIn(again), isDynamic ? patternNow() : pattern),
   );
-  run(group, { kind: 'fill', to: to.span, pattern }, [to], to.byteLength);
+  if (!group.recorded.repeatable)
+    group.recorded.fill = { target: to.requirement ?? (destination as object), element: to.element, pattern };
 }
 
 export function prefetch(group: CommandGroup, pointer: unknown): void {

@@ -3,8 +3,10 @@
 import { keyPrefixes } from '../../compiler/surroundings.js';
 import { Scopes, undeclared } from '../closures/scopes.js';
 import { type Capture, codeOf, rowsOfCapture, unset } from '../jit/capture.js';
-import type { OutsideReader } from '../jit/outside-reader.js';
 import { propertyKeyFor, valueStep } from '../jit/properties.js';
+import type { Request } from '../jit/request.js';
+
+type Reading = Pick<Request, 'captures' | 'kernel'>;
 
 export interface ObservedProperty {
   readonly value: unknown;
@@ -43,7 +45,11 @@ const rowAt = (capture: Capture, row: number): unknown =>
 export class Observations {
   readonly #all = new Map<unknown, Observation>();
 
-  constructor({ list, kernel }: OutsideReader) {
+  /** A table keeps the elements that it had in `earlier`. */
+  constructor(
+    { captures: list, kernel }: Reading,
+    private readonly earlier?: Observations,
+  ) {
     this.of(kernel);
     list.forEach((capture, index) => {
       if (/^(object|table|function|factory)$/.test(capture.kind))
@@ -73,25 +79,26 @@ export class Observations {
     if (step === 'variable') seen.variables.set(name, rowAt(capture, row));
     else if (step === 'property' || step === 'inherited') seen.noteProperty(name, rowAt(capture, row));
     else if (step === 'home') seen.home = capture.value as object;
-    else if (step === 'elements') seen.elements ??= Array.prototype.slice.call(owner);
+    else if (step === 'elements')
+      seen.elements ??= this.earlier?.get(owner)?.elements ?? Array.prototype.slice.call(owner);
     else if (step === 'has' || step === 'owns') noteExistence(name);
     else if (step === 'keys') (seen.keys = capture.value as string[]).forEach(noteExistence);
   }
 }
 
 /** Whether every step still leads to the same value, so that the user's own function would compute the same. */
-export function isUnchanged(reader: OutsideReader): boolean {
+export function isUnchanged(reading: Reading): boolean {
   try {
-    return leadsToSameValues(reader);
+    return leadsToSameValues(reading);
   } catch {
     // A getter that worked at the submit throws now.
     return false;
   }
 }
 
-function leadsToSameValues(reader: OutsideReader): boolean {
-  const now = new Scopes(reader.kernel);
-  return reader.list.every((capture) => {
+function leadsToSameValues({ captures, kernel }: Reading): boolean {
+  const now = new Scopes(kernel);
+  return captures.every((capture) => {
     const { step, name, parent, kind, isColumn } = capture;
     if (
       !step ||
@@ -107,8 +114,8 @@ function leadsToSameValues(reader: OutsideReader): boolean {
     return (
       take !== undefined &&
       !isColumn &&
-      !reader.list[parent]?.isColumn &&
-      Object.is(take(reader.valueAt(parent) as object), capture.value)
+      !captures[parent]?.isColumn &&
+      Object.is(take((captures[parent]?.value ?? kernel) as object), capture.value)
     );
   });
 }

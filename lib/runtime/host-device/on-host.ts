@@ -21,7 +21,7 @@ let randomStream: RandomStream | undefined;
 
 /** Whether the user's own function can run, in which a debugger's breakpoints work. */
 function runsAsItIs(
-  { variant: { signature, translation }, captures, reader }: Request,
+  { variant: { signature, translation }, captures, kernel }: Request,
   arrays: HostArrays,
 ): boolean {
   const checksOwnArrays =
@@ -38,7 +38,7 @@ function runsAsItIs(
       holdsTheSame(value as TypedArray, arrays.elementsOf(array as CapturedArray) as TypedArray)
     );
   };
-  return captures.every(isItself) && isUnchanged(reader);
+  return captures.every(isItself) && isUnchanged({ captures, kernel });
 }
 
 /** `given` may be a copy from the submit. */
@@ -83,8 +83,8 @@ class HostRun {
 
   /** The kernel as a function of a work-item and its linear id. */
   kernel(): (id: number, item: unknown) => unknown {
-    const { reader, variant, randomKey } = this.request;
-    const fn = this.#copyOf(reader.kernel) as Callable;
+    const { kernel, variant, randomKey } = this.request;
+    const fn = this.#copyOf(kernel) as Callable;
     const list = variant.signature.hasCaptureList ? this.#objectFor(-1) : undefined;
     const call =
       variant.signature.shape === 'single'
@@ -207,8 +207,9 @@ function runGroups(
   }
 }
 
-export function functionOperation(request: Request): FunctionOperation {
-  const observations = new Observations(request.reader);
+/** `recorded`: what was seen when a command graph recorded the kernel. */
+export function functionOperation(request: Request, recorded?: Observations): FunctionOperation {
+  const observations = new Observations(request, recorded);
   const run = (memory: BytesOf): void => {
     const host = new HostRun(request, observations, memory);
     if (request.variant.signature.shape === 'groups') runGroups(host.kernel(), request);

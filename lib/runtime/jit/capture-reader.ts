@@ -25,18 +25,24 @@ import { whyUnreachable } from '../actions/kernel-arguments.js';
 import { undeclared } from '../closures/scopes.js';
 import { usmViewOf } from '../memory/allocation.js';
 import { structValueBytes } from '../memory/by-value.js';
+import { type DynamicValue, dynamicOf } from '../memory/dynamic-value.js';
 import { awaitsWrite, largestTable } from '../memory/pending-writes.js';
 import { type ImageClaim, imageClaimOf, localClaimOf, requirementOf } from '../submit/claims.js';
 import type { CommandGroup } from '../submit/command-group.js';
 import { builtinPathOf, isNamespace } from './builtin-paths.js';
 import { Factory, ReductionState } from './capturables.js';
-import { Capture, type CapturedArray, fitsIn64Bits, kindOfNumber, textOf, widthOf } from './capture.js';
+import {
+  Capture,
+  type CapturedArray,
+  fitsIn64Bits,
+  kindOfNumber,
+  ownerOfStorage,
+  textOf,
+  widthOf,
+} from './capture.js';
 import { identityOfReduction } from './identities.js';
 
 const mostCaptures = 4096;
-
-/** Two native handles may be of the same memory. */
-const adoptedMemory = {};
 
 export class CaptureReader {
   readonly list: Capture[] = [];
@@ -58,8 +64,20 @@ export class CaptureReader {
       this.read(name, parent, value);
       const last = this.list.at(-1) as Capture;
       if (last.kind === 'unusable') this.#refuse(name, last.detail);
+      const dynamic = last.kind === 'object' && last.value === value && dynamicOf(value);
+      if (!dynamic) continue;
+      this.list.pop();
+      this.readDynamic(name, parent, dynamic);
     }
     return this;
+  }
+
+  /** In a capture list, a dynamic parameter stands for its value. */
+  readDynamic(name: string, parent: number, dynamic: DynamicValue): void {
+    this.read(name, parent, dynamic.current);
+    const capture = this.list.at(-1) as Capture;
+    if (capture.kind === 'unusable') this.#refuse(name, capture.detail);
+    capture.sources = [dynamic];
   }
 
   add(name: string, parent: number, kind: Capture['kind'], detail: string, value: unknown): Capture {
@@ -153,7 +171,8 @@ export class CaptureReader {
         offset: region.offset / element.bytes,
         extents: selection.range,
         shape,
-        owner: storage.user ? bufferOf(storage.user.array) : storage.home ? adoptedMemory : storage,
+        owner: ownerOfStorage(storage),
+        requirement,
         reach: memory?.byteLength ?? 0,
       };
       this.#addArray(name, parent, 'global', value, array).isReadOnly = !requirement.writes;

@@ -4,7 +4,10 @@ import { type CaptureType, numberWidths } from '../../compiler/signature.js';
 import type { Step } from '../../compiler/surroundings.js';
 import { stateOf } from '../../support/hidden-state.js';
 import type { StructLayout } from '../../support/struct-layout.js';
-import type { ElementType } from '../../support/typed-arrays.js';
+import { type ElementType, bufferOf } from '../../support/typed-arrays.js';
+import type { BufferStorage } from '../memory/buffer-storage.js';
+import type { DynamicValue } from '../memory/dynamic-value.js';
+import type { Requirement } from '../memory/requirement.js';
 import { Factory } from './capturables.js';
 
 export interface CapturedArray {
@@ -20,6 +23,8 @@ export interface CapturedArray {
   readonly owner?: object;
   /** How far into its memory an index may reach, in bytes. */
   readonly reach?: number;
+  /** Set for an accessor of a buffer. */
+  readonly requirement?: Requirement;
 }
 
 export class Capture implements CaptureType {
@@ -29,6 +34,9 @@ export class Capture implements CaptureType {
   step: Step | undefined = undefined;
   isColumn = false;
   isOrdinary = false;
+  isTemporary = false;
+  /** The dynamic parameters whose values it holds. */
+  sources: readonly DynamicValue[] | undefined = undefined;
   layout: StructLayout | undefined = undefined;
   array: CapturedArray | undefined = undefined;
 
@@ -41,6 +49,21 @@ export class Capture implements CaptureType {
     readonly value: unknown,
   ) {}
 }
+
+/** The copy has an `array` of its own, since a launch gives an ordinary array its memory there. */
+export function copyOf(
+  capture: Capture,
+  changes: Partial<Pick<Capture, 'name' | 'parent' | 'step' | 'value' | 'sources'>> = {},
+): Capture {
+  const copy = new Capture(capture.name, capture.parent, capture.kind, capture.detail, capture.value);
+  return Object.assign(copy, capture, changes, { array: capture.array && { ...capture.array } });
+}
+
+/** Two native handles may be of the same memory. */
+const adoptedMemory = {};
+
+export const ownerOfStorage = (storage: BufferStorage): object =>
+  storage.user ? bufferOf(storage.user.array) : storage.home ? adoptedMemory : storage;
 
 export function strideOf({ shape }: CapturedArray, axis: number): number {
   return axis + 1 < shape.length ? (shape[axis + 1] as number) * (shape[axis + 2] ?? 1) : 1;

@@ -31,6 +31,7 @@ function isSameLaunch({ signature: known, translation }: Variant, launch: Launch
     known.checksBounds === launch.checksBounds &&
     known.hasExactNumbers === launch.hasExactNumbers &&
     known.hasCaptureList === launch.hasCaptureList &&
+    known.fusedAs === launch.fusedAs &&
     known.subGroupSize === launch.subGroupSize &&
     known.hasGlobalFrames === launch.hasGlobalFrames &&
     (known.rows === launch.rows ||
@@ -56,9 +57,23 @@ function typeOf({
   isReadOnly,
   isColumn,
   isOrdinary,
+  isTemporary,
   layout,
 }: CaptureType): CaptureType {
-  return { name, parent, kind, step, detail, width, dimensions, isReadOnly, isColumn, isOrdinary, layout };
+  return {
+    name,
+    parent,
+    kind,
+    step,
+    detail,
+    width,
+    dimensions,
+    isReadOnly,
+    isColumn,
+    isOrdinary,
+    isTemporary,
+    layout,
+  };
 }
 
 export class KernelCache {
@@ -169,4 +184,8 @@ export class KernelCache {
     this.#byAge.delete(variant);
     variant.resource.close();
   }
+}
+
+export function kernelCacheOf(target: DeviceContext): KernelCache {
+  return (target.kernelCache ??= new KernelCache(target)) as KernelCache;
 }

@@ -65,6 +65,8 @@ export function argumentFor(plan: ParameterPlan, request: Request, layout: Layou
       return layout.tables?.starts.get(index) as number;
     case 'randomKey':
       return request.randomKey?.[axis] as number;
+    case 'zero':
+      return 0;
     case 'partials':
       return layout.partials?.get(partialsKey(plan)) as Span;
     case 'copies':

@@ -25,6 +25,7 @@ const isAlike = (a: CaptureType, b: CaptureType): boolean =>
   a.isReadOnly === b.isReadOnly &&
   a.isOrdinary === b.isOrdinary &&
   a.isColumn === b.isColumn &&
+  a.isTemporary === b.isTemporary &&
   a.step === b.step;
 
 const hasIdentity = ({ kind, isColumn, name }: Capture): boolean =>

@@ -2,12 +2,12 @@
 import { type GroupCall, absentExtent } from '../../compiler/signature.js';
 import { SyclError } from '../../support/errors.js';
 import type { Capture } from './capture.js';
-import type { OutsideReader } from './outside-reader.js';
 import type { Variant } from './variant.js';
 
 export interface Request {
   readonly variant: Variant;
-  readonly reader: OutsideReader;
+  /** The user's function. */
+  readonly kernel: object;
   /** Set at the launch, if the kernel draws random numbers. */
   randomKey: readonly number[] | undefined;
   readonly captures: readonly Capture[];

@@ -10,6 +10,18 @@ const writers = new WeakMap<object, number>();
 /** By the copy of an array, while its command is pending: the array. */
 const copies = new Map<Uint8Array, Uint8Array>();
 
+let isHostTaskDue = false;
+
+/** For commands that are described before the host task that they follow is submitted. */
+export function describeBehindHostTask<T>(describe: () => T): T {
+  isHostTaskDue = true;
+  try {
+    return describe();
+  } finally {
+    isHostTaskDue = false;
+  }
+}
+
 /** The command holds the result until its end. */
 export function expectWrite(array: HostArray): Resource {
   const buffer = bufferOf(array);
@@ -27,7 +39,7 @@ export function copyAtSubmit(array: HostArray, hold: (resource: Resource) => voi
   // A short array would otherwise lie on V8's heap.
   const copy = new Uint8Array(new ArrayBuffer(bytes.length));
   copy.set(bytes);
-  if (blockers.size > 0) {
+  if (blockers.size > 0 || isHostTaskDue) {
     copies.set(copy, bytes);
     hold(new Resource('', () => copies.delete(copy)));
   }

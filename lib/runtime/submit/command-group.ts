@@ -17,6 +17,7 @@ import type { Resource } from '../../support/resource.js';
 import type { UsmView } from '../memory/allocation.js';
 import type { Requirement } from '../memory/requirement.js';
 import type { QueueState } from './queue-state.js';
+import { Recorded, type Recorder, refuseRecorded } from './recording.js';
 
 const marker: Operation = { kind: 'marker' };
 
@@ -43,8 +44,16 @@ export class CommandGroup implements Partial<CommandDescription>, Dependencies {
   /** Made for this command alone, which becomes their only holder. */
   #temporaries: Resource[] | undefined = undefined;
 
-  constructor(readonly queue: QueueState) {
+  readonly recorded: Recorded | undefined;
+  /** Set by an action that submits several commands. It gives the last. */
+  submitter: ((group: CommandGroup) => Command) | undefined = undefined;
+
+  constructor(
+    readonly queue: QueueState,
+    recorder?: Recorder,
+  ) {
     queue.resource.requireOpen();
+    this.recorded = recorder && new Recorded(recorder);
   }
 
   requireOpen(): void {
@@ -79,7 +88,13 @@ export class CommandGroup implements Partial<CommandDescription>, Dependencies {
 
   useUsm({ allocation, anchor }: UsmView): void {
     this.use(allocation.resource);
+    this.recorded?.owners.push(anchor);
     if (allocation.host?.needsBuffer) (this.keepsAlive ??= []).push(anchor);
+  }
+
+  /** Its resources, apart from those that were made for it alone. */
+  get lastingResources(): Resource[] {
+    return this.resources.filter((resource) => !this.#temporaries?.includes(resource));
   }
 
   useTemporary(resource: Resource): void {
@@ -106,11 +121,19 @@ export class CommandGroup implements Partial<CommandDescription>, Dependencies {
   }
 
   submit(): Command {
-    const { queue, accesses, resources, host } = this;
+    const { queue, accesses, resources } = this;
     // The callback may have disposed of something after naming it.
     queue.resource.requireOpen();
     for (const resource of resources) resource.requireOpen();
+    if (this.recorded) return this.recorded.recorder.add(this);
+    if (this.events !== none) refuseRecorded(this.events, 'order a command that is not recorded');
     for (const requirement of accesses) this.#place(requirement);
+    return this.submitter ? this.submitter(this) : this.submitPlaced();
+  }
+
+  /** The rest of `submit`, once each accessor has its place. */
+  submitPlaced(): Command {
+    const { queue, host } = this;
     if (!host) this.operation ??= marker;
     const command = new Command(
       describeCommand(this),

@@ -66,7 +66,7 @@ export function reportQueue(timeline: QueueTimeline, upTo: number, usesHandler: 
 export function reportEvents(commands: readonly Command[], usesHandler: boolean): void {
   if (usesHandler) for (const { timeline } of commands) if (timeline) callHandler(timeline);
   if (!commands.some(({ failure }) => failure)) return;
-  const own = commands.flatMap((command) => (command.failure?.command === command ? [command.failure] : []));
+  const own = commands.flatMap((command) => (command.failure?.isOf(command) ? [command.failure] : []));
   throwAll(deliver(new Set(own.filter(isForWaiter))));
   for (const command of commands) {
     const { failure } = command;

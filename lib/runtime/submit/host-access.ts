@@ -6,6 +6,7 @@ import { whenDone } from '../../graph/scheduler.js';
 import { submit } from '../../graph/submit.js';
 import type { Requirement } from '../memory/requirement.js';
 import { contentsError } from './delivery.js';
+import { openRecorders, recordingError } from './recording.js';
 
 interface Outcome {
   /** Runs inside the scheduler, so it must not call user code. */
@@ -16,6 +17,7 @@ interface Outcome {
 /** If `isBlocking`, the outcome is known when this returns. */
 export function requestHostAccess(requirement: Requirement, isBlocking: boolean, outcome: Outcome): void {
   const { storage } = requirement.view;
+  if (openRecorders.size > 0) throw recordingError(`The host cannot have '${storage.name}'`);
   let wasGranted = false;
   const host: HostWork = {
     blocker: `a host accessor of buffer '${storage.name}' that has not been released`,

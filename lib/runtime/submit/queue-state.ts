@@ -6,6 +6,7 @@ import { stateOf } from '../../support/hidden-state.js';
 import { Resource } from '../../support/resource.js';
 import type { DeviceContext } from '../devices/device-context.js';
 import type { NativeQueues } from '../devices/native-queues.js';
+import type { Recorder } from './recording.js';
 
 export const targetsByTimeline = new WeakMap<QueueTimeline, DeviceContext>();
 
@@ -14,6 +15,8 @@ export class QueueState {
   readonly timeline: QueueTimeline;
   /** How many of its launches have drawn random numbers. */
   randomLaunches = 0;
+  /** Set while its submits become the nodes of a command graph. */
+  recorder: Recorder | undefined = undefined;
   readonly resource = new Resource('This queue has been disposed.', () =>
     whenDrained(this.timeline, () => this.#free()),
   );

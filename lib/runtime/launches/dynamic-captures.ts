@@ -1,0 +1,56 @@
+// The captures that hold the values of dynamic parameters, and which new values a translation serves as it is.
+import { type CaptureType, isLargeWhole } from '../../compiler/signature.js';
+import { type Capture, copyOf, fitsIn64Bits, kindOfNumber, rowsOfCapture, widthOf } from '../jit/capture.js';
+import type { Request } from '../jit/request.js';
+import { dynamicOf } from '../memory/dynamic-value.js';
+import { type Guard, sameValueGuard } from '../submit/recording.js';
+
+/** Marks what a kernel reads as `parameter.value`. */
+export function markDynamic(captures: readonly Capture[]): void {
+  for (const capture of captures) {
+    const owner = capture.step === 'property' && capture.name === 'value' && captures[capture.parent];
+    const sources = owner ? rowsOfCapture(owner).flatMap((row) => dynamicOf(row) ?? []) : [];
+    if (sources.length > 0) capture.sources = sources;
+  }
+}
+
+/** Such a capture is one argument of the kernel, so a launch can give it another value. */
+export const isDynamicArgument = ({ sources, kind, isColumn }: Capture): boolean =>
+  sources?.length === 1 && !isColumn && /^(number|bigint|boolean)$/.test(kind);
+
+function servedBy({ kind, detail, width }: CaptureType, hasDouble: boolean): Guard['accepts'] {
+  if (kind === 'boolean') return () => true;
+  if (kind === 'bigint')
+    return (value) =>
+      fitsIn64Bits(value as bigint) && (value as bigint) >= 2n ** 63n === (detail === 'unsigned');
+  return (value) => {
+    const own = widthOf(value as number);
+    return own <= width && kindOfNumber(isLargeWhole(value as number), own, hasDouble) === detail;
+  };
+}
+
+/** While these hold, the request needs only its numbers renewed. */
+export function guardsOf({ captures, variant: { signature } }: Request): Guard[] {
+  const isBuiltFor = (index: number): boolean =>
+    captures.some(
+      ({ step, parent, name }) =>
+        (step === 'range' && parent === index) || (step === 'answer' && name.includes(`"capture":${index},`)),
+    );
+  return captures.flatMap((capture, index) =>
+    (capture.sources ?? []).map((parameter): Guard => {
+      if (!isDynamicArgument(capture) || isBuiltFor(index)) return sameValueGuard(parameter);
+      const type = signature.captures[index] as CaptureType;
+      const accepts = servedBy(type, signature.device.hasDouble);
+      return { parameter, key: `${type.detail} ${type.width}`, accepts };
+    }),
+  );
+}
+
+/** A copy for one launch. */
+export function withCurrentNumbers(request: Request): Request {
+  const captures = request.captures.map((capture) => {
+    if (isDynamicArgument(capture)) return copyOf(capture, { value: capture.sources?.[0]?.current });
+    return capture.isOrdinary ? copyOf(capture) : capture;
+  });
+  return { ...request, captures };
+}
