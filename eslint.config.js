@@ -6,6 +6,7 @@ import typescript from 'typescript-eslint';
 // Imports point one way: a folder may import only from those in later rows.
 const layers = [['cli'], ['api'], ['runtime'], ['graph', 'program', 'compiler'], ['backend'], ['support']];
 const runtimeLayers = [
+  ['command-graphs'],
   ['fusion'],
   ['launches'],
   ['host-device'],
@@ -44,11 +45,12 @@ const oneWayImports = [
     restriction(`lib/${folder}/*.ts`, [above, publicSurface(1)]),
     restriction(`lib/${folder}/*/*.ts`, [above, publicSurface(2)]),
   ]),
+  // Command graphs reach the compiler only through launch-function.ts, which loads on first use.
   ...forbiddenIn(runtimeLayers).map(([folder, above]) =>
     restriction(`lib/runtime/${folder}/*.ts`, [
       aboveLayer.get('runtime'),
       publicSurface(2),
-      `^\\.\\./(${[...above, 'launch-function'].join('|')})[/.]`,
+      `^\\.\\./(${(folder === 'command-graphs' ? ['fusion', 'launches', 'jit'] : [...above, 'launch-function']).join('|')})[/.]`,
     ]),
   ),
   // The self-test tries the algorithms too.

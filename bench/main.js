@@ -22,6 +22,7 @@ const environments = {
   vectors: () => ({ OMP_WAIT_POLICY: 'passive' }),
   groups: () => ({}),
   reductions: () => ({}),
+  graphs: () => ({}),
   'gpu-copies': () => ({}),
   'gpu-code': () => ({}),
   building: () => ({}),

@@ -68,3 +68,28 @@ report(
   (times.lambda - times.USM) * 1e6,
   { atMost: 1, unit: 'µs more', table: 'submitting' },
 );
+
+const chainLength = 1000;
+const graph = new sycl.CommandGraph(inOrder);
+// Neighbours differ in an argument, so that a replay has one to set for each.
+graph.record(() => {
+  for (let i = 0; i < chainLength; i++) inOrder.parallelFor(1, bump, [counter, i]);
+});
+const chain = await graph.finalize();
+const replays = async () =>
+  seconds(() => {
+    for (let i = 0; i < count / chainLength; i++) inOrder.executeGraph(chain);
+    inOrder.waitSync();
+  });
+const replayed = (await race({ replays }, 9)).replays / count;
+report(
+  'A replayed OpenCL C kernel, on a stand-in driver',
+  `${(replayed * 1e6).toFixed(3)} µs`,
+  'none',
+  replayed * 1e6,
+  {
+    atMost: 0.15,
+    unit: 'µs',
+    table: 'graphs',
+  },
+);

@@ -82,6 +82,24 @@ static double usmChain(size_t count, int waitsForEach) {
   return seconds;
 }
 
+static double chainWithArgumentsSetOnce(size_t count) {
+  int* counter = sharedMemory(sizeof(int));
+  *counter = 0;
+  const size_t items = 1;
+  const cl_int by = 1;
+  const double start = now();
+  CHECK(clSetKernelArgSVMPointer(bump, 0, counter));
+  CHECK(clSetKernelArg(bump, 1, sizeof by, &by));
+  for (size_t i = 0; i < count; i++) {
+    CHECK(clEnqueueNDRangeKernel(inOrder, bump, 1, NULL, &items, NULL, 0, NULL, NULL));
+  }
+  CHECK(clFinish(inOrder));
+  const double seconds = now() - start;
+  require(*counter == (int)count, "wrong count");
+  clSVMFree(context, counter);
+  return seconds;
+}
+
 static double eventChain(size_t count) {
   int counter = 0;
   cl_mem memory = bufferOver(&counter, sizeof counter);
@@ -183,6 +201,7 @@ static void setUp(const char* path) {
 
 static double run(const char* name, size_t count) {
   if (strcmp(name, "chain") == 0) return usmChain(count, 0);
+  if (strcmp(name, "chain-set-once") == 0) return chainWithArgumentsSetOnce(count);
   if (strcmp(name, "latency") == 0) return usmChain(count, 1);
   if (strcmp(name, "events") == 0) return eventChain(count);
   if (strcmp(name, "triad-usm") == 0) return streamTriad(count, usm);

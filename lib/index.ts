@@ -1,7 +1,7 @@
 // The public surface, and nothing else.
 /// <reference lib="esnext.disposable" preserve="true" />
 export { CommandGraph, type FinalizeOptions } from './api/graph/command-graph.js';
-export { type DynamicParameter, dynamicParameter } from './api/graph/dynamic-parameter.js';
+export { DynamicParameter, dynamicParameter } from './api/graph/dynamic-parameter.js';
 export { ExecutableGraph } from './api/graph/executable-graph.js';
 export {
   type AdoptBufferOptions,

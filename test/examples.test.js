@@ -1,6 +1,6 @@
 // Every example checks its own result.
 import { readFileSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 
 import test from 'ava';
 import { PNG } from 'pngjs';
@@ -23,6 +23,7 @@ const drawsPicture = {
   'demo.js': (file) => [file],
   'image-filter.js': (file) => ['docs/graph.png', file],
   'path-tracer.js': (file) => [file, '4'],
+  'waves.js': (file) => [dirname(file), '3'],
 };
 
 for (const name of readdirSync(join(checkout, 'examples'), { recursive: true })) {
@@ -30,7 +31,8 @@ for (const name of readdirSync(join(checkout, 'examples'), { recursive: true }))
   const text = readFileSync(join(checkout, 'examples', name), 'utf8');
   const [, testHere = test] = needs.find(([pattern]) => pattern.test(text)) ?? [];
   testHere(`examples/${name}`, async (t) => {
-    const picture = name in drawsPicture && join(temporaryFolder(t), 'picture.png');
+    const picture =
+      name in drawsPicture && join(temporaryFolder(t), name === 'waves.js' ? '002.png' : 'picture.png');
     const { code, stdout, stderr } = await runNode([
       `examples/${name}`,
       ...(picture ? drawsPicture[name](picture) : []),

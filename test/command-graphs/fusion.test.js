@@ -235,3 +235,20 @@ test('the drawing says why other neighbours stay apart', async (t) => {
   ])
     t.regex(dot, new RegExp(`not fused: .*${reason}`));
 });
+
+test('a fused kernel outlasts the wider translation that replaces it', async (t) => {
+  const [a, b] = [ints(1, 1), ints(1, 1, 1)];
+  const twice = (x, by) =>
+    sequence(2, () => q.parallelFor(x.length, { x, by }, (i, { x, by }) => void (x[i] -= by)));
+  const first = recorded(() => twice(a, 1));
+  const both = recorded(() => [twice(a, 1), twice(b, -1)]);
+  (await first.finalize()).dispose();
+  await q.executeGraph(await both.finalize()).wait();
+  t.deepEqual([a[0], b[0]], [-1, 3]);
+});
+
+test('kernels that compare their arrays get the answers that they got by themselves', async (t) => {
+  const mark = (to, x, y) =>
+    q.parallelFor(n, { to, x, y }, (i, { to, x, y }) => void (to[i] += x === y ? 1 : 2));
+  await check(t, 1, (a, b) => [mark(a, b, b), mark(a, b, b.subarray()), mark(a, b, b)]);
+});

@@ -1,5 +1,5 @@
 // Recording commands, and executing them.
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout } from 'node:timers/promises';
 
 import test from 'ava';
 import * as sycl from 'sycl-node';
@@ -428,3 +428,18 @@ test('a drawing has the edges of events, of order and of accessors, and its name
   t.regex(dot, /n1 \[label="1: host task 'start'/);
   t.deepEqual(dot.match(/n\d -> .*/g), ['n1 -> n2;', 'n2 -> n3 [label=" raw a \\"b\\""];']);
 });
+
+testIf(device.has('queue_profiling'), 'profiling')(
+  "an execution's times cover all of its parts",
+  async (t) => {
+    const timed = new sycl.Queue(device, { inOrder: true, enableProfiling: true });
+    const step = await finalized(
+      () => [timed.hostTask(() => setTimeout(30)), add(ints(0), 1, timed)],
+      {},
+      timed,
+    );
+    const event = timed.executeGraph(step);
+    await event.wait();
+    t.true(event.getProfilingInfo('command_end') - event.getProfilingInfo('command_start') > 25_000_000n);
+  },
+);

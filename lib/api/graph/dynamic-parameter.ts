@@ -26,7 +26,7 @@ export class DynamicParameter<T = number> {
   }
 
   static {
-    showAs(this, 'DynamicParameter', ({ value }) => ({ value }));
+    showAs(this, 'DynamicParameter', (parameter) => ({ value: parameter.#state.current }));
   }
 }
 

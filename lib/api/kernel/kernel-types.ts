@@ -193,12 +193,12 @@ type SeenAs<V> =
               ? Rows<KernelArray<ElementOf<T>>, S>
               : V extends Reduction<infer T>
                 ? Reducer<T>
-                : V;
+                : V extends DynamicParameter<infer T>
+                  ? SeenAs<T>
+                  : V;
 
 /** A kernel's last parameter: its capture list, as the device has it. */
-export type Captured<C> = {
-  readonly [Name in keyof C]: SeenAs<C[Name] extends DynamicParameter<infer T> ? T : C[Name]>;
-};
+export type Captured<C> = { readonly [Name in keyof C]: SeenAs<C[Name]> };
 
 /** What can be in a capture list. */
 export type Capturable = number | bigint | boolean | string | object | null | undefined;

@@ -54,7 +54,12 @@ export class Claims {
     const isNativeTask = nodes[0].group.host !== undefined;
     const firstMet = new Set<MergedAccess>();
     for (const { buffer, tracker, region, reads, writes, keepsContents, isUnprotected } of accesses) {
-      const claim = this.#byStorage.get(buffer) ?? { accesses: new Map(), writes, isUnprotected, alignment };
+      const claim: Claim = this.#byStorage.get(buffer) ?? {
+        accesses: new Map(),
+        writes,
+        isUnprotected,
+        alignment,
+      };
       this.#byStorage.set(buffer, claim);
       claim.writes ||= writes;
       claim.isUnprotected ||= isUnprotected || isNativeTask;

@@ -1,6 +1,8 @@
 // A finalized graph: its plans, and the commands of each execution.
+import type { Times } from '../../backend/contract.js';
 import { Command } from '../../graph/command.js';
-import { describeCommand } from '../../graph/description.js';
+import { describeCommand, noWork } from '../../graph/description.js';
+import { whenDone } from '../../graph/scheduler.js';
 import { submit } from '../../graph/submit.js';
 import { currentContext } from '../../graph/submit-context.js';
 import { withContext } from '../../support/errors.js';
@@ -143,9 +145,18 @@ export class Executable {
   #submitInParts(group: CommandGroup, runs: readonly Run[], submissions: readonly Submission[]): Command {
     const { queue, accesses, resources } = group;
     group.prerequisite = this.#previous;
+    // Times from different drivers cannot be compared, so the host takes those of the whole.
+    const isTimed = queue.timeline.isProfiling;
+    if (isTimed) group.host = noWork;
     const entry = group.submitPlaced();
-    const description = describeCommand({ kind: 'graph', resources, operation: { kind: 'marker' } });
-    const exit = new Command(description, queue.timeline, queue.natives.current);
+    const description = describeCommand({
+      kind: 'graph',
+      resources,
+      operation: group.operation,
+      host: group.host,
+    });
+    const exit = new Command(description, queue.timeline, isTimed ? undefined : queue.natives.current);
+    if (isTimed) whenDone(exit, () => (exit.times &&= { ...(entry.times as Times), end: exit.times.end }));
     exit.context = entry.context;
     const commands = new Map<Run, Command>();
     runs.forEach((run, i) => {

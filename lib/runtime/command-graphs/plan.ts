@@ -7,6 +7,7 @@ import type { DynamicValue } from '../memory/dynamic-value.js';
 import { CommandGroup } from '../submit/command-group.js';
 import {
   type GraphNode,
+  type Hold,
   type PlanOptions,
   type PlanStep,
   type PlannedSteps,
@@ -19,9 +20,9 @@ import { type DescribedStep, Run } from './run.js';
 const functionLauncher = lazy<typeof import('../launch-function.js')>('runtime/launch-function');
 
 /** A graph without TypeScript kernels needs no compiler. */
-function plannedSteps(nodes: readonly GraphNode[], options: PlanOptions): PlannedSteps {
-  if (nodes.some(({ recorded }) => recorded.repeatable?.startBuild))
-    return functionLauncher().planLaunches(nodes, options);
+function plannedSteps(nodes: readonly GraphNode[], options: PlanOptions, hold: Hold): PlannedSteps {
+  if (nodes.some(({ recorded }) => recorded.repeatable?.held))
+    return functionLauncher().planLaunches(nodes, options, hold);
   const whyApart = 'only TypeScript kernels are fused';
   return { steps: nodes.map((node) => ({ ...stepOf(node), whyApart })), guards: [] };
 }
@@ -48,15 +49,15 @@ export class Plan {
 
   /** `graph` holds what the nodes need. */
   constructor(nodes: readonly GraphNode[], options: PlanOptions, graph: Resource) {
-    const { steps, guards } = plannedSteps(nodes, options);
-    this.steps = steps;
-    this.#guards = distinct(guards);
-    this.#assumed = this.#guards.flatMap(
-      ({ parameter }) => usmViewOf(parameter.current)?.allocation.resource ?? [],
-    );
     this.resource = holding('', this.#held, this.#lists);
     this.#hold(graph);
     try {
+      const { steps, guards } = plannedSteps(nodes, options, (resource) => this.#hold(resource));
+      this.steps = steps;
+      this.#guards = distinct(guards);
+      this.#assumed = this.#guards.flatMap(
+        ({ parameter }) => usmViewOf(parameter.current)?.allocation.resource ?? [],
+      );
       const runOf: Run[] = [];
       for (const step of steps) this.#add(this.#described(step), runOf);
     } catch (error) {
@@ -88,7 +89,6 @@ export class Plan {
   #described(step: PlanStep): DescribedStep {
     const { action, nodes } = step;
     if (!action) return { ...step, fixed: nodes[0].group };
-    if (action.held) this.#hold(action.held);
     if (action.isVolatile) return { ...step, fixed: undefined };
     const fixed = new CommandGroup(nodes[0].group.queue);
     try {

@@ -1,6 +1,7 @@
 // A fill as a kernel over the range of its neighbour.
 import { productOf } from '../../support/sizes.js';
 import { type ElementType, type TypedArray, viewOf } from '../../support/typed-arrays.js';
+import { whyUnreachable } from '../actions/kernel-arguments.js';
 import { CaptureReader } from '../jit/capture-reader.js';
 import { kernelCacheOf } from '../jit/kernel-cache.js';
 import { OutsideReader } from '../jit/outside-reader.js';
@@ -55,6 +56,8 @@ export function kernelForFill(
   const value = valueOf(element, pattern, traits.hasDouble);
   if (value === undefined) return 'has a value that a kernel cannot store bit for bit';
   const isClaimed = target instanceof Requirement;
+  if (!isClaimed && whyUnreachable((usmViewOf(target) as UsmView).allocation, queue.target))
+    return "is of another device's memory";
   const extents = isClaimed
     ? target.selection.range
     : [(usmViewOf(target) as UsmView).byteLength / element.bytes];

@@ -5,6 +5,7 @@ import { RecordedKernel } from '../launches/recorded-kernel.js';
 import { usmViewOf } from '../memory/allocation.js';
 import {
   type GraphNode,
+  type Hold,
   type PlanOptions,
   type PlanStep,
   type PlannedSteps,
@@ -91,45 +92,54 @@ function useOf({ chain, first: { node, kernel } }: Section): Use {
   };
 }
 
-/** A string says why the members must run by themselves after all. */
-function stepsOf(chain: Chain, whyApart: string | undefined, guards: Guard[]): PlanStep[] | string {
+function fusedOrWhyNot(chain: Chain): ReturnType<typeof fusedStep> {
   try {
-    const step = fusedStep(chain);
-    if (typeof step === 'string') return step;
-    guards.push(...guardsOf(step.action.request));
-    return [{ ...step, whyApart }];
+    return fusedStep(chain);
   } catch (error) {
     if (!(error instanceof SyclError)) throw error;
     return `the fused kernel was refused: ${error.message.split('\n', 1).join()}`;
   }
 }
 
-export function planLaunches(nodes: readonly GraphNode[], { fuse, temporaries }: PlanOptions): PlannedSteps {
+/** Any USM that a dynamic parameter gives to another kind of node may come to be a temporary. */
+function guardsOfOtherUsm(candidates: readonly Candidate[]): Guard[] {
+  const parameters = candidates.flatMap(({ node, kernel }) =>
+    kernel ? [] : (node.recorded.repeatable?.parameters ?? []),
+  );
+  return parameters.filter(({ current }) => usmViewOf(current)).map(sameValueGuard);
+}
+
+export function planLaunches(
+  nodes: readonly GraphNode[],
+  { fuse, temporaries }: PlanOptions,
+  hold: Hold,
+): PlannedSteps {
+  const guards: Guard[] = [];
+  // The next translation may replace this one in the cache, which would release it.
+  const adopt = (kernel: RecordedKernel): RecordedKernel => {
+    hold(kernel.held);
+    if (kernel.parameters.length > 0) guards.push(...guardsOf(kernel.request));
+    return kernel;
+  };
   const candidates = nodes.map((node): Candidate => {
     const { repeatable } = node.recorded;
-    return { node, kernel: repeatable instanceof RecordedKernel ? repeatable.renewed() : undefined };
+    return { node, kernel: repeatable instanceof RecordedKernel ? adopt(repeatable.renewed()) : undefined };
   });
-  const guards = candidates.flatMap(({ kernel }) =>
-    kernel?.parameters.length ? guardsOf(kernel.request) : [],
-  );
   if (!fuse) return { steps: candidates.map((each) => stepFor(each, 'fusion is turned off')), guards };
 
   const sections = sectionsOf(candidates);
   const registers =
-    temporaries.length > 0 && new Temporaries(temporaries.map(extentOfTemporary), sections.map(useOf));
-  // Any other node's USM may come to be a temporary.
-  for (const { node, kernel } of registers ? candidates : [])
-    for (const parameter of (!kernel && node.recorded.repeatable?.parameters) || [])
-      if (usmViewOf(parameter.current)) guards.push(sameValueGuard(parameter));
-
-  const steps = sections.flatMap(({ first, chain, whyApart }, index) => {
+    temporaries.length > 0
+      ? new Temporaries(temporaries.map(extentOfTemporary), sections.map(useOf))
+      : undefined;
+  const steps = sections.flatMap(({ first, chain, whyApart }, index): PlanStep | PlanStep[] => {
     if (!chain || chain.members.length === 1) return stepFor(first, whyApart);
-    if (registers) registers.mark(index);
-    const fused = stepsOf(chain, whyApart, guards);
-    if (typeof fused !== 'string') return fused;
+    registers?.mark(index);
+    const fused = fusedOrWhyNot(chain);
+    if (typeof fused !== 'string') return { ...fused, action: adopt(fused.action), whyApart };
     return chain.members.map(({ node }, i) =>
       stepFor(candidates[node.index] as Candidate, i === 0 ? whyApart : fused),
     );
   });
-  return { steps, guards };
+  return { steps, guards: registers ? [...guards, ...guardsOfOtherUsm(candidates)] : guards };
 }

@@ -36,8 +36,10 @@ export function guardsOf({ captures, variant: { signature } }: Request): Guard[]
       ({ step, parent, name }) =>
         (step === 'range' && parent === index) || (step === 'answer' && name.includes(`"capture":${index},`)),
     );
+  // The members of a fused kernel share one capture for a dynamic number.
+  const isRepeat = ({ kind, value }: Capture): boolean => kind === 'alias' && typeof value === 'number';
   return captures.flatMap((capture, index) =>
-    (capture.sources ?? []).map((parameter): Guard => {
+    (isRepeat(capture) ? [] : (capture.sources ?? [])).map((parameter): Guard => {
       if (!isDynamicArgument(capture) || isBuiltFor(index)) return sameValueGuard(parameter);
       const type = signature.captures[index] as CaptureType;
       const accepts = servedBy(type, signature.device.hasDouble);

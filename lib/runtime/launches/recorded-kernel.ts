@@ -63,7 +63,7 @@ export class RecordedKernel implements Repeatable {
   /** Throws if the build has failed. */
   requireBuilt(): void {
     const { failure } = this.request.variant.main;
-    if (failure) throw failure;
+    if (failure) throw failure as Error;
   }
 
   watchSmallArrays(): void {

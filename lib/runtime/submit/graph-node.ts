@@ -49,6 +49,9 @@ export interface PlanOptions {
   readonly temporaries: readonly Temporary[];
 }
 
+/** Keeps a resource for as long as the plan lives. */
+export type Hold = (resource: Resource) => void;
+
 export function stepOf(node: GraphNode): PlanStep {
   const { accesses, alignment } = node.group;
   return { nodes: [node], action: node.recorded.repeatable, accesses, alignment };

@@ -40,7 +40,7 @@ export interface Guard {
   readonly parameter: DynamicValue;
   /** The same for two guards of one parameter that make the same test. */
   readonly key: string;
-  accepts(value: unknown): boolean;
+  readonly accepts: (value: unknown) => boolean;
 }
 
 /** Views of the same elements count as one value. */
