@@ -91,6 +91,11 @@ const faults = {
   adviseHostMemory: 'not shared',
   eventOfAnotherContext: 'the event belongs to another context',
   memoryOfAnotherContext: 'the memory belongs to another context',
+  executeOpenList: 'the list is not closed',
+  executeRunningList: 'the list is still running',
+  executeOnOtherGroup: 'for another queue group',
+  appendToClosedList: 'the list is closed',
+  freeRecordedMemory: 'the memory is in a regular list',
   wrongStype: 'wrong stype',
   leakAtExit: 'still alive: context=1 list=1 memory=1',
 };

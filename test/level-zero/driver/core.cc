@@ -69,7 +69,7 @@ void answerBytes(const void* bytes, size_t length, size_t* size, void* out) {
 
 const char* nameOf(Kind kind) {
   static const char* const names[] = {"context", "list",   "pool", "event", "memory",
-                                      "module",  "kernel", "log",  "image", "sampler"};
+                                      "module",  "kernel", "log",  "image", "sampler", "queue"};
   return names[static_cast<int>(kind)];
 }
 
@@ -100,6 +100,8 @@ void destroy(void* handle, Kind kind) {
     const char* reason = object.pendingUses > 0 ? " is in use" : " has live children";
     fault(std::string("the ") + nameOf(kind) + reason, ZE_RESULT_ERROR_HANDLE_OBJECT_IN_USE);
   }
+  if (object.recordedUses > 0)
+    fault(std::string("the ") + nameOf(kind) + " is in a regular list", ZE_RESULT_ERROR_HANDLE_OBJECT_IN_USE);
   if (object.parent) object.parent->children--;
   liveCount(kind)--;
   auto& registry = immortal<Registry>();

@@ -60,7 +60,7 @@ inline Lock lockDriver() {
   return Lock(immortal<std::mutex>());
 }
 
-enum class Kind { context, list, pool, event, memory, module, kernel, log, image, sampler, count };
+enum class Kind { context, list, pool, event, memory, module, kernel, log, image, sampler, queue, count };
 const char* nameOf(Kind kind);
 int64_t& liveCount(Kind kind);
 
@@ -68,6 +68,7 @@ struct Object {
   virtual ~Object() = default;
   int children = 0;
   int pendingUses = 0;
+  int recordedUses = 0;  // by regular lists, which may be executed again
   Object* parent = nullptr;
 };
 

@@ -7,7 +7,6 @@
   }
 
 EMPTY_TABLE(ze, CommandListExp)
-EMPTY_TABLE(ze, CommandQueue)
 EMPTY_TABLE(ze, DeviceExp)
 EMPTY_TABLE(ze, DriverExp)
 EMPTY_TABLE(ze, EventExp)

@@ -30,7 +30,11 @@ void zeTestInject(const char* what, uint32_t count) {
   if (name == "out-of-memory") {
     allocationsToFail = count;
   } else if (name == "out-of-memory-append") {
+    appendsBeforeFailure = 0;
     appendsToFail = count;
+  } else if (name == "out-of-memory-later-append") {
+    appendsBeforeFailure = count;
+    appendsToFail = 1;
   } else if (name == "device-lost") {
     loseDeviceAfter(lock, count);
   } else {

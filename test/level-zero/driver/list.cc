@@ -1,8 +1,9 @@
-// Immediate command lists, and the commands that can be appended to them.
+// Command lists, and the commands that can be appended to them.
 #include <sys/mman.h>
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 #include "arena.h"
 #include "idle.h"
@@ -157,9 +158,38 @@ void zeCommandListCreateImmediate(ze_context_handle_t contextHandle, ze_device_h
   list.isSynchronous = desc->mode == ZE_COMMAND_QUEUE_MODE_SYNCHRONOUS;
 }
 
-void zeCommandListDestroy(ze_command_list_handle_t list) {
+void zeCommandListCreate(ze_context_handle_t contextHandle, ze_device_handle_t deviceHandle,
+                         const ze_command_list_desc_t* desc, ze_command_list_handle_t* out) {
   const Lock lock = lockDriver();
-  destroy(list, Kind::list);
+  Context& context = get<Context>(contextHandle);
+  const Device& device = context.member(deviceHandle);
+  requireType(desc, ZE_STRUCTURE_TYPE_COMMAND_LIST_DESC);
+  require(desc->commandQueueGroupOrdinal < queueGroupCount, "no such queue group");
+  require(desc->flags == 0, "this driver takes no flags for a list");
+  List& list = create<List>(&context, out);
+  list.device = &device;
+  list.ordinal = desc->commandQueueGroupOrdinal;
+  list.group = queueGroups[list.ordinal];
+  list.isRegular = true;
+}
+
+void zeCommandListClose(ze_command_list_handle_t handle) {
+  const Lock lock = lockDriver();
+  List& list = get<List>(handle);
+  require(list.isRegular, "the list is immediate");
+  require(!list.isClosed, "the list is closed");
+  list.isClosed = true;
+}
+
+void zeCommandListDestroy(ze_command_list_handle_t handle) {
+  const Lock lock = lockDriver();
+  List& list = get<List>(handle);
+  if (list.pendingUses == 0) {
+    for (const Recorded& recorded : std::exchange(list.recorded, {})) {
+      for (Object* object : recorded.uses) object->recordedUses--;
+    }
+  }
+  destroy(handle, Kind::list);
 }
 
 void zeCommandListAppendLaunchKernel(ze_command_list_handle_t handle, ze_kernel_handle_t kernel,
@@ -261,6 +291,8 @@ void zeCommandListAppendSignalEvent(ze_command_list_handle_t list, ze_event_hand
 
 DISPATCH_TABLE(CommandList, ze_command_list_dditable_t) {
   table.pfnCreateImmediate = ENTRY(zeCommandListCreateImmediate);
+  table.pfnCreate = ENTRY(zeCommandListCreate);
+  table.pfnClose = ENTRY(zeCommandListClose);
   table.pfnDestroy = ENTRY(zeCommandListDestroy);
   table.pfnAppendLaunchKernel = ENTRY(zeCommandListAppendLaunchKernel);
   table.pfnAppendMemoryCopy = ENTRY(zeCommandListAppendMemoryCopy);

@@ -13,6 +13,7 @@
 namespace test_driver {
 
 uint32_t appendsToFail = 0;
+uint32_t appendsBeforeFailure = 0;
 uint64_t blockingCopies = 0;
 
 namespace {
@@ -65,7 +66,7 @@ void retire(Command& command) {
   for (Object* object : command.uses) object->pendingUses--;
   if (command.signal) command.signal->hasPendingSignaller = false;
   if (list.lastBarrier == &command) list.lastBarrier = nullptr;
-  if (list.isSynchronous) scheduler.progressMade.notify_all();
+  if (list.isSynchronous || list.hostWaiters > 0) scheduler.progressMade.notify_all();
   list.unfinished.erase(command.place);
   if (list.unfinished.empty()) scheduler.busyLists.erase(&list);
 }
@@ -146,6 +147,21 @@ Event& eventFor(const List& list, ze_event_handle_t handle) {
   return event;
 }
 
+void record(List& list, Command command, const Dependencies& dependencies) {
+  Recorded recorded{nullptr, dependencies.signal, {dependencies.waits, dependencies.waits + dependencies.waitCount}, command.uses};
+  if (recorded.signal) recorded.uses.push_back(&eventFor(list, recorded.signal));
+  for (ze_event_handle_t wait : recorded.waits) recorded.uses.push_back(&eventFor(list, wait));
+  for (Object* object : recorded.uses) object->recordedUses++;
+  command.uses.push_back(&list);
+  recorded.command = std::make_shared<Command>(std::move(command));
+  list.recorded.push_back(std::move(recorded));
+}
+
+std::chrono::nanoseconds timeoutOf(uint64_t nanoseconds) {
+  const std::chrono::nanoseconds aYear = 24h * 365;
+  return std::chrono::nanoseconds(std::min<uint64_t>(nanoseconds, aYear.count()));
+}
+
 }  // namespace
 
 List& listWithRoom(Lock& lock, ze_command_list_handle_t handle) {
@@ -156,15 +172,23 @@ List& listWithRoom(Lock& lock, ze_command_list_handle_t handle) {
     scheduler.progressMade.wait_for(lock, 500us);
     list = &get<List>(handle);
   }
-  if (isLost(*list->device)) refuse(ZE_RESULT_ERROR_DEVICE_LOST);
-  if (appendsToFail > 0) {
-    appendsToFail--;
-    refuse(ZE_RESULT_ERROR_OUT_OF_DEVICE_MEMORY);
-  }
+  require(!list->isClosed, "the list is closed");
+  admit(*list);
   return *list;
 }
 
+void admit(const List& list) {
+  if (isLost(*list.device)) refuse(ZE_RESULT_ERROR_DEVICE_LOST);
+  if (appendsBeforeFailure > 0) {
+    appendsBeforeFailure--;
+  } else if (appendsToFail > 0) {
+    appendsToFail--;
+    refuse(ZE_RESULT_ERROR_OUT_OF_DEVICE_MEMORY);
+  }
+}
+
 void submit(Lock& lock, List& list, Command draft, const Dependencies& dependencies) {
+  if (list.isRegular) return record(list, std::move(draft), dependencies);
   Event* signal = dependencies.signal ? &eventFor(list, dependencies.signal) : nullptr;
   if (signal) signal->requireUnsignalled();
   for (uint32_t i = 0; i < dependencies.waitCount; i++) {
@@ -223,16 +247,27 @@ ze_result_t awaitEvent(Lock& lock, Event& event, uint64_t nanoseconds) {
   const auto isHopeless = [&] {
     return event.signallingDevice ? isLost(*event.signallingDevice) : event.context().hasLostDevice();
   };
-  const std::chrono::nanoseconds aYear = 24h * 365;
-  const std::chrono::nanoseconds timeout(std::min<uint64_t>(nanoseconds, aYear.count()));
   if (!event.isSignalled) hurry();
   event.hostWaiters++;
   event.pendingUses++;
-  scheduler.progressMade.wait_for(lock, timeout, [&] { return event.isSignalled || isHopeless(); });
+  scheduler.progressMade.wait_for(lock, timeoutOf(nanoseconds), [&] { return event.isSignalled || isHopeless(); });
   event.hostWaiters--;
   event.pendingUses--;
   if (event.isSignalled) return ZE_RESULT_SUCCESS;
   return isHopeless() ? ZE_RESULT_ERROR_DEVICE_LOST : ZE_RESULT_NOT_READY;
+}
+
+ze_result_t awaitQueue(Lock& lock, Queue& queue, uint64_t nanoseconds) {
+  if (nanoseconds > 0 && !queue.unfinished.empty()) {
+    hurry();
+    queue.hostWaiters++;
+    queue.pendingUses++;
+    scheduler.progressMade.wait_for(lock, timeoutOf(nanoseconds), [&] { return queue.unfinished.empty(); });
+    queue.hostWaiters--;
+    queue.pendingUses--;
+  }
+  if (!queue.unfinished.empty()) return ZE_RESULT_NOT_READY;
+  return isLost(*queue.device) ? ZE_RESULT_ERROR_DEVICE_LOST : ZE_RESULT_SUCCESS;
 }
 
 void noteFruitlessQuery() {

@@ -38,15 +38,33 @@ struct Event : Object {
   void requireUnsignalled() const;
 };
 
+// What a regular list holds in order to submit a command each time that it is executed.
+struct Recorded {
+  std::shared_ptr<const Command> command;
+  ze_event_handle_t signal;
+  std::vector<ze_event_handle_t> waits;
+  std::vector<Object*> uses;
+};
+
 struct List : Object {
   static constexpr Kind kind = Kind::list;
   const Device* device = nullptr;
   QueueGroup group = {};
+  uint32_t ordinal = 0;
   bool isSynchronous = false;
+  bool isRegular = false;
+  bool isClosed = false;
+  std::vector<Recorded> recorded;
+  int hostWaiters = 0;
   std::list<std::shared_ptr<Command>> unfinished;
   Command* lastBarrier = nullptr;  // while it is unfinished
 
   Context& context() const { return *static_cast<Context*>(parent); }
+};
+
+// It schedules the commands of regular lists as an immediate list does its own.
+struct Queue : List {
+  static constexpr Kind kind = Kind::queue;
 };
 
 struct Command {
@@ -74,6 +92,9 @@ struct Dependencies {
 // Returns once the list can take a command. It may let go of the lock, so it comes before any other look-up.
 List& listWithRoom(Lock& lock, ze_command_list_handle_t handle);
 void submit(Lock& lock, List& list, Command command, const Dependencies& dependencies);
+// Throws if the device is lost, or if a test has asked for a failure.
+void admit(const List& list);
+ze_result_t awaitQueue(Lock& lock, Queue& queue, uint64_t nanoseconds);
 
 void signalEvent(Event& event);
 ze_result_t awaitEvent(Lock& lock, Event& event, uint64_t nanoseconds);
@@ -83,6 +104,7 @@ bool hasRunnableWork();
 bool isLost(const Device& device);
 void loseDeviceAfter(Lock& lock, uint32_t commands);
 extern uint32_t appendsToFail;
+extern uint32_t appendsBeforeFailure;
 extern uint64_t blockingCopies;
 
 }  // namespace test_driver

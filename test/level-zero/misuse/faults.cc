@@ -190,6 +190,37 @@ SCENARIO(memoryOfAnotherContext) {
   f.fill(memory, 1);
 }
 
+SCENARIO(executeOpenList) {
+  f.execute(f.regularList());
+}
+
+SCENARIO(executeRunningList) {
+  f.list = f.regularList();
+  f.block();
+  ok(zeCommandListClose(f.list));
+  ok(f.execute(f.list));
+  f.execute(f.list);
+}
+
+SCENARIO(executeOnOtherGroup) {
+  f.list = f.regularList();
+  ok(zeCommandListClose(f.list));
+  f.execute(f.list, f.copyGroup);
+}
+
+SCENARIO(appendToClosedList) {
+  f.list = f.regularList();
+  ok(zeCommandListClose(f.list));
+  zeCommandListAppendBarrier(f.list, nullptr, 0, nullptr);
+}
+
+SCENARIO(freeRecordedMemory) {
+  int* memory = f.deviceMemory();
+  f.list = f.regularList();
+  f.fill(memory, 1);
+  zeMemFree(f.context, memory);
+}
+
 SCENARIO(wrongStype) {
   auto properties = described<ze_device_properties_t>(ZE_STRUCTURE_TYPE_DRIVER_PROPERTIES);
   zeDeviceGetProperties(f.devices[0], &properties);

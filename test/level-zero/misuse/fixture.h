@@ -58,6 +58,24 @@ struct Fixture {
     return made;
   }
 
+  ze_command_list_handle_t regularList() {
+    auto desc = described<ze_command_list_desc_t>(ZE_STRUCTURE_TYPE_COMMAND_LIST_DESC);
+    desc.commandQueueGroupOrdinal = computeGroup;
+    ze_command_list_handle_t made;
+    ok(zeCommandListCreate(context, devices[0], &desc, &made));
+    return made;
+  }
+
+  // On a new queue.
+  ze_result_t execute(ze_command_list_handle_t regular, uint32_t ordinal = computeGroup) {
+    auto desc = described<ze_command_queue_desc_t>(ZE_STRUCTURE_TYPE_COMMAND_QUEUE_DESC);
+    desc.ordinal = ordinal;
+    desc.mode = ZE_COMMAND_QUEUE_MODE_ASYNCHRONOUS;
+    ze_command_queue_handle_t queue;
+    ok(zeCommandQueueCreate(context, devices[0], &desc, &queue));
+    return zeCommandQueueExecuteCommandLists(queue, 1, &regular, nullptr);
+  }
+
   ze_event_pool_handle_t pool(ze_event_pool_flags_t flags = ZE_EVENT_POOL_FLAG_HOST_VISIBLE) {
     const ze_event_pool_desc_t desc = {ZE_STRUCTURE_TYPE_EVENT_POOL_DESC, nullptr, flags, 1};
     ze_event_pool_handle_t made;
