@@ -20,6 +20,7 @@ cl_int clSetKernelArgSVMPointer(cl_kernel kernel, cl_uint index, const void* val
 cl_int clEnqueueNDRangeKernel(cl_command_queue queue, cl_kernel kernel, cl_uint dimensions,
                               const size_t* offset, const size_t* global, const size_t* local,
                               cl_uint waitCount, const cl_event* waits, cl_event* event) {
+  if (!event) return CL_SUCCESS;
   *event = (cl_event)++launched;
   if (launched > finished + backlog) finished++;
   asked = 0;

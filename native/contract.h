@@ -42,7 +42,8 @@ enum class Kind {
   event,
   job,
   exposure,
-  sampler
+  sampler,
+  recording
 };
 
 class Object : public std::enable_shared_from_this<Object> {
@@ -224,6 +225,7 @@ struct Launch {
 using WaitList = std::vector<Event>;
 
 class Context;
+struct Replay;
 
 // Each command starts without a further call, once the events that it waits for are complete.
 class Queue : public Tagged<Kind::queue> {
@@ -240,6 +242,8 @@ class Queue : public Tagged<Kind::queue> {
   }
   // With an empty list, completes after everything that was enqueued before.
   virtual Event marker(const WaitList&) = 0;
+  // Starts the steps, each after the one before. If it throws, none is left running. See recording.h.
+  virtual void replay(Replay&, const WaitList&) = 0;
   // From now on, other code uses the driver's queue too.
   virtual void expectForeignCalls() {}
 };

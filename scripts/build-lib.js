@@ -23,6 +23,7 @@ const lazyParts = [
   'program/source/preprocessor/index',
   'backend/host/platform',
   'backend/level-zero/platform',
+  'backend/native/replay/index',
 ];
 
 /** V8 reads a file faster if it has no comments and is all ASCII. Outside comments, only strings are not. */

@@ -1,16 +1,16 @@
 // Reads a command out of the block of numbers that lib/backend/native/command-block.ts writes.
 #pragma once
 
-#include "tables.h"
+#include "environment.h"
 
 namespace sycl_node {
 
-enum class Operation { launch, copy, fill, prefetch, marker, advise };
+enum class Operation { launch, copy, fill, prefetch, marker, advise, gap };
 
 class CommandBlock {
  public:
-  CommandBlock(const double* words, size_t count, Tables& tables)
-      : next_(words), end_(words + count), tables_(tables) {}
+  explicit CommandBlock(const Call& call)
+      : next_(call.state.words), end_(next_ + call.state.wordCount), tables_(call.tables) {}
 
   size_t size() { return static_cast<size_t>(*take(1)); }
 

@@ -8,10 +8,6 @@
 namespace sycl_node {
 namespace {
 
-CommandBlock blockOf(const Call& call) {
-  return {call.state.words, call.state.wordCount, call.tables};
-}
-
 PendingEvent& eventOf(const Call& call) {
   return call.tables.events.at(call.size(0));
 }
@@ -50,7 +46,7 @@ Event dispatch(Queue& queue, CommandBlock& block, Environment& state) {
 }
 
 Napi::Value enqueue(const Call& call) {
-  CommandBlock block = blockOf(call);
+  CommandBlock block(call);
   Queue& queue = block.object<Queue>();
   return call.result(call.tables.events.add({queue.context(), dispatch(queue, block, call.state)}));
 }
@@ -85,7 +81,7 @@ void fillOnHost(const Fill& fill) {
 }
 
 void runOnHost(const Call& call) {
-  CommandBlock block = blockOf(call);
+  CommandBlock block(call);
   if (static_cast<Operation>(block.size()) == Operation::copy) {
     copyOnHost(block.readCopy());
   } else {

@@ -107,6 +107,7 @@ class Exports {
 void bindObjects(Exports&);
 void bindMemory(Exports&);
 void bindCommands(Exports&);
+void bindReplays(Exports&);
 void bindPrograms(Exports&);
 void bindImages(Exports&);
 void bindInterop(Exports&);

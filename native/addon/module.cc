@@ -45,6 +45,7 @@ Napi::Value start(const Napi::CallbackInfo& info) {
   bindObjects(exports);
   bindMemory(exports);
   bindCommands(exports);
+  bindReplays(exports);
   bindPrograms(exports);
   bindImages(exports);
   bindInterop(exports);

@@ -99,9 +99,9 @@ void EventStore::signal(Completion& completion) {
   end(completion, Status::complete);
 }
 
-void EventStore::holdUntilEnd(Completion& completion, Ref<OwnedList> list) {
+void EventStore::holdUntilEnd(Completion& completion, Ref<void> held) {
   std::lock_guard lock(mutex_);
-  completion.list = std::move(list);
+  if (!hasEnded(completion)) completion.held = std::move(held);
 }
 
 void EventStore::retain(Completion& completion) {
@@ -166,7 +166,7 @@ void EventStore::end(Completion& completion, int32_t status) {
   for (Completion* ended : ending_) {
     unheld_.insert(unheld_.end(), ended->waits.begin(), ended->waits.end());
     ended->waits.clear();
-    ended->list.reset();
+    ended->held.reset();
   }
   for (Completion* earlier : unheld_) drop(*earlier);
   ending_.clear();

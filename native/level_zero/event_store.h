@@ -27,8 +27,8 @@ struct Completion {
   ZeDevice* device = nullptr;
   // Held until the command ends: resetting one earlier would leave the command waiting for ever.
   std::vector<Completion*> waits;
-  // Set if the command is on a list that lasts only until its commands have ended.
-  Ref<OwnedList> list;
+  // Let go when the command ends, such as a list that lasts only as long as its commands.
+  Ref<void> held;
 
   // The rest belongs to the thread that appends the command.
   // One of its waits has failed and so will never be signalled: it must not reach the driver.
@@ -58,7 +58,7 @@ class EventStore {
   void fail(Completion&, ze_result_t);
   Completion& adopt(OwnedEvent);
   void signal(Completion&);
-  void holdUntilEnd(Completion&, Ref<OwnedList>);
+  void holdUntilEnd(Completion&, Ref<void>);
 
   void retain(Completion&);
   void release(Completion&);

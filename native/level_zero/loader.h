@@ -16,7 +16,8 @@
   X(CommandListCreateImmediate) X(CommandListDestroy) X(CommandListAppendLaunchKernel) \
   X(CommandListAppendMemoryCopy) X(CommandListAppendMemoryCopyRegion) X(CommandListAppendMemoryFill) \
   X(CommandListAppendMemoryPrefetch) X(CommandListAppendMemAdvise) X(CommandListAppendBarrier) \
-  X(CommandListAppendWaitOnEvents) \
+  X(CommandListAppendWaitOnEvents) X(CommandListCreate) X(CommandListClose) \
+  X(CommandQueueCreate) X(CommandQueueDestroy) X(CommandQueueExecuteCommandLists) X(CommandQueueSynchronize) \
   X(EventPoolCreate) X(EventPoolDestroy) X(EventCreate) X(EventDestroy) X(EventHostSignal) \
   X(EventHostSynchronize) X(EventQueryStatus) X(EventHostReset) X(EventQueryKernelTimestamp) \
   X(MemAllocDevice) X(MemAllocHost) X(MemAllocShared) X(MemFree) X(MemGetAllocProperties) \

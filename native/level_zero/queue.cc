@@ -56,6 +56,27 @@ Hazard hazardOf(const Copy& copy, const WaitList& waits, const ZeDevice& device)
 
 }  // namespace
 
+ze_group_count_t prepareLaunch(const Launch& launch, const ZeDevice& device) {
+  constexpr const char* call = "zeCommandListAppendLaunchKernel";
+  auto& owner = static_cast<ZeKernel&>(*launch.kernel);
+  const ze_kernel_handle_t kernel = owner.on(device);
+  std::array<uint32_t, 3> local{}, groups{}, offset{};
+  for (size_t i = 0; i < 3; i++) {
+    if (launch.local[i] == 0) throw std::logic_error("Level Zero needs a group size");
+    local[i] = narrow(launch.local[i], call);
+    groups[i] = narrow(launch.global[i] / local[i], call);
+    offset[i] = narrow(launch.offset[i], call);
+    if (groups[i] > device.mostGroups[i]) check(ZE_RESULT_ERROR_INVALID_GLOBAL_WIDTH_DIMENSION, call);
+  }
+  for (uint32_t i = 0; i < launch.arguments.size(); i++) setArgument(kernel, i, launch.arguments[i]);
+  check(ze.KernelSetGroupSize(kernel, local[0], local[1], local[2]), "zeKernelSetGroupSize");
+  owner.hasHadOffset |= offset != std::array<uint32_t, 3>{};
+  if (owner.hasHadOffset) {
+    check(ze.KernelSetGlobalOffsetExp(kernel, offset[0], offset[1], offset[2]), "zeKernelSetGlobalOffsetExp");
+  }
+  return {groups[0], groups[1], groups[2]};
+}
+
 Ref<Queue> ZeContext::createQueue(Ref<Device> device, bool, bool profiling) {
   return std::make_shared<ZeQueue>(self<ZeContext>(), std::move(device), profiling);
 }
@@ -117,25 +138,9 @@ Event ZeQueue::appendHint(const char* call, const WaitList& waits, Append functi
 }
 
 Event ZeQueue::launch(const Launch& launch, const WaitList& waits) {
-  constexpr const char* call = "zeCommandListAppendLaunchKernel";
-  auto& owner = static_cast<ZeKernel&>(*launch.kernel);
-  const ze_kernel_handle_t kernel = owner.on(*device_);
-  std::array<uint32_t, 3> local{}, groups{}, offset{};
-  for (size_t i = 0; i < 3; i++) {
-    if (launch.local[i] == 0) throw std::logic_error("Level Zero needs a group size");
-    local[i] = narrow(launch.local[i], call);
-    groups[i] = narrow(launch.global[i] / local[i], call);
-    offset[i] = narrow(launch.offset[i], call);
-    if (groups[i] > device_->mostGroups[i]) check(ZE_RESULT_ERROR_INVALID_GLOBAL_WIDTH_DIMENSION, call);
-  }
-  for (uint32_t i = 0; i < launch.arguments.size(); i++) setArgument(kernel, i, launch.arguments[i]);
-  check(ze.KernelSetGroupSize(kernel, local[0], local[1], local[2]), "zeKernelSetGroupSize");
-  owner.hasHadOffset |= offset != std::array<uint32_t, 3>{};
-  if (owner.hasHadOffset) {
-    check(ze.KernelSetGlobalOffsetExp(kernel, offset[0], offset[1], offset[2]), "zeKernelSetGlobalOffsetExp");
-  }
-  const ze_group_count_t count{groups[0], groups[1], groups[2]};
-  return append(call, waits, [&](Completion&, auto... events) {
+  const ze_group_count_t count = prepareLaunch(launch, *device_);
+  const ze_kernel_handle_t kernel = static_cast<ZeKernel&>(*launch.kernel).on(*device_);
+  return append("zeCommandListAppendLaunchKernel", waits, [&](Completion&, auto... events) {
     return ze.CommandListAppendLaunchKernel(main_.get(), kernel, &count, events...);
   });
 }
@@ -261,6 +266,29 @@ Event ZeQueue::marker(const WaitList& waits) {
   return append("zeCommandListAppendBarrier", waits, [&](Completion&, auto... events) {
     return ze.CommandListAppendBarrier(main_.get(), events...);
   });
+}
+
+Event ZeQueue::signalAfter(const WaitList& waits, ze_event_handle_t go) {
+  // A barrier without waits would follow all that is on the list.
+  ze_event_handle_t standIn = context_->signalledEvent();
+  return append("zeCommandListAppendBarrier", waits,
+                [&](Completion&, ze_event_handle_t signal, uint32_t count, ze_event_handle_t* ids) {
+                  const ze_result_t result =
+                      ze.CommandListAppendBarrier(main_.get(), go, count ? count : 1, count ? ids : &standIn);
+                  if (result != ZE_RESULT_SUCCESS) return result;
+                  return ze.CommandListAppendBarrier(main_.get(), signal, 1, &go);
+                });
+}
+
+Event ZeQueue::execute(ze_command_queue_handle_t queue, ze_command_list_handle_t list, ze_event_handle_t done,
+                       Event opening) {
+  return append("zeCommandQueueExecuteCommandLists", {opening},
+                [&](Completion&, ze_event_handle_t signal, uint32_t count, ze_event_handle_t* ids) {
+                  const ze_result_t result = ze.CommandQueueExecuteCommandLists(queue, 1, &list, nullptr);
+                  if (result != ZE_RESULT_SUCCESS) return result;
+                  ze_event_handle_t both[] = {done, count ? ids[0] : nullptr};
+                  return ze.CommandListAppendBarrier(main_.get(), signal, 1 + count, both);
+                });
 }
 
 }  // namespace sycl_node::level_zero

@@ -4,6 +4,9 @@
 
 namespace sycl_node::level_zero {
 
+// Gives the kernel a launch's settings, which the next append takes, and returns its count of groups.
+ze_group_count_t prepareLaunch(const Launch&, const ZeDevice&);
+
 // Immediate command lists. A list promises no order, so every command signals an event and names its waits.
 class ZeQueue final : public Queue {
  public:
@@ -21,8 +24,15 @@ class ZeQueue final : public Queue {
   Event prefetch(const Memory&, size_t offset, size_t size, const WaitList&) override;
   Event advise(const Memory&, size_t offset, size_t size, uint32_t advice, const WaitList&) override;
   Event marker(const WaitList&) override;
+  void replay(Replay&, const WaitList&) override;
 
  private:
+  friend class ZeReplay;
+
+  // The commands before and after a regular list's run. The first signals `go`, and the second executes the
+  // list and waits for `done`.
+  Event signalAfter(const WaitList&, ze_event_handle_t go);
+  Event execute(ze_command_queue_handle_t, ze_command_list_handle_t, ze_event_handle_t done, Event opening);
   OwnedList createList(const std::optional<QueueGroup>&) const;
   ze_command_list_handle_t listFor(const Copy&);
   Ref<OwnedList> shortLivedListFor(const Fill&);

@@ -95,13 +95,46 @@ bool LaunchOrder::isFollowedAnyway(const Launched& earlier, const Destination& d
   return std::find(waits.begin(), waits.end(), earlier.event->get()) != waits.end();
 }
 
-LaunchOrder::Turns& LaunchOrder::turnsFor(const Launch& launch) {
-  Turns& turns = byGroupSize_[launch.local];
-  const size_t width = *std::max_element(launch.global.begin(), launch.global.end());
-  const bool hasOffset = launch.offset != Extent{};
-  if (width == turns.width && hasOffset == turns.hasOffset) return turns;
-  turns.width = width;
-  turns.hasOffset = hasOffset;
+LaunchOrder::Shape::Shape(const Launch& launch)
+    : local(launch.local),
+      width(*std::max_element(launch.global.begin(), launch.global.end())),
+      hasOffset(launch.offset != Extent{}) {}
+
+void LaunchOrder::Chain::add(LaunchOrder& order, const Launch& launch) {
+  const Shape shape(launch);
+  std::vector<Shape>& shapes = shapes_[&order];
+  const auto known = std::find_if(shapes.begin(), shapes.end(),
+                                  [&](const Shape& each) { return each.local == shape.local; });
+  if (known == shapes.end()) {
+    shapes.push_back(shape);
+  } else if (known->width != shape.width || known->hasOffset != shape.hasOffset) {
+    known->width = Shape::mixed;
+  }
+}
+
+LaunchOrder::ChainTurn::ChainTurn(const Chain& chain, const Destination& destination, const WaitList& waits)
+    : destination_(destination), waits_(waits) {
+  for (const auto& [order, shapes] : chain.shapes_) {
+    locks_.emplace_back(order->mutex_);
+    for (const Shape& shape : shapes) {
+      Turns& turns = order->turnsFor(shape);
+      turns_.emplace_back(order, &turns);
+      if (const cl_event extra = order->eventToFollow(turns, destination, waits_)) waits_.push_back(extra);
+    }
+  }
+}
+
+void LaunchOrder::ChainTurn::record(Event last) {
+  for (const auto& [order, turns] : turns_)
+    order->record(*turns, destination_, waits_, static_cast<cl_event>(last));
+}
+
+LaunchOrder::Turns& LaunchOrder::turnsFor(const Shape& shape) {
+  Turns& turns = byGroupSize_[shape.local];
+  if (shape.width == turns.width && shape.hasOffset == turns.hasOffset && shape.width != Shape::mixed)
+    return turns;
+  turns.width = shape.width;
+  turns.hasOffset = shape.hasOffset;
   // If the driver refused the only launch of a turn, the turn before it still counts.
   if (turns.current.empty()) return turns;
   turns.earlier.swap(turns.current);

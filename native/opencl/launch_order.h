@@ -21,6 +21,31 @@ class LaunchOrder : public std::enable_shared_from_this<LaunchOrder> {
     bool isInOrder;
   };
 
+  // What tells a kernel's launches apart.
+  struct Shape {
+    // The width of launches that differ among themselves. It is unlike any, even itself.
+    static constexpr size_t mixed = SIZE_MAX;
+
+    explicit Shape(const Launch&);
+
+    Extent local;
+    size_t width;
+    bool hasOffset;
+  };
+
+  // Launches that run one after another. They take their turns as one, and so need only one event.
+  class Chain {
+   public:
+    void add(LaunchOrder&, const Launch&);
+
+   private:
+    friend class LaunchOrder;
+    // By address, which is the order of locking.
+    std::map<LaunchOrder*, std::vector<Shape>> shapes_;
+  };
+
+  class ChainTurn;
+
   // PoCL shares compiled forms between all programs of one source. Their kernels have one name and parameter
   // count.
   static Ref<LaunchOrder> of(Driver& driver, cl_kernel kernel);
@@ -36,7 +61,7 @@ class LaunchOrder : public std::enable_shared_from_this<LaunchOrder> {
   template <class Enqueue>
   Event submit(const Launch& launch, const Destination& destination, const WaitList& waits, Enqueue enqueue) {
     std::lock_guard lock(mutex_);
-    Turns& turns = turnsFor(launch);
+    Turns& turns = turnsFor(Shape(launch));
     const cl_event extra = turns.earlier.empty() ? nullptr : eventToFollow(turns, destination, waits);
     WaitList longer;
     if (extra) (longer = waits).push_back(extra);
@@ -73,7 +98,7 @@ class LaunchOrder : public std::enable_shared_from_this<LaunchOrder> {
   static bool isFollowedAnyway(const Launched& earlier, const Destination& destination,
                                const WaitList& waits);
 
-  Turns& turnsFor(const Launch& launch);
+  Turns& turnsFor(const Shape& shape);
   cl_event eventToFollow(Turns& turns, const Destination& destination, const WaitList& waits);
   void record(Turns& turns, const Destination& destination, const WaitList& waits, cl_event event);
   void openGates();
@@ -83,6 +108,24 @@ class LaunchOrder : public std::enable_shared_from_this<LaunchOrder> {
   std::map<Extent, Turns> byGroupSize_;
   // While this is not empty, a thread of ours opens them in order.
   std::deque<Gate> closedGates_;
+};
+
+// Keeps other threads from launching a chain's kernels while the chain is enqueued. Wait for no command while
+// it lasts, since no gate can open.
+class LaunchOrder::ChainTurn {
+ public:
+  ChainTurn(const Chain&, const Destination&, const WaitList& waits);
+
+  // Those that were given, and whatever else the chain must follow.
+  const WaitList& waits() const { return waits_; }
+  // `last` ends after all of the chain.
+  void record(Event last);
+
+ private:
+  const Destination destination_;
+  WaitList waits_;
+  std::vector<std::unique_lock<std::mutex>> locks_;
+  std::vector<std::pair<LaunchOrder*, Turns*>> turns_;
 };
 
 }  // namespace sycl_node::opencl

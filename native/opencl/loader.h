@@ -16,6 +16,7 @@
   X(GetDeviceIDs) X(GetDeviceInfo) X(CreateSubDevices) X(RetainDevice) X(ReleaseDevice) \
   X(CreateContext) X(GetContextInfo) X(RetainContext) X(ReleaseContext) \
   X(CreateCommandQueue) X(GetCommandQueueInfo) X(RetainCommandQueue) X(ReleaseCommandQueue) X(Flush) \
+  X(Finish) \
   X(CreateBuffer) X(CreateSubBuffer) X(GetMemObjectInfo) X(RetainMemObject) X(ReleaseMemObject) \
   X(CreateImage) X(GetImageInfo) X(GetSupportedImageFormats) X(EnqueueReadImage) X(EnqueueWriteImage) \
   X(CreateSampler) X(ReleaseSampler) \

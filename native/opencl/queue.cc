@@ -2,6 +2,8 @@
 
 #ifdef SYCL_NODE_HAS_OPENCL
 
+#include <cstring>
+
 #include "memory.h"
 #include "platform.h"
 #include "program.h"
@@ -12,6 +14,15 @@ namespace {
 
 bool isOrdinary(const Memory& memory) {
   return memory.address && !dynamic_cast<const ClPointer*>(&memory);
+}
+
+bool hasOrdinaryEnd(const Copy& copy) {
+  return isOrdinary(*copy.to.memory) || isOrdinary(*copy.from.memory);
+}
+
+bool isSame(const Argument& a, const Argument& b) {
+  if (a.type != b.type || a.size != b.size || a.memory != b.memory) return false;
+  return a.type != Argument::Type::value || std::memcmp(a.value, b.value, a.size) == 0;
 }
 
 using OwnedEvent = Owned<cl_event, &Functions::ReleaseEvent>;
@@ -51,7 +62,9 @@ Event ClQueue::enqueue(const char* call, const WaitList& waits, Function functio
   auto lock = driver_.lock();
   const auto* list = waits.empty() ? nullptr : reinterpret_cast<const cl_event*>(waits.data());
   cl_event event = nullptr;
-  check(required(function, call)(id(), arguments..., static_cast<cl_uint>(waits.size()), list, &event), call);
+  const auto count = static_cast<cl_uint>(waits.size());
+  check(required(function, call)(id(), arguments..., count, list, isQuiet_ ? nullptr : &event), call);
+  if (isQuiet_) return nullptr;
   if (driver_.copyThread) noteCopies(event, driver_.copyThread->ledger.before(waits, queuedCopies_), false);
   start(event);
   return event;
@@ -94,18 +107,36 @@ Event ClQueue::launch(const Launch& launch, const WaitList& waits) {
   auto& kernel = static_cast<ClKernel&>(*launch.kernel);
   kernel.reach(launch.reached);
   for (cl_uint i = 0; i < launch.arguments.size(); i++) setArgument(kernel.id(), i, launch.arguments[i]);
-  const bool shifted = launch.offset != std::array<size_t, 3>{};
-  const auto enqueueAfter = [&](const WaitList& all) {
-    return enqueue("clEnqueueNDRangeKernel", all, cl.EnqueueNDRangeKernel, kernel.id(), launch.dimensions,
-                   shifted ? launch.offset.data() : nullptr, launch.global.data(),
-                   launch.local[0] ? launch.local.data() : nullptr);
-  };
+  const auto enqueueAfter = [&](const WaitList& all) { return enqueueKernel(launch, all); };
   if (!kernel.order()) return enqueueAfter(waits);
   return kernel.order()->submit(launch, {context_->id(), id(), isInOrder_}, waits, enqueueAfter);
 }
 
+Event ClQueue::launchAfter(const Launch* previous, const Launch& launch, const WaitList& waits) {
+  auto& kernel = static_cast<ClKernel&>(*launch.kernel);
+  kernel.reach(launch.reached);
+  const size_t known = previous ? previous->arguments.size() : 0;
+  for (cl_uint i = 0; i < launch.arguments.size(); i++) {
+    if (i >= known || !isSame(previous->arguments[i], launch.arguments[i]))
+      setArgument(kernel.id(), i, launch.arguments[i]);
+  }
+  return enqueueKernel(launch, waits);
+}
+
+Event ClQueue::enqueueKernel(const Launch& launch, const WaitList& waits) {
+  const bool shifted = launch.offset != std::array<size_t, 3>{};
+  return enqueue("clEnqueueNDRangeKernel", waits, cl.EnqueueNDRangeKernel,
+                 static_cast<ClKernel&>(*launch.kernel).id(), launch.dimensions,
+                 shifted ? launch.offset.data() : nullptr, launch.global.data(),
+                 launch.local[0] ? launch.local.data() : nullptr);
+}
+
+bool ClQueue::goesToCopyThread(const Copy& copy) const {
+  return driver_.copyThread && hasOrdinaryEnd(copy);
+}
+
 Event ClQueue::copy(const Copy& copy, const WaitList& waits) {
-  if (isOrdinary(*copy.to.memory) || isOrdinary(*copy.from.memory)) {
+  if (hasOrdinaryEnd(copy)) {
     if (driver_.copyThread) return copyOnThread(copy, waits);
     if (driver_.stagesCopiesWithoutWaits && waits.empty()) return copyUnstaged(copy);
   }
@@ -158,13 +189,17 @@ void ClQueue::expectForeignCalls() {
 }
 
 Ref<ClQueue> ClQueue::copyQueue() {
-  if (copyQueue_) return copyQueue_;
+  if (!copyQueue_) copyQueue_ = inOrderTwin(isProfiling_);
+  return copyQueue_;
+}
+
+Ref<ClQueue> ClQueue::inOrderTwin(bool isProfiling) const {
   cl_device_id device = nullptr;
   check(cl.GetCommandQueueInfo(id(), CL_QUEUE_DEVICE, sizeof device, &device, nullptr),
         "clGetCommandQueueInfo");
   cl_command_queue queue = create("clCreateCommandQueue", cl.CreateCommandQueue, context_->id(), device,
-                                  isProfiling_ ? CL_QUEUE_PROFILING_ENABLE : 0);
-  return copyQueue_ = std::make_shared<ClQueue>(context_, queue);
+                                  isProfiling ? CL_QUEUE_PROFILING_ENABLE : 0);
+  return std::make_shared<ClQueue>(context_, queue);
 }
 
 Event ClQueue::copyUnstaged(const Copy& copy) {

@@ -20,9 +20,18 @@ class ClQueue final : public Queue {
   Event fill(const Fill&, const WaitList&) override;
   Event prefetch(const Memory&, size_t offset, size_t size, const WaitList&) override;
   Event marker(const WaitList&) override;
+  void replay(Replay&, const WaitList&) override;
   void expectForeignCalls() override;
 
  private:
+  friend class ClReplay;
+
+  // Sets only the arguments that differ from those of `previous`, the kernel's latest launch, and leaves the
+  // kernel's LaunchOrder to the caller.
+  Event launchAfter(const Launch* previous, const Launch&, const WaitList&);
+  Event enqueueKernel(const Launch&, const WaitList&);
+  bool goesToCopyThread(const Copy&) const;
+  Ref<ClQueue> inOrderTwin(bool isProfiling) const;
   template <class Function, class... Arguments>
   Event enqueue(const char* call, const WaitList& waits, Function function, Arguments... arguments);
   void start(cl_event event);
@@ -43,6 +52,8 @@ class ClQueue final : public Queue {
   bool isInOrder_ = false;
   bool isProfiling_ = false;
   bool isExported_ = false;
+  // While it is set, commands get no event and no flush. For the middle of a replay.
+  bool isQuiet_ = false;
   // Used by the copy thread alone, since this queue may hold commands that wait for a copy.
   Ref<ClQueue> copyQueue_;
   // In order: those of the latest command.

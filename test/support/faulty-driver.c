@@ -1,5 +1,6 @@
 // Stands in front of the OpenCL loader and injects faults that no working driver shows on request.
 // A launch of 13 work-items is refused, and one of 17 fails after it was accepted.
+// If that one has no event, the next launch with an event on its queue fails.
 // An upload of 1,313 bytes to a buffer is refused.
 // With FAULTY_PLATFORM set, the first platform cannot list its devices.
 // With FAULTY_IDLE set, no kernel does anything.
@@ -15,6 +16,7 @@
 #define REAL(name) ((__typeof__(&name))dlsym(RTLD_NEXT, #name))
 
 static cl_event doomed;
+static cl_command_queue doomedQueue;
 
 cl_int clGetDeviceIDs(cl_platform_id platform, cl_device_type type, cl_uint room, cl_device_id* devices,
                       cl_uint* count) {
@@ -42,7 +44,11 @@ cl_int clEnqueueNDRangeKernel(cl_command_queue queue, cl_kernel kernel, cl_uint 
   if (global[0] == 13) return CL_OUT_OF_RESOURCES;
   const cl_int status =
       REAL(clEnqueueNDRangeKernel)(queue, kernel, dimensions, offset, global, local, waitCount, waits, event);
-  if (global[0] == 17) doomed = *event;
+  if (global[0] == 17) doomedQueue = queue;
+  if (event && queue == doomedQueue) {
+    doomed = *event;
+    doomedQueue = NULL;
+  }
   return status;
 }
 

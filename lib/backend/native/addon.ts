@@ -64,6 +64,9 @@ export interface Addon {
 
   useBlock(words: Float64Array): void;
   enqueue(): Handle;
+  record(commands: number): Handle;
+  /** Gives a step's number and an event for each command that has one. An error may have the number as `step`. */
+  replay(recording: Handle, commands: number): number[];
   runOnHost(): void;
   pollEvent(event: Handle, keep: boolean): number;
   waitForEvent(event: Handle): number;

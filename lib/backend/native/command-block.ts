@@ -5,7 +5,7 @@ import { type Argument, LocalMemory, type Parameter, PointerStruct, Span } from 
 import { type Handle, addon } from './addon.js';
 import type { NativeMemory } from './memory.js';
 
-const operationCodes = { launch: 0, copy: 1, fill: 2, prefetch: 3, marker: 4, advise: 5 } as const;
+const operationCodes = { launch: 0, copy: 1, fill: 2, prefetch: 3, marker: 4, advise: 5, gap: 6 } as const;
 const argumentCodes = { value: 0, memory: 1, local: 2, null: 3, pointerStruct: 4 } as const;
 
 /** One launch in the driver's order, where the first dimension is contiguous. */
@@ -22,7 +22,7 @@ class CommandBlock {
   #view = new DataView(this.#words.buffer);
   #length = 0;
 
-  /** Starts a command for `runOnHost`. */
+  /** Starts what goes to no queue: a command for `runOnHost`, or steps for `record`. */
   beginOnHost(): void {
     this.#length = 0;
   }
@@ -81,6 +81,16 @@ class CommandBlock {
 
   marker(): void {
     this.#put(operationCodes.marker);
+  }
+
+  /** In a recording: where an open step will go. */
+  gap(): void {
+    this.#put(operationCodes.gap);
+  }
+
+  /** Comes before each command of a recording or a replay: the index of the step that it is part of. */
+  stepNumber(number: number): void {
+    this.#put(number);
   }
 
   #putArgument(argument: Argument, parameter: Parameter): void {

@@ -4,13 +4,14 @@ import { block } from './command-block.js';
 import { NativeEvent } from './event.js';
 import type { NativeMemory } from './memory.js';
 import { GridPlanner } from './grids.js';
-import { type KernelOperation, type Operation, Span, stepsOf } from '../operations.js';
+import { type KernelOperation, type Operation, Span } from '../operations.js';
 import type { NativeContext, NativeDevice } from './context.js';
 import type { NativeKernel } from './program.js';
+import { replays } from './replay/load.js';
 import { Sequence } from './sequence.js';
 
 /** Whether every pointer can be handed to the driver as it is. */
-function hasDirectArguments({ args }: KernelOperation): boolean {
+export function hasDirectArguments({ args }: KernelOperation): boolean {
   for (const argument of args) {
     if (!(argument instanceof Span)) continue;
     const memory = argument.memory as NativeMemory;
@@ -43,8 +44,6 @@ export class NativeQueue implements BackendQueue {
   }
 
   enqueue(operation: Operation, waits: readonly BackendEvent[]): BackendEvent {
-    if (operation.kind === 'replay')
-      return this.enqueue({ kind: 'sequence', steps: stepsOf(operation) }, waits);
     const { mirrors } = this.context;
     return mirrors ? mirrors.enqueue(this, operation, waits) : this.start(operation, waits);
   }
@@ -52,7 +51,10 @@ export class NativeQueue implements BackendQueue {
   /** The same as `enqueue`, for waits that are all native. */
   start(operation: Operation, waits: readonly BackendEvent[]): NativeEvent {
     try {
-      if (operation.kind !== 'kernel') return new Sequence(this, waits).run(operation);
+      if (operation.kind !== 'kernel') {
+        if (operation.kind === 'replay') return replays().start(this, operation, waits);
+        return new Sequence(this, waits).run(operation);
+      }
       const grids = this.planner.plan(operation);
       const [grid] = grids;
       if (!grid || grids.length > 1 || !hasDirectArguments(operation)) {

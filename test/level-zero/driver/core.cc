@@ -68,8 +68,8 @@ void answerBytes(const void* bytes, size_t length, size_t* size, void* out) {
 }
 
 const char* nameOf(Kind kind) {
-  static const char* const names[] = {"context", "list",   "pool", "event", "memory",
-                                      "module",  "kernel", "log",  "image", "sampler", "queue"};
+  static const char* const names[] = {"context", "list", "pool",  "event",   "memory", "module",
+                                      "kernel",  "log",  "image", "sampler", "queue"};
   return names[static_cast<int>(kind)];
 }
 

@@ -9,7 +9,8 @@ extern "C" {
 // How often a function has been called, by its "ze" name.
 uint64_t zeTestCalls(const char* function);
 
-// How many there are of "context", "list", "queue", "pool", "event", "memory", "module", "kernel" or "log". Else -1.
+// How many there are of "context", "list", "queue", "pool", "event", "memory", "module", "kernel" or "log".
+// Else -1.
 int64_t zeTestLive(const char* kind);
 
 // How many copies Intel's driver would have made inside their appends, but for brief uploads.

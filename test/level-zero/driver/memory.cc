@@ -118,7 +118,8 @@ void zeMemFree(ze_context_handle_t contextHandle, void* pointer) {
   require(allocation && allocation->start == pointer, "dead or unknown allocation");
   require(allocation->parent == &context, "the memory belongs to another context");
   require(allocation->pendingUses == 0, "the memory is in use", ZE_RESULT_ERROR_HANDLE_OBJECT_IN_USE);
-  require(allocation->recordedUses == 0, "the memory is in a regular list", ZE_RESULT_ERROR_HANDLE_OBJECT_IN_USE);
+  require(allocation->recordedUses == 0, "the memory is in a regular list",
+          ZE_RESULT_ERROR_HANDLE_OBJECT_IN_USE);
   if (allocation->type == ZE_MEMORY_TYPE_DEVICE) {
     immortal<Arena>().release(allocation->start, allocation->footprint);
   } else {

@@ -38,7 +38,8 @@ void zeCommandQueueExecuteCommandLists(ze_command_queue_handle_t handle, uint32_
             ZE_RESULT_ERROR_INVALID_COMMAND_LIST_TYPE);
     require(list.pendingUses == 0, "the list is still running", ZE_RESULT_ERROR_HANDLE_OBJECT_IN_USE);
     for (Recorded& each : list.recorded)
-      submit(lock, queue, *each.command, {each.signal, static_cast<uint32_t>(each.waits.size()), each.waits.data()});
+      submit(lock, queue, *each.command,
+             {each.signal, static_cast<uint32_t>(each.waits.size()), each.waits.data()});
   }
 }
 

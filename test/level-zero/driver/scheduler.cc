@@ -148,7 +148,10 @@ Event& eventFor(const List& list, ze_event_handle_t handle) {
 }
 
 void record(List& list, Command command, const Dependencies& dependencies) {
-  Recorded recorded{nullptr, dependencies.signal, {dependencies.waits, dependencies.waits + dependencies.waitCount}, command.uses};
+  Recorded recorded{nullptr,
+                    dependencies.signal,
+                    {dependencies.waits, dependencies.waits + dependencies.waitCount},
+                    command.uses};
   if (recorded.signal) recorded.uses.push_back(&eventFor(list, recorded.signal));
   for (ze_event_handle_t wait : recorded.waits) recorded.uses.push_back(&eventFor(list, wait));
   for (Object* object : recorded.uses) object->recordedUses++;
@@ -250,7 +253,8 @@ ze_result_t awaitEvent(Lock& lock, Event& event, uint64_t nanoseconds) {
   if (!event.isSignalled) hurry();
   event.hostWaiters++;
   event.pendingUses++;
-  scheduler.progressMade.wait_for(lock, timeoutOf(nanoseconds), [&] { return event.isSignalled || isHopeless(); });
+  scheduler.progressMade.wait_for(lock, timeoutOf(nanoseconds),
+                                  [&] { return event.isSignalled || isHopeless(); });
   event.hostWaiters--;
   event.pendingUses--;
   if (event.isSignalled) return ZE_RESULT_SUCCESS;

@@ -7,6 +7,7 @@ import { type Handle, addon } from '../addon.js';
 import { NativeEvent } from '../event.js';
 import { PinnedMemory, pinsOutliveBuffers } from '../memory.js';
 import type { NativeQueue } from '../queue.js';
+import { replays } from '../replay/load.js';
 import { EmulatedMemory } from '../shared-memory.js';
 import { DeferredEvent, DeferredEvents, arrivalsOf } from './deferred-event.js';
 import { Residency, type Use } from './residency.js';
@@ -45,7 +46,7 @@ class MirroredUsm extends EmulatedMemory {
 }
 
 /** The same operation on the device's side of each mirror. It adds to `uses` what it needs of them. */
-function onDeviceSide(operation: Operation, uses: Use[]): Operation {
+export function onDeviceSide(operation: Operation, uses: Use[]): Operation {
   const use = (span: Span, needsContents: boolean, isWritten: boolean): Span => {
     const { memory, offset, byteLength, part, isReadOnly } = span;
     if (!(memory instanceof MirroredUsm)) return span;
@@ -63,6 +64,8 @@ function onDeviceSide(operation: Operation, uses: Use[]): Operation {
     }
     case 'sequence':
       return { ...operation, steps: operation.steps.map((step) => onDeviceSide(step, uses)) };
+    case 'replay':
+      return replays().onDeviceSide(operation, uses);
     case 'copy':
       return { ...operation, from: use(operation.from, true, false), to: use(operation.to, false, true) };
     case 'fill':
@@ -84,6 +87,11 @@ function uploadsFor(uses: readonly Use[]): Operation[] {
       uploadedUpTo.set(residency, end);
       return residency.uploadsFor(contiguous(start, end - start));
     });
+}
+
+function withUploads(operation: Operation, uploads: Operation[]): Operation {
+  if (operation.kind === 'replay') return replays().withUploads(operation, uploads);
+  return { kind: 'sequence', steps: [...uploads, operation] };
 }
 
 /** A native marker whose waits have all ended would wait for its whole queue, so one is made only for its times. */
@@ -134,7 +142,7 @@ export class Mirrors {
       ...waits.map((event) => (event instanceof DeferredEvent ? event.onDevice : (event as NativeEvent))),
       ...residencies.flatMap(({ downloads }) => downloads),
     ];
-    const whole: Operation = uploads.length > 0 ? { kind: 'sequence', steps: [...uploads, direct] } : direct;
+    const whole = uploads.length > 0 ? withUploads(direct, uploads) : direct;
     const started = start(queue, whole, nativeWaits, waits.length > 0);
     if (uses.length === 0 && predecessors.length === 0) return started;
 

@@ -78,7 +78,7 @@ export class Residency {
   constructor(
     private readonly onDevice: NativeMemory,
     private readonly onHost: NativeMemory,
-    private readonly byteLength: number,
+    readonly byteLength: number,
   ) {
     this.#users = unmarked(byteLength);
     this.#writers = unmarked(byteLength);
