@@ -5,6 +5,7 @@
 // With FAULTY_PLATFORM set, the first platform cannot list its devices.
 // With FAULTY_IDLE set, no kernel does anything.
 // A source that has the text of FAULTY_CRASH or FAULTY_HANG in it ends the process, or never builds.
+// It also counts some calls, for faultyCount.
 #define _GNU_SOURCE
 #define CL_TARGET_OPENCL_VERSION 300
 #include <CL/cl.h>
@@ -17,6 +18,23 @@
 
 static cl_event doomed;
 static cl_command_queue doomedQueue;
+
+enum { launches, launchEvents, valuesSet, flushes, counters };
+static _Atomic int counts[counters];
+
+int faultyCount(int counter) {
+  return counts[counter];
+}
+
+cl_int clSetKernelArg(cl_kernel kernel, cl_uint index, size_t size, const void* value) {
+  if (size == sizeof(cl_int)) counts[valuesSet]++;
+  return REAL(clSetKernelArg)(kernel, index, size, value);
+}
+
+cl_int clFlush(cl_command_queue queue) {
+  counts[flushes]++;
+  return REAL(clFlush)(queue);
+}
 
 cl_int clGetDeviceIDs(cl_platform_id platform, cl_device_type type, cl_uint room, cl_device_id* devices,
                       cl_uint* count) {
@@ -44,6 +62,8 @@ cl_int clEnqueueNDRangeKernel(cl_command_queue queue, cl_kernel kernel, cl_uint 
   if (global[0] == 13) return CL_OUT_OF_RESOURCES;
   const cl_int status =
       REAL(clEnqueueNDRangeKernel)(queue, kernel, dimensions, offset, global, local, waitCount, waits, event);
+  counts[launches]++;
+  if (event) counts[launchEvents]++;
   if (global[0] == 17) doomedQueue = queue;
   if (event && queue == doomedQueue) {
     doomed = *event;
