@@ -53,6 +53,7 @@ Driver& Driver::of(cl_platform_id platform) {
 Driver::Driver(cl_platform_id platform, const std::string& name)
     : serial(name == "Oclgrind"),
       ordersLaunches(isPoclBefore6(platform, name)),
+      contendsWithEnqueuing(name == poclName),
       stagesCopiesWithoutWaits(name == "Intel(R) OpenCL Graphics") {
   if (name == poclName) {
     // Every OpenCL object starts with a pointer to its driver's table of functions.

@@ -50,6 +50,8 @@ class Driver {
   const bool serial;
   // Set for PoCL before version 6; see launch_order.h.
   const bool ordersLaunches;
+  // PoCL's threads take each command as it comes, and then vie with the enqueuing thread for its locks.
+  const bool contendsWithEnqueuing;
   // PoCL's own function for the path of a built program's bitcode in its cache. Null for any other driver.
   void (*bitcodePath)(char* path, cl_program program, unsigned device) = nullptr;
   // Null unless asking the driver about an event can block.

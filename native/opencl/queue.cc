@@ -193,11 +193,15 @@ Ref<ClQueue> ClQueue::copyQueue() {
   return copyQueue_;
 }
 
-Ref<ClQueue> ClQueue::inOrderTwin(bool isProfiling) const {
+cl_device_id ClQueue::device() const {
   cl_device_id device = nullptr;
   check(cl.GetCommandQueueInfo(id(), CL_QUEUE_DEVICE, sizeof device, &device, nullptr),
         "clGetCommandQueueInfo");
-  cl_command_queue queue = create("clCreateCommandQueue", cl.CreateCommandQueue, context_->id(), device,
+  return device;
+}
+
+Ref<ClQueue> ClQueue::inOrderTwin(bool isProfiling) const {
+  cl_command_queue queue = create("clCreateCommandQueue", cl.CreateCommandQueue, context_->id(), device(),
                                   isProfiling ? CL_QUEUE_PROFILING_ENABLE : 0);
   return std::make_shared<ClQueue>(context_, queue);
 }

@@ -31,6 +31,7 @@ class ClQueue final : public Queue {
   Event launchAfter(const Launch* previous, const Launch&, const WaitList&);
   Event enqueueKernel(const Launch&, const WaitList&);
   bool goesToCopyThread(const Copy&) const;
+  cl_device_id device() const;
   Ref<ClQueue> inOrderTwin(bool isProfiling) const;
   template <class Function, class... Arguments>
   Event enqueue(const char* call, const WaitList& waits, Function function, Arguments... arguments);

@@ -16,6 +16,33 @@ namespace {
 // Up to this many steps, a second queue would save too few events.
 constexpr size_t longestChainOfEvents = 8;
 
+// From this many, holding them back is worth a user event.
+constexpr size_t shortestHeldChain = 64;
+
+// With one compute unit, PoCL may have no threads, and then runs a chain that was held back by recursion.
+bool isCpuWithThreads(cl_device_id device) {
+  cl_device_type type = 0;
+  cl_uint units = 0;
+  check(cl.GetDeviceInfo(device, CL_DEVICE_TYPE, sizeof type, &type, nullptr), "clGetDeviceInfo");
+  check(cl.GetDeviceInfo(device, CL_DEVICE_MAX_COMPUTE_UNITS, sizeof units, &units, nullptr),
+        "clGetDeviceInfo");
+  return (type & CL_DEVICE_TYPE_CPU) && units > 1;
+}
+
+// Holds back the commands that wait for it, for as long as it lives.
+class Hold {
+ public:
+  explicit Hold(ClContext& context)
+      : event_(context.driver, create("clCreateUserEvent", cl.CreateUserEvent, context.id())) {}
+  // Only an event that has a status already refuses one.
+  ~Hold() { static_cast<void>(cl.SetUserEventStatus(event_.get(), CL_COMPLETE)); }
+
+  Event event() const { return event_.get(); }
+
+ private:
+  Owned<cl_event, &Functions::ReleaseEvent> event_;
+};
+
 void addLaunches(LaunchOrder::Chain& chain, const std::vector<Step>& steps) {
   for (const Step& step : steps) {
     const auto* launch = std::get_if<Launch>(&step.command);
@@ -76,7 +103,14 @@ class ClReplay {
     turn.record(replay_.marks.back().event);
   }
 
-  void startAll(const WaitList& waits) {
+  bool isWorthHolding() const {
+    return queue_.driver_.contendsWithEnqueuing && replay_.steps.size() >= shortestHeldChain &&
+           isCpuWithThreads(queue_.device());
+  }
+
+  void startAll(WaitList waits) {
+    std::optional<Hold> hold;
+    if (isWorthHolding()) waits.push_back(hold.emplace(*queue_.context_).event());
     const auto& steps = replay_.steps;
     const size_t last = steps.size() - 1;
     const bool changesQueue = &middle_ != &queue_;
