@@ -104,6 +104,11 @@ export abstract class Expansion {
   /** The host must touch this memory before the commands start. */
   protected abstract touch(memory: NativeMemory): void;
 
+  /** A buffer that only this operation's commands use. */
+  protected scratch(bytes: number): NativeMemory {
+    return this.#keep(this.queue.context.allocateBuffer(this.queue.device, bytes));
+  }
+
   protected expand(operation: Operation): void {
     if (operation.kind === 'kernel') {
       this.#launch(operation);
@@ -194,9 +199,9 @@ export abstract class Expansion {
     if (memory.hasAddress || offset === 0) return;
     const misaligned = this.#isMisaligned(pointer);
     const standIn = misaligned
-      ? this.queue.context.allocateBuffer(this.queue.device, byteLength)
-      : new NativeMemory(addon().slice(memory.handle, offset, byteLength), false);
-    pointer.given = new Span(this.#keep(standIn), 0, byteLength);
+      ? this.scratch(byteLength)
+      : this.#keep(new NativeMemory(addon().slice(memory.handle, offset, byteLength), false));
+    pointer.given = new Span(standIn, 0, byteLength);
     if (misaligned) this.#bounce(pointer, 'in');
   }
 
@@ -276,7 +281,7 @@ export abstract class Expansion {
     const isBox = (memory: NativeMemory, region: Region): boolean =>
       !memory.hasAddress && region.rowBytes < bytes;
     if ((to.isUnifiedDevice && isBox(from, fromRegion)) || (from.isUnifiedDevice && isBox(to, toRegion))) {
-      return this.#keep(context.allocateBuffer(device, bytes));
+      return this.scratch(bytes);
     }
     return undefined;
   }

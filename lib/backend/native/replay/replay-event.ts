@@ -15,7 +15,7 @@ export class ReplayEvent extends NativeEvent {
   constructor(
     marks: readonly number[],
     source: EventSource,
-    private readonly steps: readonly ListStep[],
+    private steps: readonly ListStep[],
     temporaries: readonly Memory[],
   ) {
     super(marks.at(-1) as Handle, source, { first: undefined, temporaries });
@@ -53,6 +53,8 @@ export class ReplayEvent extends NativeEvent {
     const first = events[0]?.times;
     this.times = failed < 0 && first && this.times ? { ...first, end: this.times.end } : undefined;
     if (failed >= 0) this.error = withContext(`${this.#suspectsOf(failed)} failed`, events[failed]?.error);
+    // The event may outlive the list, and must not keep its operands from the collector.
+    this.steps = [];
   }
 
   /** An event answers for its own step, and for all since the event before it. */

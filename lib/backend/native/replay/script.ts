@@ -22,6 +22,8 @@ export class Script extends Expansion {
   readonly #writes: (() => void)[] = [];
   readonly #numbers: number[] = [];
   #number = 0;
+  /** By size, each with the latest step that took it. */
+  readonly #scratches = new Map<number, { readonly memory: NativeMemory; number: number }[]>();
 
   /** `number` is the index of `step` in its list. */
   add(number: number, step: ListStep, operation: Operation | undefined): void {
@@ -61,6 +63,16 @@ export class Script extends Expansion {
 
   protected touch(memory: NativeMemory): void {
     this.touched.add(memory);
+  }
+
+  /** Steps run one after another, so they can share these, and a long list needs no more than a short one. */
+  protected override scratch(bytes: number): NativeMemory {
+    const ofSize = this.#scratches.get(bytes) ?? [];
+    this.#scratches.set(bytes, ofSize);
+    let free = ofSize.find(({ number }) => number !== this.#number);
+    if (!free) ofSize.push((free = { memory: super.scratch(bytes), number: this.#number }));
+    free.number = this.#number;
+    return free.memory;
   }
 
   /** Open steps are expanded for every replay, and most need no more than this. */
