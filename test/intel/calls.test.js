@@ -219,3 +219,19 @@ test('native handles make a round trip', async (t) => {
   await assertAccepted(t, [queue.singleTask(again.getKernel('multiply'), [values, Int32Array.of(2)], event)]);
   await adopted.dispose();
 });
+
+test('a command graph with an open step, executed several times', async (t) => {
+  const [a, b] = [0, 1].map(() => sycl.mallocDevice(Int32Array, 64, queue));
+  const by = sycl.dynamicParameter(1);
+  const on = new sycl.Queue({ inOrder: true });
+  const graph = new sycl.CommandGraph(on);
+  graph.record(() => {
+    for (let i = 0; i < 7; i++) {
+      on.fill(a, 1000 + i);
+      on.parallelFor(64, add, [a, i === 3 ? by : 1]);
+      on.memcpy(b, a);
+    }
+  });
+  const executable = await graph.finalize();
+  for (const each of [on, queue, on]) await assertAccepted(t, [each.executeGraph(executable)]);
+});
