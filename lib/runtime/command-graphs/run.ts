@@ -90,7 +90,7 @@ export class Run {
       action?.describe(group);
       return group;
     });
-    const lastGroup = last.fixed ?? (own.at(-1));
+    const [lastGroup] = last.fixed ? [last.fixed] : (own.slice(-1) as [CommandGroup]);
     const resources = own.flatMap((group) => group.resources);
     const keepsAlive = [this, ...own.flatMap((group) => group.keepsAlive ?? [])];
     const action = this.isOnHost

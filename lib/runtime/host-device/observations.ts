@@ -115,7 +115,7 @@ function leadsToSameValues({ captures, kernel }: Reading): boolean {
       take !== undefined &&
       !isColumn &&
       !captures[parent]?.isColumn &&
-      Object.is(take((captures[parent]?.value ?? kernel)), capture.value)
+      Object.is(take(captures[parent]?.value ?? kernel), capture.value)
     );
   });
 }

@@ -55,8 +55,19 @@ export function copyOf(
   capture: Capture,
   changes: Partial<Pick<Capture, 'name' | 'parent' | 'step' | 'value' | 'sources'>> = {},
 ): Capture {
-  const copy = new Capture(capture.name, capture.parent, capture.kind, capture.detail, capture.value);
-  return Object.assign(copy, capture, changes, { array: capture.array && { ...capture.array } });
+  const { name, parent, step, value, sources } = { ...capture, ...changes };
+  const copy = new Capture(name, parent, capture.kind, capture.detail, value);
+  copy.step = step;
+  copy.sources = sources;
+  copy.width = capture.width;
+  copy.dimensions = capture.dimensions;
+  copy.isReadOnly = capture.isReadOnly;
+  copy.isColumn = capture.isColumn;
+  copy.isOrdinary = capture.isOrdinary;
+  copy.isTemporary = capture.isTemporary;
+  copy.layout = capture.layout;
+  copy.array = capture.array && { ...capture.array };
+  return copy;
 }
 
 /** Two native handles may be of the same memory. */

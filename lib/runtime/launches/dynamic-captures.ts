@@ -1,4 +1,5 @@
 // The captures that hold the values of dynamic parameters, and which new values a translation serves as it is.
+import type { KernelOperation, Operation } from '../../backend/operations.js';
 import { type CaptureType, isLargeWhole } from '../../compiler/signature.js';
 import { type Capture, copyOf, fitsIn64Bits, kindOfNumber, rowsOfCapture, widthOf } from '../jit/capture.js';
 import type { Request } from '../jit/request.js';
@@ -55,4 +56,27 @@ export function withCurrentNumbers(request: Request): Request {
     return capture.isOrdinary ? copyOf(capture) : capture;
   });
   return { ...request, captures };
+}
+
+/** Where a launch differs from the next only in its dynamic numbers: what makes the next from it. */
+export function renewerOf(
+  operation: Operation | undefined,
+  { variant, captures }: Request,
+): (() => KernelOperation) | undefined {
+  const needsMore = variant.hasOrdinaryArrays || variant.hasTables || variant.translation.usesRandom;
+  const borrowsFrames = variant.signature.hasGlobalFrames;
+  if (operation?.kind !== 'kernel' || !variant.main.built || needsMore || borrowsFrames) return undefined;
+  const dynamic = variant.main.entry.parameters.flatMap(({ source, capture }, index) => {
+    const parameter = source === 'value' ? captures[capture]?.sources?.[0] : undefined;
+    return parameter ? { index, parameter } : [];
+  });
+  const { kernel, global, local, offset } = operation;
+  return () => {
+    const args = operation.args.slice();
+    for (const { index, parameter } of dynamic) {
+      const { current } = parameter;
+      args[index] = typeof current === 'boolean' ? Number(current) : (current as number | bigint);
+    }
+    return { kind: 'kernel', kernel, global, local, offset, args };
+  };
 }

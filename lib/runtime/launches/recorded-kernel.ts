@@ -1,4 +1,5 @@
 // A launch of a TypeScript kernel that a command graph makes again and again.
+import type { KernelOperation } from '../../backend/operations.js';
 import type { Command } from '../../graph/command.js';
 import { none } from '../../support/lists.js';
 import type { Resource } from '../../support/resource.js';
@@ -14,7 +15,7 @@ import type { DynamicValue } from '../memory/dynamic-value.js';
 import type { CommandGroup } from '../submit/command-group.js';
 import type { Repeatable } from '../submit/recording.js';
 import { describeLaunch, operationFor } from './describe-launch.js';
-import { isDynamicArgument, markDynamic, withCurrentNumbers } from './dynamic-captures.js';
+import { isDynamicArgument, markDynamic, renewerOf, withCurrentNumbers } from './dynamic-captures.js';
 import { type Manner, checkRequest, requestFor } from './make-request.js';
 import { Copier, Reading, RecordedReader } from './recorded-reader.js';
 import { watchSmallArrays } from './small-arrays.js';
@@ -35,6 +36,7 @@ export class RecordedKernel implements Repeatable {
   /** What the kernel may assume of the start of a buffer. */
   readonly alignment: number;
   readonly #usm: readonly UsmView[];
+  #renew: (() => KernelOperation) | undefined;
   #settled: (() => Request['captures']) | undefined;
 
   constructor(
@@ -81,6 +83,7 @@ export class RecordedKernel implements Repeatable {
       view.allocation.resource.requireOpen();
       group.useUsm(view);
     }
+    if (this.#renew) return group.runOnDevice('kernel', request.variant.signature.name, this.#renew());
     if (request.variant.hasOrdinaryArrays)
       for (const { isOrdinary, name, value } of request.captures)
         if (isOrdinary) checkStableArray(value as HostArray, `The capture '${name}'`);
@@ -89,6 +92,7 @@ export class RecordedKernel implements Repeatable {
       this.isVolatile ? withCurrentNumbers(request) : request,
       this.launched.observations,
     );
+    if (this.isVolatile) this.#renew = renewerOf(group.operation, request);
   }
 
   /** With `renews`, it finds the present values of dynamic parameters. */
