@@ -2,7 +2,7 @@
 import * as sycl from 'sycl-node';
 
 import { finalized, floats, ints, q, recorded, testFused as test } from '../support/command-graphs.js';
-import { contents, kernelsOf, sequence } from '../support/device.js';
+import { contents, kernelsOf, prefersContiguousChunks, sequence } from '../support/device.js';
 
 const n = 48;
 const bitsOf = (arrays) => arrays.map((array) => [...new Uint32Array(array.buffer)]);
@@ -200,7 +200,7 @@ test('single tasks, and ranges of one, are fused whatever they touch', async (t)
 });
 
 test('a fused kernel is bounded in its members and its arguments', async (t) => {
-  t.regex(await check(t, 4, (a) => sequence(100, () => scale(a, a, 1.01))), /at most 32 members/);
+  t.regex(await check(t, 4, (a) => sequence(200, () => scale(a, a, 1.01))), /at most 64 members/);
   const others = sequence(120, (k) => floats(n, () => k));
   const many = (a) =>
     sequence(20, (k) => {
@@ -251,4 +251,16 @@ test('kernels that compare their arrays get the answers that they got by themsel
   const mark = (to, x, y) =>
     q.parallelFor(n, { to, x, y }, (i, { to, x, y }) => void (to[i] += x === y ? 1 : 2));
   await check(t, 1, (a, b) => [mark(a, b, b), mark(a, b, b.subarray()), mark(a, b, b)]);
+});
+
+test('a CPU runs a long chain over a large range in parts, but keeps one long kernel with its neighbours', async (t) => {
+  const x = floats(4096);
+  const turn = () => q.parallelFor(x.length, (i) => void (x[i] = Math.sin(x[i])));
+  const long = () =>
+    q.parallelFor(x.length, (i) => {
+      const twice = (y) => Math.cos(Math.cos(y));
+      x[i] = twice(twice(twice(twice(twice(x[i])))));
+    });
+  t.is((await finalized(() => sequence(12, turn))).launches, prefersContiguousChunks ? 2 : 1);
+  t.is((await finalized(() => [turn(), long(), turn()])).launches, 1);
 });

@@ -118,7 +118,11 @@ const passes: readonly Pass[] = [
       // The estimate would blame the user's code for the loops that emulate a sub-group.
       const emulates = subGroups === 'emulated' && subGroupSize > 1;
       const isForced = device.forcesVectors || fusedAs === 'vector';
-      const policy = { mustPay: !isForced && !emulates, mayResize: shape === 'plain' };
+      const policy = {
+        mustPay: !isForced && !emulates,
+        mayResize: shape === 'plain',
+        needsFullCopy: fusedAs !== undefined,
+      };
       return tidy(vectorize(body, { lanes, isLarge, hasDouble: device.hasDouble }, policy));
     },
   },

@@ -31,6 +31,8 @@ export interface VectorPolicy {
   readonly mustPay: boolean;
   /** No sub-group is bound to the lanes. */
   readonly mayResize: boolean;
+  /** Full vectors get a copy with no mask at any size. A fused kernel loads what it has just stored, which is slow under a mask. */
+  readonly needsFullCopy?: boolean;
 }
 
 /** In operations. Up to the first, full vectors get a copy with no mask, which adds to the driver's build. */
@@ -85,14 +87,14 @@ function fullOrMasked(items: Items, target: VectorTarget, mustPay: boolean): Sta
 export function vectorize(
   body: readonly Statement[],
   target: VectorTarget,
-  { mustPay, mayResize }: VectorPolicy,
+  { mustPay, mayResize, needsFullCopy }: VectorPolicy,
 ): Statement[] {
   return replaceStatements(body, (items) => {
     if (items.op !== 'items') return [items];
     const size = sizeOf(items.body);
     if (mustPay && size > largest.toVectorize)
       throw new Obstacle(`it has over ${largest.toVectorize} operations once its helpers are inlined`);
-    if (size > largest.toCopy) return [asVectors(items, target, false, mustPay)];
+    if (size > largest.toCopy && !needsFullCopy) return [asVectors(items, target, false, mustPay)];
     if (hasBarrier(items.body)) return fullOrMasked(items, target, mustPay);
     return fullThenRest(items, target, mayResize ? widthFor(items, target.lanes) : target.lanes, mustPay);
   });

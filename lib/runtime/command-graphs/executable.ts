@@ -84,11 +84,12 @@ export class Executable {
   /** The action of `executeGraph`. */
   describe(group: CommandGroup): void {
     group.requireNoAction();
+    group.runOnDevice('graph', '', undefined);
+    group.submitter = () => (this.#previous = this.#submit(group));
+    if (!group.recorded) return;
     this.resource.requireOpen();
     this.#requireMemory();
-    group.runOnDevice('graph', '', undefined);
-    if (group.recorded) group.recorded.subgraph = this.nodes;
-    else group.submitter = () => (this.#previous = this.#submit(group));
+    group.recorded.subgraph = this.nodes;
   }
 
   #requireMemory(): void {
@@ -121,12 +122,11 @@ export class Executable {
   #submit(group: CommandGroup): Command {
     this.resource.requireOpen();
     this.#requireMemory();
-    const { runs, resource } = this.#planNow();
+    const { runs } = this.#planNow();
     const groups: CommandGroup[] = [];
     try {
       const prepare = (): Submission[] => runs.map((run) => run.prepare(groups));
       const submissions = runs.some(({ isOnHost }) => isOnHost) ? describeBehindHostTask(prepare) : prepare();
-      for (const { description } of submissions) description.resources.push(resource);
       const [run] = runs;
       const isOneCommand = runs.length === 1 && !run?.isOnHost && group.accesses.length === 0;
       if (!run || !isOneCommand || run.queue.target !== group.queue.target)

@@ -104,7 +104,7 @@ export class Plan {
   #add(step: DescribedStep, runOf: Run[]): void {
     let run = this.runs.at(-1);
     if (run?.takes(step)) run.add(step);
-    else this.runs.push((run = new Run(step, this.#lists)));
+    else this.runs.push((run = new Run(step, this.#lists, this.resource)));
     for (const { index, after, events } of step.nodes) {
       runOf[index] = run;
       for (const earlier of after)

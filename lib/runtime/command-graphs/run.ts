@@ -22,7 +22,7 @@ export interface DescribedStep extends PlanStep {
 
 /** What one execution submits for a run. */
 export interface Submission {
-  readonly description: Partial<CommandDescription> & { readonly resources: Resource[] };
+  readonly description: Partial<CommandDescription>;
   readonly accesses: readonly SubmittedAccess[];
 }
 
@@ -55,12 +55,15 @@ export class Run {
   readonly #claims = new Claims();
   readonly #open: DescribedStep[] = [];
   #name: string | undefined;
+  /** Set if all executions submit the same. */
+  #constant: Submission | undefined;
   #current: { list: CommandList; placement: Placement; resource: Resource } | undefined;
 
   /** `lists` has those of the plan's command lists that are still wanted. */
   constructor(
     first: DescribedStep,
     private readonly lists: Set<Resource>,
+    private readonly plan: Resource,
   ) {
     const { queue, host } = first.nodes[0].group;
     this.queue = queue;
@@ -82,6 +85,7 @@ export class Run {
 
   /** `groups` gets those that are made for this execution, which the caller closes. */
   prepare(groups: CommandGroup[]): Submission {
+    if (this.#constant) return this.#constant;
     const last = this.steps.at(-1) as DescribedStep;
     const placement = this.#claims.place(last.nodes[0].group.side === 'host' ? undefined : this.queue.target);
     const own = this.#open.map(({ action, nodes }) => {
@@ -91,12 +95,14 @@ export class Run {
       return group;
     });
     const [lastGroup] = last.fixed ? [last.fixed] : (own.slice(-1) as [CommandGroup]);
-    const resources = own.flatMap((group) => group.resources);
+    const resources = [this.plan, ...own.flatMap((group) => group.resources)];
     const keepsAlive = [this, ...own.flatMap((group) => group.keepsAlive ?? [])];
     const action = this.isOnHost
       ? this.#onHost(last, lastGroup, placement)
       : this.#onDevice(own, lastGroup, placement, resources);
-    return { description: { ...action, resources, keepsAlive }, accesses: placement.accesses };
+    const submission = { description: { ...action, resources, keepsAlive }, accesses: placement.accesses };
+    if (own.length === 0 && placement.accesses.length === 0) this.#constant = submission;
+    return submission;
   }
 
   #onHost(step: PlanStep, group: CommandGroup, placement: Placement): Partial<CommandDescription> {

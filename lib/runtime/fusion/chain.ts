@@ -1,12 +1,18 @@
 // Neighbours that can run as one kernel, in which each work-item does the work of all, one after another.
 import { pathOf } from '../../compiler/outside/names.js';
-import { formatSizes } from '../../support/sizes.js';
+import { formatSizes, productOf } from '../../support/sizes.js';
 import type { Member } from './members.js';
 import { Slots } from './slots.js';
 import { type Touch, mayOverlap, meetWithinWorkItem } from './touches.js';
 
 /** A driver's build grows faster than its kernel, and OpenCL promises only 1,024 bytes of arguments. */
-export const limits = { members: 32, operations: 4000, arguments: 96, captures: 2048 };
+export const limits = { members: 64, operations: 4000, arguments: 96, captures: 2048 };
+
+/**
+ * A CPU overlaps neighbouring vectors only while each has few operations. So over a range that is large enough to hide
+ * a launch, it is quicker to run a long chain in parts. The operations are those beside the largest member's.
+ */
+const onCpu = { largeRange: 4096, operations: 300 };
 
 const ofLaunch = /^(range|share)$/;
 
@@ -75,7 +81,13 @@ export class Chain {
     const used = { members: this.members.length + 1, ...this.#usedWith(next, this.slots.keysOf(next)) };
     const names = Object.keys(limits) as (keyof typeof limits)[];
     const passed = names.find((name) => used[name] > limits[name]);
-    return passed && `a fused kernel has at most ${limits[passed]} ${passed}`;
+    if (passed) return `a fused kernel has at most ${limits[passed]} ${passed}`;
+    const { prefersContiguousChunks } = next.kernel.request.variant.signature.device;
+    if (!prefersContiguousChunks || productOf(this.global) < onCpu.largeRange) return undefined;
+    const largest = Math.max(...[...this.members, next].map(({ footprint }) => footprint.size));
+    return used.operations - largest > onCpu.operations
+      ? 'a CPU runs so long a chain faster in parts'
+      : undefined;
   }
 
   #usedWith({ kernel, footprint }: Member, keys: readonly (string | undefined)[]) {
