@@ -264,3 +264,18 @@ test('a CPU runs a long chain over a large range in parts, but keeps one long ke
   t.is((await finalized(() => sequence(12, turn))).launches, prefersContiguousChunks ? 2 : 1);
   t.is((await finalized(() => [turn(), long(), turn()])).launches, 1);
 });
+
+test('a temporary that has one value for all of a row rounds as it does in memory', async (t) => {
+  const axpy = (a, b) => q.parallelFor(n, (i) => void (a[i] += b[i] * 0.1));
+  t.regex(await check(t, 1, (a, b) => [q.fill(b, 3), axpy(a, b)], [1]), /in registers/);
+  const byRows = (a, b, c) => {
+    q.parallelFor([3, 16], ([r, k]) => void (b[r * 16 + k] = c[r]));
+    q.parallelFor([3, 16], ([r, k]) => void (a[r * 16 + k] = Math.exp(b[r * 16 + k]) + a[r * 16 + k] * 0.1));
+  };
+  await check(t, 1, byRows, [1]);
+  const inOneColumn = (a, b, c) => {
+    q.parallelFor([n, 1], ([r, k]) => void (b[r] = c[r + k]));
+    q.parallelFor([n, 1], ([r, k]) => void (a[r + k] += b[r] * 0.1));
+  };
+  await check(t, 1, inOneColumn, [1]);
+});

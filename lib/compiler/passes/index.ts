@@ -58,11 +58,11 @@ const passes: readonly Pass[] = [
   {
     name: 'keep-in-registers',
     appliesTo: isFused,
-    run(body, { parameters, signature: { captures } }) {
+    run(body, { form, parameters, signature: { captures } }) {
       const temporaries = [...parameters.plansByVariable].flatMap(([pointer, { source, capture }]) =>
         source === 'memory' && captures[capture]?.isTemporary ? pointer : [],
       );
-      return keepInRegisters(body, temporaries);
+      return keepInRegisters(body, temporaries, form.lanes > 1);
     },
   },
   { name: 'tidy', run: (body) => tidy(body) },

@@ -8,6 +8,8 @@ import {
   type StatementOf,
   type Variable,
   assign,
+  binary,
+  cast,
   literal,
   variable,
 } from '../ir/nodes.js';
@@ -19,6 +21,7 @@ import {
   rewriteStatement,
   variablesIn,
 } from '../ir/walk.js';
+import { Shapes } from '../vector/shapes.js';
 
 /** Where an element lies: `moving` differs between work-items, and `byte` between the elements of one. */
 function placeOf(element: Expression, polynomials: Polynomials): { moving: string; byte: number } {
@@ -46,16 +49,43 @@ function variablesFor(uses: readonly ArrayUse[], polynomials: Polynomials): Map<
   return byElement;
 }
 
-export function keepInRegisters(body: Statement[], temporaries: readonly Expression[]): Statement[] {
+function itemLoopsIn(body: readonly Statement[]): StatementOf<'items'>[] {
+  const loops: StatementOf<'items'>[] = [];
+  forEachStatement(body, (statement) => statement.op === 'items' && loops.push(statement));
+  return loops;
+}
+
+/** Those of which all lanes of a vector use one element, as they do in a range with a single column. */
+function sharedByLanes(body: readonly Statement[], temporaries: readonly Expression[]): Expression[] {
+  return itemLoopsIn(body).flatMap((items) => {
+    const shapes = new Shapes(items.body, new Map([[items.ids.at(-1) as Variable, 1]]));
+    return arrayUsesIn(items.body, (node) => temporaries.includes(node))
+      .filter(({ element }) => element && shapes.of(element) === 0)
+      .map(({ pointer }) => pointer);
+  });
+}
+
+/**
+ * Vector code does scalar arithmetic on what all lanes share, which may round differently. So a variable must differ
+ * between lanes just as its load did, whatever is stored in it.
+ */
+export function keepInRegisters(
+  body: Statement[],
+  temporaries: readonly Expression[],
+  isVector: boolean,
+): Statement[] {
   const polynomials = new Polynomials(body);
   const uses = arrayUsesIn(body, (node) => temporaries.includes(node));
+  const inMemory = new Set(isVector && uses.length > 0 ? sharedByLanes(body, temporaries) : []);
   const variables = new Map(
-    temporaries.flatMap((pointer) => [
-      ...variablesFor(
-        uses.filter((use) => rootOf(use.pointer) === pointer),
-        polynomials,
-      ),
-    ]),
+    temporaries
+      .filter((pointer) => !inMemory.has(pointer))
+      .flatMap((pointer) => [
+        ...variablesFor(
+          uses.filter((use) => rootOf(use.pointer) === pointer),
+          polynomials,
+        ),
+      ]),
   );
   if (variables.size === 0) return body;
 
@@ -68,12 +98,15 @@ export function keepInRegisters(body: Statement[], temporaries: readonly Express
 
   // A work-item may read an element that it has not written, so each variable starts as zero.
   const all = [...new Set(variables.values())];
-  const zerosFor = (statements: readonly Statement[]): Statement[] => {
+  const zerosFor = (statements: readonly Statement[], column?: Variable): Statement[] => {
     const used = variablesIn(statements);
-    return all.filter((each) => used.has(each)).map((each) => assign(each, literal(each.type, 0)));
+    const inEachLane = column && binary('&', column, literal(column.type, 0));
+    return all
+      .filter((each) => used.has(each))
+      .map((each) => assign(each, inEachLane ? cast(each.type, inEachLane) : literal(each.type, 0)));
   };
-  const loops: StatementOf<'items'>[] = [];
-  forEachStatement(replaced, (statement) => statement.op === 'items' && loops.push(statement));
-  for (const items of loops) items.body = [...zerosFor(items.body), ...items.body];
+  const loops = itemLoopsIn(replaced);
+  for (const items of loops)
+    items.body = [...zerosFor(items.body, isVector ? items.ids.at(-1) : undefined), ...items.body];
   return loops.length > 0 ? replaced : [...zerosFor(replaced), ...replaced];
 }
