@@ -376,6 +376,24 @@ test('a graph keeps its memory and its queue alive', async (t) => {
   t.is(out[0], 9);
 });
 
+test('a graph lets go of the arrays that a dynamic parameter had long ago', async (t) => {
+  const x = sycl.dynamicParameter(ints(0));
+  const step = await finalized(() => q.parallelFor(1, (i) => void (x.value[i] += 1)));
+  const references = sequence(24, () => {
+    x.value = ints(0);
+    q.executeGraph(step);
+    return new WeakRef(x.value.buffer);
+  });
+  await q.wait();
+  for (let round = 0; round < 3; round++) {
+    await nextTurn();
+    globalThis.gc();
+  }
+  t.true(references.slice(0, 12).every((each) => each.deref() === undefined));
+  await q.executeGraph(step).wait();
+  t.is(x.value[0], 2);
+});
+
 test('a graph that its own kernel leads to is collected', async (t) => {
   const make = async () => {
     const x = ints(0);

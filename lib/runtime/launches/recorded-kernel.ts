@@ -109,13 +109,16 @@ export class RecordedKernel implements Repeatable {
   renewed(): RecordedKernel {
     if (this.parameters.length === 0) return this;
     const { group, range, manner } = this.launched;
+    const lists = [(group.keepsAlive ??= []), group.recorded?.owners ?? []];
+    const lengths = lists.map(({ length }) => length);
     try {
       const request = requestFor(this.reader(true), range, manner);
       checkRequest(request);
       return new RecordedKernel(request, this.launched);
     } finally {
-      // The group serves only as the accessors' owner now.
+      // The group serves only as the accessors' owner now, and must not keep each array that a parameter has had.
       group.resources = none;
+      lists.forEach((list, i) => list.splice(lengths[i] as number));
     }
   }
 }
