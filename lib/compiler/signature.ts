@@ -57,7 +57,7 @@ export interface CaptureType {
   readonly isTemporary: boolean;
   /**
    * By its kind: an array's class, an image's kind and number of channels, a function's text, a built-in's path, a bigint's sign, a
-   * number's kind, a reduction's traits, a string, which absence, a count of variants, an alias's target, a fact as
+   * number's kind, one of `dynamicKinds`, a reduction's traits, a string, which absence, a count of variants, an alias's target, a fact as
    * JSON, or why it is unusable.
    */
   readonly detail: string;
@@ -69,6 +69,9 @@ export interface CaptureType {
   /** Of an array's structs. `detail` stands for it in comparisons. */
   readonly layout: StructLayout | undefined;
 }
+
+/** The details of an object that is a dynamic parameter. */
+export const dynamicKinds = { boolean: 'dynamic boolean', other: 'dynamic' } as const;
 
 /** The names of a reduction's parts, a function's identity and an image's sampler. No capture can have them. */
 export const partNames = {

@@ -279,3 +279,10 @@ test('a temporary that has one value for all of a row rounds as it does in memor
   };
   await check(t, 1, inOneColumn, [1]);
 });
+
+test('the drawing says what keeps a fill or an empty command apart', async (t) => {
+  const level = sycl.dynamicParameter(2);
+  t.regex(await check(t, 1, (a, b) => [q.fill(b, level), add(a, b)]), /the fill has a dynamic parameter/);
+  t.regex(await check(t, 1, (a, b) => [add(a, b), q.submit(() => {})]), /the empty command is no/);
+  t.regex(await check(t, 1, (a, b) => [q.fill(b, 2), add(a, b)], [1]), /in registers: fillTarget/);
+});

@@ -64,6 +64,50 @@ test('a dynamic parameter keeps its type', (t) => {
     t.throws(() => sycl.dynamicParameter(value), refusal('invalid', /a number, a bigint, a boolean or USM/));
 });
 
+test('a getter that reads a dynamic parameter is refused, since a graph would call it only once', async (t) => {
+  const x = floats(1);
+  const dt = sycl.dynamicParameter(1);
+  const settings = {
+    get half() {
+      return dt.value / 2;
+    },
+    get parameter() {
+      return dt;
+    },
+    halved: () => dt.value / 2,
+  };
+  const table = [{ half: 0 }, settings];
+  const byGetter = () => q.singleTask(() => void (x[0] += settings.half));
+  t.throws(() => recorded(byGetter), refusal('invalid', /getter 'settings.half' reads a dynamic parameter/));
+  t.throws(
+    () => recorded(() => q.parallelFor(1, (i) => void (x[i] += table[i].half))),
+    refusal('invalid', /getter 'table\[\].half'/),
+  );
+  await byGetter().wait();
+  const step = await finalized(() =>
+    q.singleTask(() => void (x[0] += settings.halved() + settings.parameter.value)),
+  );
+  dt.value = 4;
+  await q.executeGraph(step).wait();
+  t.is(x[0], 6.5);
+});
+
+test('a kernel that leaves out .value, or has one too many, is told so', (t) => {
+  const x = floats(2);
+  const [dt, isOn, array] = [1, false, x].map((value) => sycl.dynamicParameter(value));
+  for (const kernel of [
+    (i) => void (x[i] *= dt),
+    (i) => void (x[i] = isOn ? 1 : 2),
+    (i) => void (array[i] = 1),
+    (i) => void (x[i] = array[0]),
+  ])
+    t.throws(() => q.parallelFor(2, kernel), refusal('build', /a dynamic parameter. Read its .value/));
+  t.throws(
+    () => q.parallelFor(2, { x, dt }, (i, { x, dt }) => void (x[i] = dt.value)),
+    refusal('build', /Leave out .value/),
+  );
+});
+
 test('a graph does not run once some of its memory has been freed or disposed', async (t) => {
   const [x, y, z] = [ints(0), ints(0), ints(0)];
   const [whole, buffer] = [2, 1].map((length) => new sycl.Buffer(Int32Array, length));

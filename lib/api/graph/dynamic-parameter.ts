@@ -18,6 +18,7 @@ export class DynamicParameter<T = number> {
 
   /** A new value must have the type of the first. Executions that were submitted before keep the old one. */
   get value(): T {
+    DynamicValue.reads++;
     return this.#state.current as T;
   }
 

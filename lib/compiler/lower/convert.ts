@@ -2,6 +2,7 @@
 import { callHelper, fromSentinels } from '../helpers/index.js';
 import { type Expression, binary, call, cast, literal, select } from '../ir/nodes.js';
 import { type ValueType, isFloating } from '../ir/types.js';
+import { dynamicKinds } from '../signature.js';
 import { refuse } from '../source.js';
 import { expected } from './descriptions.js';
 import { type ScalarType, hugeWhole, integer, integerTypeFor, join, representationOf } from './types.js';
@@ -130,6 +131,8 @@ export function holdsFor(union: Union, test: (option: Value) => Expression): Exp
 export function truthOf(given: Value): Expression {
   const value = withinEdges(given);
   if (value.kind === 'nothing' && value.conflict) expected('a condition', value);
+  // As an object it would be true, whatever its value.
+  if (value.kind === 'outside' && value.dynamicKind === dynamicKinds.boolean) expected('a condition', value);
   if (value.kind === 'union') return holdsFor(value, truthOf);
   if (value.kind === 'text' && !value.isSymbol)
     return literal(

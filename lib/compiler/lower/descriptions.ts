@@ -6,7 +6,11 @@ import { type Value, isArray, isNullish, nothing, optionsOf } from './values.js'
 /** What the elements of an image's pixel are called. */
 export const channelName = 'channel';
 
+export const isDynamicParameter = (value: Value): boolean =>
+  value.kind === 'outside' && Boolean(value.dynamicKind);
+
 export function describeValue(value: Value): string {
+  if (isDynamicParameter(value)) return 'a dynamic parameter';
   if (isArray(value) && value.kind !== 'union')
     return value.kind === 'view' && value.axis > 0 ? 'a row of an array' : 'an array';
   switch (value.kind) {
@@ -32,6 +36,7 @@ export function describeValue(value: Value): string {
 }
 
 function remedyFor(what: string, value: Value): string {
+  if (isDynamicParameter(value)) return 'Read its .value';
   if (value.kind === 'union' && new Set(optionsOf(value).map(describeValue)).size === 1)
     return remedyFor(what, optionsOf(value)[0] as Value);
   if (what === 'an array' && describeValue(value) === 'an object')
@@ -46,6 +51,11 @@ function remedyFor(what: string, value: Value): string {
   if (isArray(value)) return 'Index each of its dimensions, as in m[r][c]';
   if (value.kind === 'view' || value.kind === 'object' || value.kind === 'outside')
     return 'Use one of its fields';
+  if (
+    value.kind === 'nothing' &&
+    /^the property 'value' of a (number|bigint|boolean)$/.test(value.origin ?? '')
+  )
+    return 'Leave out .value: a capture list gives the kernel the value of a dynamic parameter';
   if (value.kind === 'nothing')
     return value.origin ? 'Check the spelling, or give it a value first' : 'Give it a value first';
   if (value.kind === 'builtin' && value.name === 'a reduction') return 'Give it values with combine(value)';

@@ -11,7 +11,7 @@ import { superMember } from './classes.js';
 import { compare } from './compare.js';
 import type { Context } from './context.js';
 import { truthOf } from './convert.js';
-import { expected } from './descriptions.js';
+import { expected, isDynamicParameter } from './descriptions.js';
 import { forName, keyOf } from './keys.js';
 import { ownField, ownKeys } from './objects.js';
 import { namedElement } from './past-edges.js';
@@ -107,6 +107,7 @@ export function referenceTo(
     return namedElement(context, object, key, node.end, node.property.type === 'Literal');
   if (object.kind === 'scalar' && !isName && key.kind === 'scalar' && key.type.constant === undefined)
     expected('an array', object);
+  if (isDynamicParameter(object) && key.kind === 'scalar') expected('an array', object);
   return {
     read: () =>
       lookUp(context, object, key) ?? forName(context, key, (name) => readProperty(context, object, name)),

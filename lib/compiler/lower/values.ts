@@ -109,6 +109,8 @@ export interface Outside {
   /** Set if the capture is a table's column: which of its values this is. */
   readonly row: Scalar | undefined;
   readonly isArray: boolean;
+  /** Set for a dynamic parameter, to one of `dynamicKinds`. */
+  readonly dynamicKind?: string;
 }
 
 /** One of several values, by the path that the kernel has taken. */

@@ -194,8 +194,9 @@ export class Captures implements OutsideAccess {
       case 'builtin':
         return this.#builtin(detail);
       case 'object':
+        return { kind: 'outside', capture, row, isArray: false, dynamicKind: detail };
       case 'table':
-        return { kind: 'outside', capture, row, isArray: kind === 'table' };
+        return { kind: 'outside', capture, row, isArray: true };
       case 'text':
         return { ...text(detail), isSymbol: type.dimensions > 0 };
       case 'absent':

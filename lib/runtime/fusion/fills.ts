@@ -17,20 +17,22 @@ import type { RecordedFill } from '../submit/recording.js';
 type Point = [number, number, number];
 
 interface Filling<Target> {
-  readonly to: Target;
+  readonly fillTarget: Target;
   readonly value: number;
   readonly rows: number;
   readonly columns: number;
 }
 
-/** By the dimensions of the target, and then of the range. */
+/** By the dimensions of the target, and then of the range. A graph's drawing shows the name `fillTarget`. */
 const kernels: Record<string, object | undefined> = {
-  '1 1': (i: number, { to, value }: Filling<number[]>) => void (to[i] = value),
-  '1 2': ([r, c]: Point, { to, value, columns }: Filling<number[]>) => void (to[r * columns + c] = value),
-  '1 3': ([s, r, c]: Point, { to, value, rows, columns }: Filling<number[]>) =>
+  '1 1': (i: number, { fillTarget: to, value }: Filling<number[]>) => void (to[i] = value),
+  '1 2': ([r, c]: Point, { fillTarget: to, value, columns }: Filling<number[]>) =>
+    void (to[r * columns + c] = value),
+  '1 3': ([s, r, c]: Point, { fillTarget: to, value, rows, columns }: Filling<number[]>) =>
     void (to[(s * rows + r) * columns + c] = value),
-  '2 2': ([r, c]: Point, { to, value }: Filling<number[][]>) => void ((to[r] as number[])[c] = value),
-  '3 3': ([s, r, c]: Point, { to, value }: Filling<number[][][]>) =>
+  '2 2': ([r, c]: Point, { fillTarget: to, value }: Filling<number[][]>) =>
+    void ((to[r] as number[])[c] = value),
+  '3 3': ([s, r, c]: Point, { fillTarget: to, value }: Filling<number[][][]>) =>
     void (((to[s] as number[][])[r] as number[])[c] = value),
 };
 
@@ -67,7 +69,7 @@ export function kernelForFill(
 
   const group = new CommandGroup(queue);
   const to = isClaimed ? new BufferClaim({}, group, target) : target;
-  const list = { to, value, rows: global.at(-2) ?? 1, columns: global.at(-1) };
+  const list = { fillTarget: to, value, rows: global.at(-2) ?? 1, columns: global.at(-1) };
   const manner = { hasCaptureList: true, isElastic: false };
   const reader = new OutsideReader(new CaptureReader(group, traits).readAll(list), kernel);
   return new RecordedKernel(requestFor(reader, global, manner), { group, range: global, manner });

@@ -51,6 +51,8 @@ function rangesAhead(candidates: readonly Candidate[]): (readonly number[] | und
 function asMember({ node, kernel }: Candidate, ranges: (readonly number[] | undefined)[]): Member | string {
   if (kernel) return memberFor(node, kernel);
   const { fill } = node.recorded;
+  if (!fill && node.group.kind === 'fill' && node.recorded.repeatable?.parameters.length)
+    return 'has a dynamic parameter';
   if (!fill) return 'is no TypeScript kernel or plain fill';
   let outcome: RecordedKernel | string = 'has no TypeScript kernel beside it';
   for (const range of ranges)

@@ -3,6 +3,7 @@ import { Span } from '../../backend/operations.js';
 import {
   type DeviceTraits,
   detailOfReduction,
+  dynamicKinds,
   isLargeWhole,
   longestShortSpan,
   partNames,
@@ -43,6 +44,12 @@ import {
 import { identityOfReduction } from './identities.js';
 
 const mostCaptures = 4096;
+
+function dynamicKindOf(value: object): string {
+  const dynamic = dynamicOf(value);
+  if (!dynamic) return '';
+  return typeof dynamic.current === 'boolean' ? dynamicKinds.boolean : dynamicKinds.other;
+}
 
 export class CaptureReader {
   readonly list: Capture[] = [];
@@ -259,7 +266,7 @@ export class CaptureReader {
     if (value instanceof Promise)
       this.add(name, parent, 'unusable', 'is a promise. Await it before the submit', undefined);
     else if (Array.isArray(value)) this.add(name, parent, 'table', 'Array', value);
-    else this.add(name, parent, 'object', '', value);
+    else this.add(name, parent, 'object', given && dynamicKindOf(value), value);
   }
 
   #readStruct(name: string, parent: number, value: object): void {

@@ -1,9 +1,20 @@
 // The captures that hold the values of dynamic parameters, and which new values a translation serves as it is.
 import type { KernelOperation, Operation } from '../../backend/operations.js';
+import { pathOf } from '../../compiler/outside/names.js';
 import { type CaptureType, isLargeWhole } from '../../compiler/signature.js';
-import { type Capture, copyOf, fitsIn64Bits, kindOfNumber, rowsOfCapture, widthOf } from '../jit/capture.js';
+import { SyclError } from '../../support/errors.js';
+import {
+  type Capture,
+  copyOf,
+  fitsIn64Bits,
+  kindOfNumber,
+  rowsOfCapture,
+  unset,
+  widthOf,
+} from '../jit/capture.js';
+import { propertyValue } from '../jit/properties.js';
 import type { Request } from '../jit/request.js';
-import { dynamicOf } from '../memory/dynamic-value.js';
+import { DynamicValue, dynamicOf } from '../memory/dynamic-value.js';
 import { type Guard, sameValueGuard } from '../submit/recording.js';
 
 /** Marks what a kernel reads as `parameter.value`. */
@@ -12,6 +23,28 @@ export function markDynamic(captures: readonly Capture[]): void {
     const owner = capture.step === 'property' && capture.name === 'value' && captures[capture.parent];
     const sources = owner ? rowsOfCapture(owner).flatMap((row) => dynamicOf(row) ?? []) : [];
     if (sources.length > 0) capture.sources = sources;
+  }
+}
+
+/**
+ * A getter runs at the submit, so a parameter that it reads would keep that value in every execution. Call this after
+ * `markDynamic`, with the count of reads since the submit began.
+ */
+export function refuseDynamicGetters(captures: readonly Capture[], reads: number): void {
+  const properties = captures.filter(({ step, kind }) => step === 'property' && kind !== 'unusable');
+  // Getters are called again only if the kernel's own reads do not explain the count.
+  if (reads <= properties.flatMap(({ sources }) => sources ?? []).length) return;
+  for (const capture of properties) {
+    const owner = captures[capture.parent];
+    if (!owner || capture.sources) continue;
+    const before = DynamicValue.reads;
+    for (const row of rowsOfCapture(owner)) if (row !== unset) propertyValue(row as object, capture.name);
+    if (DynamicValue.reads === before) continue;
+    throw new SyclError(
+      'invalid',
+      `The getter '${pathOf(captures, captures.indexOf(capture))}' reads a dynamic parameter, but a graph calls it only ` +
+        'when it is recorded. Make it a method, or let it return the parameter and read .value in the kernel.',
+    );
   }
 }
 

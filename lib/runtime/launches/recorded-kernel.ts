@@ -11,11 +11,17 @@ import { CaptureReader } from '../jit/capture-reader.js';
 import { kernelCacheOf } from '../jit/kernel-cache.js';
 import type { Request } from '../jit/request.js';
 import { type UsmView, usmViewOf } from '../memory/allocation.js';
-import type { DynamicValue } from '../memory/dynamic-value.js';
+import { DynamicValue } from '../memory/dynamic-value.js';
 import type { CommandGroup } from '../submit/command-group.js';
 import type { Repeatable } from '../submit/recording.js';
 import { describeLaunch, operationFor } from './describe-launch.js';
-import { isDynamicArgument, markDynamic, renewerOf, withCurrentNumbers } from './dynamic-captures.js';
+import {
+  isDynamicArgument,
+  markDynamic,
+  refuseDynamicGetters,
+  renewerOf,
+  withCurrentNumbers,
+} from './dynamic-captures.js';
 import { type Manner, checkRequest, requestFor } from './make-request.js';
 import { Copier, Reading, RecordedReader } from './recorded-reader.js';
 import { watchSmallArrays } from './small-arrays.js';
@@ -129,6 +135,7 @@ export function recordKernel(group: CommandGroup, request: Request, given: unkno
   const range = given === noRange || ndShapeOf(given) ? given : global;
   const observations = variant.signature.device.isHost ? new Observations(request) : undefined;
   const kernel = new RecordedKernel(request, { group, range, manner, observations });
+  if (group.recorded) refuseDynamicGetters(captures, DynamicValue.reads - group.recorded.dynamicReadsBefore);
   kernel.watchSmallArrays();
   // This operation never runs, but making it refuses what a submit would.
   group.runOnDevice('kernel', variant.signature.name, operationFor(group, request));

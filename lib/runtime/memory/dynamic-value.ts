@@ -11,6 +11,9 @@ function typeOf(value: unknown): string | undefined {
 }
 
 export class DynamicValue {
+  /** How often the program has read any parameter's `value`. It shows that a getter has done so. */
+  static reads = 0;
+
   #current: unknown;
   readonly #type: string;
 

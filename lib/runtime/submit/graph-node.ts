@@ -59,5 +59,5 @@ export function stepOf(node: GraphNode): PlanStep {
 
 /** Such as `kernel 'blur'`. */
 export function titleOf({ group: { kind, name } }: GraphNode): string {
-  return kind.replace('_', ' ') + (name && ` '${name}'`);
+  return (kind === 'empty' ? 'empty command' : kind.replace('_', ' ')) + (name && ` '${name}'`);
 }

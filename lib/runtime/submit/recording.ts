@@ -4,7 +4,7 @@ import { SyclError } from '../../support/errors.js';
 import type { Resource } from '../../support/resource.js';
 import type { ElementType } from '../../support/typed-arrays.js';
 import { type UsmView, usmViewOf } from '../memory/allocation.js';
-import type { DynamicValue } from '../memory/dynamic-value.js';
+import { DynamicValue } from '../memory/dynamic-value.js';
 import type { Requirement } from '../memory/requirement.js';
 import type { CommandGroup } from './command-group.js';
 import type { GraphNode } from './graph-node.js';
@@ -70,6 +70,7 @@ export interface RecordedFill {
 export class Recorded {
   /** What the USM and the ordinary arrays that it uses are parts of. */
   readonly owners: object[] = [];
+  readonly dynamicReadsBefore = DynamicValue.reads;
   repeatable: Repeatable | undefined;
   fill: RecordedFill | undefined;
   /** The nodes of a graph that it executes. */
