@@ -207,3 +207,15 @@ test("a kernel's failure names it, stops the nodes that follow, and goes to the 
   await checked.executeGraph(step).waitAndThrow();
   t.deepEqual([errors.length, x[1], count[0]], [1, 1, 1]);
 });
+
+test('a wait takes the errors of all nodes that failed in its execution', async (t) => {
+  const free = new sycl.Queue(device);
+  const fail = (message) => free.hostTask(() => Promise.reject(new Error(message)));
+  const step = await finalized(() => [fail('first'), fail('second')], {}, free);
+  const { errors } = await t.throwsAsync(free.executeGraph(step).wait(), { instanceOf: AggregateError });
+  t.deepEqual(
+    errors.map(({ cause }) => cause.message),
+    ['first', 'second'],
+  );
+  await free.wait();
+});

@@ -46,34 +46,12 @@ function coversMemory(known: Signature, launch: Launch, memory: MemoryTraits): b
   );
 }
 
-function typeOf({
-  name,
-  parent,
-  kind,
-  step,
-  detail,
-  width,
-  dimensions,
-  isReadOnly,
-  isColumn,
-  isOrdinary,
-  isTemporary,
-  layout,
-}: CaptureType): CaptureType {
-  return {
-    name,
-    parent,
-    kind,
-    step,
-    detail,
-    width,
-    dimensions,
-    isReadOnly,
-    isColumn,
-    isOrdinary,
-    isTemporary,
-    layout,
-  };
+/** A copy with no value, which a variant must not keep alive. */
+function typeOf(capture: CaptureType): CaptureType {
+  const { name, parent, kind, step, detail, width, dimensions, layout } = capture;
+  const { isReadOnly, isColumn, isOrdinary, isTemporary } = capture;
+  const flags = { isReadOnly, isColumn, isOrdinary, isTemporary };
+  return { name, parent, kind, step, detail, width, dimensions, layout, ...flags };
 }
 
 export class KernelCache {

@@ -62,11 +62,19 @@ export function reportQueue(timeline: QueueTimeline, upTo: number, usesHandler: 
   else if (usesHandler) callHandler(timeline);
 }
 
+/** Several parts of a graph's execution may have failed. */
+function ownFailuresOf(command: Command): Failure[] {
+  const { failure, kind, timeline } = command;
+  if (!failure) return [];
+  const ofParts = kind === 'graph' && timeline ? timeline.failures : [];
+  return [failure, ...ofParts].filter((each) => each.isOf(command));
+}
+
 /** After a wait on events. */
 export function reportEvents(commands: readonly Command[], usesHandler: boolean): void {
   if (usesHandler) for (const { timeline } of commands) if (timeline) callHandler(timeline);
   if (!commands.some(({ failure }) => failure)) return;
-  const own = commands.flatMap((command) => (command.failure?.isOf(command) ? [command.failure] : []));
+  const own = commands.flatMap(ownFailuresOf);
   throwAll(deliver(new Set(own.filter(isForWaiter))));
   for (const command of commands) {
     const { failure } = command;
