@@ -286,3 +286,35 @@ test('the drawing says what keeps a fill or an empty command apart', async (t) =
   t.regex(await check(t, 1, (a, b) => [add(a, b), q.submit(() => {})]), /the empty command is no/);
   t.regex(await check(t, 1, (a, b) => [q.fill(b, 2), add(a, b)], [1]), /in registers: fillTarget/);
 });
+
+test("a loop over a work-item's own elements is fused, and one that goes further is not", async (t) => {
+  const items = n / 3 - 1;
+  const step = (to, from) =>
+    q.parallelFor(items, (i) => {
+      for (let k = 0; k < 3; k++) to[3 * i + k] += from[3 * i + k] * 0.1;
+    });
+  await check(t, 1, (a, b, c) => [step(b, a), step(c, b)]);
+  const repeated = (a, b, c) =>
+    q.parallelFor(items, (i) => {
+      for (let round = 0; round < 2; round++)
+        for (let k = 0; k < 3; k++) b[3 * i + k] += c[3 * i + k] = round ? c[3 * i + k] + 1 : a[3 * i + k];
+    });
+  await check(t, 1, (a, b, c) => [repeated(a, b, c), step(a, b)], [2]);
+  for (const further of [
+    (i, { b, c }) => {
+      for (let k = 0; k <= 3; k++) c[i] += b[3 * i + k];
+    },
+    (i, { b, c }) => {
+      let k = 0;
+      while (k < 3) k++;
+      c[i] = b[3 * i + k];
+    },
+    (i, { b, c }) => {
+      for (let k = 0; k < 3;) c[i] += b[3 * i + ++k];
+    },
+    (i, { b, c }) => {
+      for (let k = 0; k < 3; k++) c[i] += b[3 * i + 3 - k];
+    },
+  ])
+    await check(t, 2, (a, b, c) => [step(b, a), q.parallelFor(items, { b, c }, further)]);
+});

@@ -10,7 +10,7 @@ const memoryLength = 64;
 /** By name: which elements around its own a work-item reads of `from`, and the kernel. */
 const kernels = {
   scale: { reach: 'own', run: (i, { to, from, by }) => void (to[i] = from[i] * by) },
-  add: { reach: 'own', reads: true, run: (i, { to, from, by }) => void (to[i] = to[i] * 0.5 + from[i] + by) },
+  add: { reach: 'own', reads: true, run: (i, { to, from, by }) => void (to[i] = to[i] + from[i] * by) },
   bend: { reach: 'own', run: (i, { to, from }) => void (to[i] = Math.sin(from[i])) },
   clip: { reach: 'own', reads: true, run: (i, { to, from, by }) => void (from[i] > by && (to[i] = by)) },
   stencil: {
@@ -21,8 +21,9 @@ const kernels = {
   sum: { reach: 'own', reads: true, run: (i, { total, from }) => total.combine(from[i] / 64) },
 };
 
-const kinds = ['scale', 'scale', 'add', 'add', ...Object.keys(kernels), 'fill', 'copy', 'task'];
-const numbers = fc.constantFrom(2, 0.75, -1, 0.1, 0);
+const kinds = ['scale', 'scale', 'add', 'add', ...Object.keys(kernels), 'fill', 'fill', 'copy', 'task'];
+// Products of these are rounded, so a product that is joined with a sum shows.
+const numbers = fc.constantFrom(3, 0.7, -1, 0.1, 0);
 const memories = fc.constantFrom(0, 0, 1, 1, 2, 3, 4, 4, 5);
 const starts = fc.constantFrom(0, 0, 0, 0, 1, 24);
 const views = fc.record({ memory: memories, start: starts });

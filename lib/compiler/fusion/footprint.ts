@@ -8,6 +8,7 @@ import { tidy } from '../passes/tidy.js';
 import type { ParameterPlan } from '../signature.js';
 import { sizeOf } from '../vector/width.js';
 import { arrayUsesIn } from './array-uses.js';
+import { countersIn } from './counters.js';
 import { type Monomial, Polynomials } from './polynomials.js';
 
 export type Factor = Pick<ParameterPlan, 'source' | 'capture' | 'axis'>;
@@ -29,6 +30,8 @@ export interface ArrayAccess {
   readonly unit: number;
   /** Their sum is the index from the start of the memory, modulo 2^32. Undefined if it may be any. */
   readonly terms: readonly IndexTerm[] | undefined;
+  /** How much the counters of loops may add to that sum. */
+  readonly spread: number;
 }
 
 export interface Footprint {
@@ -64,17 +67,32 @@ export function footprintIn(
     return { coefficient, factors, dimension: id && ids.get(id) };
   };
 
+  const counters = countersIn(body);
+  const indexOf = (element: Expression): Pick<ArrayAccess, 'terms' | 'spread'> => {
+    let spread = 0;
+    const terms = Array.from(polynomials.of(element.args[1] as Expression).values(), (monomial) => {
+      const { coefficient, unknowns } = monomial;
+      const counter = unknowns.length === 1 && counters.get(unknowns[0] as Expression);
+      if (!counter) return termOf(monomial);
+      spread += Math.abs(coefficient) * (counter.high - counter.low);
+      return termOf({
+        coefficient: Math.min(coefficient * counter.low, coefficient * counter.high),
+        unknowns: [],
+      });
+    });
+    return { terms: terms.every((each) => each !== undefined) ? terms : undefined, spread };
+  };
+
   const uses = arrayUsesIn(body, (node) => plans.get(node)?.source === 'memory');
   const accesses = uses.map(({ pointer, element, isStore, isCertain }): ArrayAccess => {
     const { capture } = plans.get(pointer) as Factor;
-    const terms = element && Array.from(polynomials.of(element.args[1] as Expression).values(), termOf);
     return {
       capture,
       reads: !isStore,
       writes: element ? isStore : writtenCaptures.has(capture),
       isCertain,
       unit: element ? byteSizes[elementOf(element.type)] : 1,
-      terms: terms?.every((each) => each !== undefined) ? terms : undefined,
+      ...(element ? indexOf(element) : { terms: undefined, spread: 0 }),
     };
   });
   return {

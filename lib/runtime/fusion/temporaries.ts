@@ -70,7 +70,9 @@ export class Temporaries {
       const others = [...reached].flatMap(([other, theirs]) => (other === slot ? [] : theirs));
       const isPrivate =
         ![...others, ...concluding].some((touch) => mayOverlap(touch, extent)) &&
-        touches.every((a) => a.pattern && touches.every((b) => meetWithinWorkItem(a, b, chain.global)));
+        touches.every(
+          (a) => a.pattern?.isOneElement && touches.every((b) => meetWithinWorkItem(a, b, chain.global)),
+        );
       const isDeclared = this.#byOwner.get(extent.owner)?.some((temporary) => contains(temporary, extent));
       // Nothing tells what USM a host task reads or writes.
       const isHidden = slot.capture.array?.requirement !== undefined;

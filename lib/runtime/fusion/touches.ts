@@ -19,11 +19,13 @@ export interface Extent {
   readonly end: number;
 }
 
-/** Work-item `id` reaches the `bytes` bytes at `first + strides · id`. */
+/** Work-item `id` stays within the `bytes` bytes at `first + strides · id`. */
 export interface Pattern {
   readonly first: number;
   readonly strides: readonly number[];
   readonly bytes: number;
+  /** Otherwise a loop's counter chooses among several. */
+  readonly isOneElement: boolean;
 }
 
 export interface Touch extends Extent, Pick<ArrayAccess, 'reads' | 'writes' | 'isCertain'> {
@@ -88,10 +90,19 @@ function reachOf({ first, strides, bytes }: Pattern, global: readonly number[]):
   return [sum(Math.min), sum(Math.max) + bytes];
 }
 
-function patternOf({ terms, unit }: ArrayAccess, request: Request, extent: Extent): Pattern | undefined {
+function patternOf(
+  { terms, unit, spread }: ArrayAccess,
+  request: Request,
+  extent: Extent,
+): Pattern | undefined {
   const { global } = request;
   if (!terms) return undefined;
-  const pattern = { first: 0, strides: global.map(() => 0), bytes: unit };
+  const pattern = {
+    first: 0,
+    strides: global.map(() => 0),
+    bytes: (1 + spread) * unit,
+    isOneElement: spread === 0,
+  };
   for (const { coefficient, factors, dimension } of terms) {
     const bytes = factors.reduce((product, factor) => product * valueOf(factor, request), coefficient * unit);
     if (dimension === undefined) pattern.first += bytes;
@@ -116,6 +127,7 @@ function concludingAccesses({ variant }: Request): ArrayAccess[] {
       isCertain: false,
       unit: 1,
       terms: undefined,
+      spread: 0,
     }));
 }
 
