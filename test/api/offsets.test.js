@@ -148,6 +148,8 @@ test('an offset in the slowest of three dimensions is not taken for a size', asy
   const adopted = sycl.makeKernelBundle(device.backend, sycl.getNative(splitBundle), context, { device });
   t.deepEqual(await widthsSeenBy(adopted, [0, 9, 9]), [3, 3]);
   await t.throwsAsync(widthsSeenBy(adopted, [9, 0, 0]), refusal('kernel_not_supported', /adopted again/));
+  // On Level Zero its kernels must go before the module that it borrows.
+  adopted.dispose();
 });
 
 test('launches with and without an offset can be in flight together', async (t) => {
