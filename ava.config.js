@@ -13,6 +13,8 @@ const sameEverywhere = [
 ];
 const leftOut = process.env.DRIVER_TESTS_ONLY ? sameEverywhere.map((name) => `!test/${name}.test.js`) : [];
 
+// What a driver does for a replay does not arise on the host device.
+if (isOnHost) leftOut.push('!test/command-graphs/replay.test.js');
 // These need `scripts/with-driver like-…`.
 if (!process.env.IMITATED_VENDOR) leftOut.push('!test/imitation/**');
 // These need `scripts/with-driver intel-…`.
