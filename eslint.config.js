@@ -72,5 +72,6 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
   },
   { files: ['**/*.cjs'], languageOptions: { globals: globals.node } },
+  { files: ['test/package/*.jest.js'], languageOptions: { globals: globals.jest } },
   oneWayImports,
 );

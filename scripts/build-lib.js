@@ -1,12 +1,14 @@
 // Compiles lib/ to out/, one module for each file, and bundles that into dist/, which is what ships:
-// importing one file is many times quicker than importing eighty.
+// loading one file is many times quicker than loading hundreds. The bundle is CommonJS, which every loader takes.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 
 import { rollup } from 'rollup';
 import typescript from 'typescript';
+
+import { writeEntryPoints } from './lib/entry-points.js';
 
 const entries = {
   index: 'out/index.js',
@@ -27,31 +29,11 @@ const lazyParts = [
 ];
 
 /** V8 reads a file faster if it has no comments and is all ASCII. Outside comments, only strings are not. */
-function quickToParse(code, module) {
-  const compilerOptions = { removeComments: true, target: 'es2022', module };
+function quickToParse(code) {
+  const compilerOptions = { removeComments: true, target: 'es2022', module: 'preserve' };
   const { outputText } = typescript.transpileModule(code, { compilerOptions });
   const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
   return outputText.replace(/[\u0080-\uffff]/g, escape);
-}
-
-function asFunctionOfCore(code, { name, imports }) {
-  const stray = imports.find((id) => id.startsWith('shared/') && id !== 'shared/core.js');
-  if (stray) throw new Error(`${name} shares ${stray} with another part. Import that from the core too.`);
-  const body = quickToParse(code, 'commonjs').replace(/require\("[./]*\/shared\/core\.js"\)/, 'bundledCore');
-  return `module.exports = (bundledCore, exports = {}) => (() => {\n${body}\nreturn exports;\n})();\n`;
-}
-
-/** Importing one of Node's modules first wraps each of its exports, which takes longer than asking for it. */
-function withoutBuiltinImports(code) {
-  const asked = (_, names, id) =>
-    `const {${names.replaceAll(' as ', ': ')}} = process.getBuiltinModule(${id});`;
-  return code.replace(/^import \{(.*)\} from ('node:\w+');$/gm, asked);
-}
-
-function render(code, chunk) {
-  if (lazyParts.includes(chunk.name)) return asFunctionOfCore(code, chunk);
-  const ownExports = chunk.name === 'core' ? "import * as bundledCore from './core.js';\n" : '';
-  return quickToParse(ownExports + withoutBuiltinImports(code), 'esnext');
 }
 
 let core;
@@ -82,13 +64,16 @@ const bundle = await rollup({
     throw new Error(warning.message);
   },
 });
-await bundle.write({
-  dir: 'dist',
-  format: 'es',
-  entryFileNames: ({ name }) => (lazyParts.includes(name) ? '[name].cjs' : '[name].js'),
-  chunkFileNames: 'shared/[name].js',
+const { output } = await bundle.write({
+  dir: 'dist/library',
+  format: 'cjs',
+  entryFileNames: '[name].cjs',
+  chunkFileNames: 'shared/[name].cjs',
   hoistTransitiveImports: false,
+  generatedCode: { constBindings: true },
+  externalLiveBindings: false,
   manualChunks: chunkFor,
-  plugins: [{ name: 'finish', renderChunk: render }],
+  // The library uses its own URL only to require other files, for which a path serves too.
+  plugins: [{ name: 'finish', renderChunk: quickToParse, resolveImportMeta: () => '__filename' }],
 });
-chmodSync('dist/cli.js', 0o755);
+writeEntryPoints((name) => output.find((chunk) => chunk.isEntry && chunk.name === name).exports);

@@ -35,7 +35,7 @@ export function trial(
   };
   const child = runProcess(
     process.execPath,
-    [join(packageFolder(), 'dist', 'trial.js')],
+    [join(packageFolder(), 'dist', 'library', 'trial.cjs')],
     process.getBuiltinModule('node:v8').serialize(request),
     env,
   );

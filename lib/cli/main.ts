@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { messageOf } from '../support/errors.js';
 import { compileFile } from './compile.js';
 import { doctor } from './doctor.js';
@@ -30,4 +29,4 @@ async function main([name = '', ...args]: string[]): Promise<number> {
   }
 }
 
-process.exitCode = await main(process.argv.slice(2));
+void main(process.argv.slice(2)).then((code) => (process.exitCode = code));

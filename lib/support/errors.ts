@@ -55,8 +55,13 @@ export function withContext(context: string, error: unknown): SyclError {
   });
 }
 
+/** Under a test runner, the errors of Node and of the addon are from another realm. */
+export function isError(value: unknown): value is Error {
+  return value instanceof Error || Object.prototype.toString.call(value) === '[object Error]';
+}
+
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : describe(error);
+  return isError(error) ? error.message : describe(error);
 }
 
 /** A short description of any value. It calls none of the value's own methods. */

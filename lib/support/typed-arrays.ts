@@ -178,7 +178,10 @@ export function viewOf(
 }
 
 export function checkBytes(value: unknown, subject: string): Uint8Array {
-  const view = value instanceof ArrayBuffer && !isDetached(value) ? new DataView(value) : value;
+  // Under a test runner, the ArrayBuffers that Node makes are from another realm.
+  const { isArrayBuffer } = process.getBuiltinModule('node:util').types;
+  const isWhole = !ArrayBuffer.isView(value) && isArrayBuffer(value) && !isDetached(value);
+  const view = isWhole ? new DataView(value) : value;
   if (!ArrayBuffer.isView(view) || isDetached(view.buffer)) {
     throw mismatch('invalid', subject, 'a typed array, DataView or ArrayBuffer', value);
   }

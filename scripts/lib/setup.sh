@@ -93,6 +93,6 @@ set_up() {
   use_local_node_headers
   when_changed node_modules/.installed package-lock.json -- npm ci --ignore-scripts
   when_changed build/.built native binding.gyp -- npx node-gyp rebuild --jobs max
-  when_changed dist/.built lib tsconfig.json scripts/build-lib.js -- npm run build:lib
+  when_changed dist/.built lib tsconfig.json scripts/build-lib.js scripts/lib/entry-points.js -- npm run build:lib
   need_driver
 }

@@ -40,8 +40,12 @@ async function outcomeOf({ needs, run }: Check): Promise<Outcome> {
   }
 }
 
-const planned = [...new Set(request.topics)].flatMap((topic) =>
-  checksOf[topic].map((check) => ({ topic, check })),
-);
-send({ plan: planned.map(({ topic, check }) => ({ topic, title: check.title })) });
-for (const { check } of planned.slice(request.skip)) send({ outcome: await outcomeOf(check) });
+async function runAll(): Promise<void> {
+  const planned = [...new Set(request.topics)].flatMap((topic) =>
+    checksOf[topic].map((check) => ({ topic, check })),
+  );
+  send({ plan: planned.map(({ topic, check }) => ({ topic, title: check.title })) });
+  for (const { check } of planned.slice(request.skip)) send({ outcome: await outcomeOf(check) });
+}
+
+void runAll();

@@ -20,7 +20,7 @@ export function runChild(
   limitSeconds: number,
   receive: (message: Message) => void,
 ): Promise<Outcome | undefined> {
-  const program = join(packageFolder(), 'dist', 'self-test.js');
+  const program = join(packageFolder(), 'dist', 'library', 'self-test.cjs');
   const child = spawn(process.execPath, [program, JSON.stringify(request)], {
     stdio: ['ignore', 'pipe', 'pipe'],
     // The user's preloads, debugger and trace file are not for the child.

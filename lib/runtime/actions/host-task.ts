@@ -4,7 +4,7 @@ import { setImmediate } from 'node:timers';
 import { widestAlignment } from '../../backend/operations.js';
 import type { Command } from '../../graph/command.js';
 import { currentContext } from '../../graph/submit-context.js';
-import { SyclError, describe } from '../../support/errors.js';
+import { SyclError, describe, isError } from '../../support/errors.js';
 import { watchCopiedArrays } from '../memory/pending-writes.js';
 import type { Requirement } from '../memory/requirement.js';
 import type { CommandGroup } from '../submit/command-group.js';
@@ -20,10 +20,6 @@ function runReady(): void {
 
 function runSoon(run: () => void): void {
   if (ready.push(run) === 1) setImmediate(runReady);
-}
-
-function isError(value: unknown): value is Error {
-  return value instanceof Error || Object.prototype.toString.call(value) === '[object Error]';
 }
 
 /** The user's own error, whose stack now goes on to the submit. */

@@ -5,7 +5,7 @@ import type { BackendEvent, EventStatus } from '../../backend/contract.js';
 import { type Steps, runSteps, runStepsSync } from '../../program/steps.js';
 
 /** This many polls with no turn of the event loop, and for this long, mean that none is coming. */
-const stalledLoop = { polls: 200, milliseconds: 500 };
+const stalledLoop = { polls: 200, seconds: 0.5 };
 
 /**
  * The build runs off the JS thread, which the event loop must drive. A blocking wait cannot, so it builds by itself,
@@ -19,15 +19,19 @@ export class PendingBuild<T> implements BackendEvent {
   #isDone = false;
   #callback: (() => void) | undefined;
   #pollsSinceTurn = 0;
-  #lastTurn = Date.now();
-  readonly #turns = setInterval(() => ([this.#pollsSinceTurn, this.#lastTurn] = [0, Date.now()]), 50).unref();
+  #lastTurn = process.uptime();
+  readonly #turns = setInterval(
+    () => ([this.#pollsSinceTurn, this.#lastTurn] = [0, process.uptime()]),
+    50,
+  ).unref();
 
   constructor(
     private readonly steps: () => Steps<T>,
     private readonly settle: (outcome: { result: T } | { error: unknown }) => void,
     discard: (result: T) => void,
   ) {
-    queueMicrotask(() => {
+    // A test runner's fake timers replace queueMicrotask and Date, but not promises or the uptime.
+    void Promise.resolve().then(() => {
       if (this.#isDone) return;
       runSteps(steps()).then(
         (result) => (this.#isDone ? discard(result) : this.#end({ result })),
@@ -37,7 +41,7 @@ export class PendingBuild<T> implements BackendEvent {
   }
 
   poll(): EventStatus {
-    if (++this.#pollsSinceTurn > stalledLoop.polls && Date.now() - this.#lastTurn > stalledLoop.milliseconds)
+    if (++this.#pollsSinceTurn > stalledLoop.polls && process.uptime() - this.#lastTurn > stalledLoop.seconds)
       this.wait();
     return this.#isDone ? 'complete' : 'running';
   }

@@ -1,0 +1,13 @@
+// Objects pass between what import gives and what require gives.
+import assert from 'node:assert/strict';
+import { createRequire } from 'node:module';
+
+import * as imported from 'sycl-node';
+
+const require = createRequire(import.meta.url);
+assert.deepEqual({ ...imported }, { ...require('sycl-node') });
+
+const q = new imported.Queue();
+const values = require('sycl-node').mallocShared(Int32Array, 3, q).fill(2);
+await require('sycl-node/algorithms').inclusiveScan(q, values, values).wait();
+console.log(q.device.backend, values.join());

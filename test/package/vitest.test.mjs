@@ -1,0 +1,7 @@
+import * as sycl from 'sycl-node';
+import * as algorithms from 'sycl-node/algorithms';
+import { expect, test, vi } from 'vitest';
+
+import suite from './suite.cjs';
+
+suite({ sycl, algorithms, test, expect, runner: vi });
