@@ -7,7 +7,7 @@ const sameEverywhere = [
   'compiler/*',
   'program/preprocessor',
   'graph/invented-machines',
-  'process/self-test',
+  'process/{declarations,self-test}',
   'docs',
   'examples',
 ];

@@ -25,9 +25,9 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: 22
-      - name: Get the drivers' headers
+      - name: Get Level Zero's headers
         run: |
-          git clone --depth 1 --branch v2024.10.24 https://github.com/KhronosGroup/OpenCL-Headers "$RUNNER_TEMP/include"
+          mkdir "$RUNNER_TEMP/include"
           git clone --depth 1 --branch v1.17.45 https://github.com/oneapi-src/level-zero "$RUNNER_TEMP/level-zero"
           cp -r "$RUNNER_TEMP/level-zero/include" "$RUNNER_TEMP/include/level_zero"
       - run: npm ci --ignore-scripts

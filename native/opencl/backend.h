@@ -1,11 +1,7 @@
-// The OpenCL backend's entry points. This header needs none of OpenCL's.
+// The OpenCL backend's entry points.
 #pragma once
 
 #include "../contract.h"
-
-#if __has_include(<CL/cl.h>)
-#define SYCL_NODE_HAS_OPENCL 1
-#endif
 
 namespace sycl_node::opencl {
 

@@ -1,7 +1,3 @@
-#include "backend.h"
-
-#ifdef SYCL_NODE_HAS_OPENCL
-
 #include "context.h"
 
 namespace sycl_node::opencl {
@@ -9,7 +5,7 @@ namespace {
 
 using Callback = std::function<void()>;
 
-void CL_CALLBACK onEventEnd(cl_event, cl_int, void* data) {
+void SYCL_NODE_OPENCL_CALL onEventEnd(cl_event, cl_int, void* data) {
   std::unique_ptr<Callback> ended(static_cast<Callback*>(data));
   (*ended)();
 }
@@ -78,5 +74,3 @@ void ClContext::releaseEvent(Event event) noexcept {
 }
 
 }  // namespace sycl_node::opencl
-
-#endif

@@ -1,7 +1,3 @@
-#include "backend.h"
-
-#ifdef SYCL_NODE_HAS_OPENCL
-
 #include <algorithm>
 #include <chrono>
 #include <thread>
@@ -121,7 +117,7 @@ void CopyThread::forEachPending(const void* owner, const std::function<void(cl_e
   }
 }
 
-void CL_CALLBACK CopyThread::onWaitEnd(cl_event, cl_int, void* data) {
+void SYCL_NODE_OPENCL_CALL CopyThread::onWaitEnd(cl_event, cl_int, void* data) {
   const std::unique_ptr<Ticket> ticket(static_cast<Ticket*>(data));
   CopyThread& thread = *ticket->thread;
   std::lock_guard lock(thread.mutex_);
@@ -164,5 +160,3 @@ void CopyThread::serve() {
 }
 
 }  // namespace sycl_node::opencl
-
-#endif

@@ -30,7 +30,7 @@ class CopyThread {
  private:
   struct Job;
 
-  static void CL_CALLBACK onWaitEnd(cl_event, cl_int, void* ticket);
+  static void SYCL_NODE_OPENCL_CALL onWaitEnd(cl_event, cl_int, void* ticket);
   void serve();
   std::shared_ptr<Job> takeNext();
 

@@ -1,7 +1,3 @@
-#include "backend.h"
-
-#ifdef SYCL_NODE_HAS_OPENCL
-
 #include <algorithm>
 #include <cstdlib>
 #include <future>
@@ -109,5 +105,3 @@ void Driver::serveTasks() {
 }
 
 }  // namespace sycl_node::opencl
-
-#endif

@@ -16,9 +16,10 @@ namespace sycl_node::opencl {
 // cl_intel_unified_shared_memory, declared here because older headers lack it. Null without the extension.
 struct UnifiedMemory {
   template <class... Arguments>
-  using Allocate = void*(CL_API_CALL*)(cl_context, Arguments..., const cl_ulong*, size_t, cl_uint, cl_int*);
+  using Allocate = void*(SYCL_NODE_OPENCL_CALL*)(cl_context, Arguments..., const cl_ulong*, size_t, cl_uint,
+                                                 cl_int*);
   template <class... Arguments>
-  using Call = cl_int(CL_API_CALL*)(Arguments...);
+  using Call = cl_int(SYCL_NODE_OPENCL_CALL*)(Arguments...);
 
   Allocate<> allocateHost;
   Allocate<cl_device_id> allocateDevice, allocateShared;

@@ -48,7 +48,7 @@ class EventBoard {
     std::function<void()> ended;
   };
 
-  static void CL_CALLBACK onEnd(cl_event event, cl_int status, void* data) {
+  static void SYCL_NODE_OPENCL_CALL onEnd(cl_event event, cl_int status, void* data) {
     auto& board = *static_cast<EventBoard*>(data);
     std::lock_guard lock(board.mutex_);
     const auto found = board.entries_.find(event);

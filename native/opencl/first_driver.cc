@@ -1,8 +1,6 @@
 #include "first_driver.h"
 
-#include "backend.h"
-
-#if defined(SYCL_NODE_HAS_OPENCL) && defined(__linux__)
+#ifdef __linux__
 
 #include <glob.h>
 

@@ -1,8 +1,4 @@
 // Images and samplers.
-#include "backend.h"
-
-#ifdef SYCL_NODE_HAS_OPENCL
-
 #include <cstring>
 
 #include "memory.h"
@@ -88,5 +84,3 @@ Bytes ClContext::imageFormats(uint32_t dimensions, bool isArray) {
 }
 
 }  // namespace sycl_node::opencl
-
-#endif

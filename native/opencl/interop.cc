@@ -1,8 +1,6 @@
 // Objects that were made elsewhere, or that others are to use. Each wrapper holds one reference of its own.
 #include "backend.h"
 
-#ifdef SYCL_NODE_HAS_OPENCL
-
 #include <cstring>
 
 #include "memory.h"
@@ -133,5 +131,3 @@ Ref<HeldEvent> ClContext::createSignal() {
 }
 
 }  // namespace sycl_node::opencl
-
-#endif

@@ -1,7 +1,3 @@
-#include "backend.h"
-
-#ifdef SYCL_NODE_HAS_OPENCL
-
 #include <algorithm>
 #include <thread>
 
@@ -199,5 +195,3 @@ void LaunchOrder::openGates() {
 }
 
 }  // namespace sycl_node::opencl
-
-#endif

@@ -1,14 +1,12 @@
 // OpenCL's functions, found at run time so that the addon loads without them.
 #pragma once
 
-#define CL_TARGET_OPENCL_VERSION 300
-#define CL_USE_DEPRECATED_OPENCL_1_2_APIS
-#include <CL/cl.h>
-
 #include <string>
 #include <utility>
 
 #include "../contract.h"
+#include "api/constants.h"
+#include "api/functions.h"
 
 // clang-format off
 #define SYCL_NODE_OPENCL_1_2(X) \
@@ -37,13 +35,6 @@
 // clang-format on
 
 namespace sycl_node::opencl {
-
-struct Functions {
-#define SYCL_NODE_DECLARE(name) decltype(&::cl##name) name = nullptr;
-  SYCL_NODE_OPENCL_1_2(SYCL_NODE_DECLARE)
-  SYCL_NODE_OPENCL_LATER(SYCL_NODE_DECLARE)
-#undef SYCL_NODE_DECLARE
-};
 
 extern Functions cl;
 

@@ -1,7 +1,3 @@
-#include "backend.h"
-
-#ifdef SYCL_NODE_HAS_OPENCL
-
 #include "memory.h"
 #include "platform.h"
 
@@ -76,5 +72,3 @@ Ref<Memory> ClBuffer::slice(size_t offset, size_t size) {
 }
 
 }  // namespace sycl_node::opencl
-
-#endif

@@ -1,7 +1,5 @@
 #include "backend.h"
 
-#ifdef SYCL_NODE_HAS_OPENCL
-
 #include "../support/discovery.h"
 #include "../support/signals.h"
 #include "../support/thread_stacks.h"
@@ -105,21 +103,3 @@ std::vector<cl_device_id> deviceIds(const std::vector<Ref<Device>>& devices) {
 }
 
 }  // namespace sycl_node::opencl
-
-#else
-
-#pragma message("The OpenCL headers are missing (Debian: opencl-c-headers), so OpenCL is left out.")
-
-namespace sycl_node::opencl {
-
-std::optional<Bytes> queryForeign(Kind, void*, uint32_t) {
-  return std::nullopt;
-}
-
-Discovery discover(const std::string&) {
-  return {"", "the addon was built without the OpenCL headers; install opencl-c-headers and rebuild it", {}};
-}
-
-}  // namespace sycl_node::opencl
-
-#endif

@@ -1,7 +1,3 @@
-#include "backend.h"
-
-#ifdef SYCL_NODE_HAS_OPENCL
-
 #include <cstring>
 
 #include "../support/signals.h"
@@ -170,5 +166,3 @@ std::optional<Bytes> ClKernel::query(uint32_t name, const Object* device, uint32
 }
 
 }  // namespace sycl_node::opencl
-
-#endif

@@ -1,7 +1,3 @@
-#include "backend.h"
-
-#ifdef SYCL_NODE_HAS_OPENCL
-
 #include <cstring>
 
 #include "memory.h"
@@ -301,5 +297,3 @@ Event ClQueue::marker(const WaitList& waits) {
 }
 
 }  // namespace sycl_node::opencl
-
-#endif

@@ -1,9 +1,5 @@
 // Starts a recording's steps. The first and the last are ordinary commands of the queue, which gives the
 // replay its place there and its times. Those between go to an in-order queue, and so need no events.
-#include "backend.h"
-
-#ifdef SYCL_NODE_HAS_OPENCL
-
 #include <unordered_map>
 
 #include "../recording.h"
@@ -181,5 +177,3 @@ void ClQueue::replay(Replay& replay, const WaitList& waits) {
 }
 
 }  // namespace sycl_node::opencl
-
-#endif

@@ -32,7 +32,6 @@ need_toolchain() {
   need_command c++ 'a C++ compiler' g++
   need_command make make make
   need_command python3 Python python3
-  has_header CL/cl.h || need_packages 'the OpenCL headers' opencl-c-headers
   # Older releases have no such package, and can still build the rest.
   if ! has_header level_zero/ze_api.h && apt_offers libze-dev; then
     need_packages 'the Level Zero headers' libze-dev
@@ -81,6 +80,11 @@ need_driver() {
   env -u ONEAPI_DEVICE_SELECTOR node dist/cli.js ls >/dev/null 2>&1 && return
   need_packages 'an OpenCL driver (PoCL, which runs on the CPU)' pocl-opencl-icd ocl-icd-libopencl1
   node dist/cli.js ls >/dev/null
+}
+
+# The addon needs none, but the tests' drivers and the benchmarks' peers do.
+need_opencl_headers() {
+  has_header CL/cl.h || need_packages 'the OpenCL headers' opencl-c-headers
 }
 
 need_clblast() {
