@@ -1,25 +1,7 @@
 // Builds a program on the bare driver and launches its kernel "first". Prints the seconds to the end of each.
-#define CL_TARGET_OPENCL_VERSION 300
-#include <CL/cl.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <time.h>
 
-static cl_int status;
-
-static void require(int holds, const char* what) {
-  if (holds) return;
-  fprintf(stderr, "cold-peer.c: %s (status %d)\n", what, status);
-  exit(1);
-}
-
-#define CHECK(call) require((status = (call)) == CL_SUCCESS, #call)
-
-static double now(void) {
-  struct timespec time;
-  clock_gettime(CLOCK_MONOTONIC, &time);
-  return time.tv_sec + time.tv_nsec * 1e-9;
-}
+#include "peer-support.h"
 
 int main(int argc, char** argv) {
   require(argc == 2, "usage: cold-peer SOURCE_TEXT");

@@ -1,30 +1,14 @@
 // The benchmarks in plain C. Reads "name count" lines, and answers each with the seconds that it took.
-#define CL_TARGET_OPENCL_VERSION 300
-#include <CL/cl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <time.h>
+
+#include "peer-support.h"
 
 static cl_context context;
 static cl_command_queue inOrder, outOfOrder;
 static cl_kernel bump, triad;
-static cl_int status;
-
-static void require(int holds, const char* what) {
-  if (holds) return;
-  fprintf(stderr, "peer.c: %s (status %d)\n", what, status);
-  exit(1);
-}
-
-#define CHECK(call) require((status = (call)) == CL_SUCCESS, #call)
-
-static double now(void) {
-  struct timespec time;
-  clock_gettime(CLOCK_MONOTONIC, &time);
-  return time.tv_sec + time.tv_nsec * 1e-9;
-}
 
 static void* sharedMemory(size_t bytes) {
   void* memory = clSVMAlloc(context, CL_MEM_READ_WRITE | CL_MEM_SVM_FINE_GRAIN_BUFFER, bytes, 0);

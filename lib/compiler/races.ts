@@ -9,14 +9,11 @@ import {
   isCallOf,
 } from './ir/nodes.js';
 import type { PointerType } from './ir/types.js';
-import { assignedIn, expressionsOf, forEachStatement, someNode } from './ir/walk.js';
+import { assignedIn, expressionsOf, forEachStatement, rootOf, someNode } from './ir/walk.js';
 import { pathOf } from './outside/names.js';
 import type { CaptureType, Race } from './signature.js';
 import { Refusal } from './source.js';
 import { Shapes } from './vector/shapes.js';
-
-const rootOf = (pointer: Expression): Expression =>
-  pointer.op === 'cast' ? rootOf(pointer.args[0] as Expression) : pointer;
 
 /** What differs between work-groups, though not within one. */
 const differsBetweenGroups = (node: Expression): boolean =>

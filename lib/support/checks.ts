@@ -26,6 +26,14 @@ export function checkFunction<T>(value: T, subject: string): T {
   return value;
 }
 
+/** For what a callback returned that must do all its work before it returns. */
+export function refuseAsync(result: unknown, message: string): void {
+  if (!(result instanceof Promise)) return;
+  // The rest of the callback may fail as well, and one error is enough.
+  result.catch(() => undefined);
+  throw new SyclError('invalid', message);
+}
+
 export function checkChoice<T extends string>(value: unknown, choices: readonly T[], subject: string): T {
   if (!choices.includes(value as T)) throw mismatch('invalid', subject, `one of ${quoteAll(choices)}`, value);
   return value as T;

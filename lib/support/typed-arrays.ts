@@ -97,6 +97,9 @@ export const bufferOf = (array: HostArray): ArrayBuffer => bufferGetter.call(typ
 export const byteOffsetOf = (array: HostArray): number => byteOffsetGetter.call(typedArrayOf(array));
 export const byteLengthOf = (array: HostArray): number => byteLengthGetter.call(typedArrayOf(array));
 
+export const byteViewOf = (array: HostArray): Uint8Array<ArrayBuffer> =>
+  new Uint8Array(bufferOf(array), byteOffsetOf(array), byteLengthOf(array));
+
 /** Undefined for anything but a typed array or an array of structs. */
 export function elementTypeOf(value: unknown): ElementType | undefined {
   return elementTypes.get(tagGetter.call(value)) ?? structTypes.get(structArrayParts(value)?.type as object);

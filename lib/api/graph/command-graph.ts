@@ -4,7 +4,7 @@ import { openUsm, usmViewOf } from '../../runtime/memory/allocation.js';
 import { openBuffer } from '../../runtime/memory/buffer-view.js';
 import { type Temporary, stepOf } from '../../runtime/submit/graph-node.js';
 import { openQueue } from '../../runtime/submit/queue-state.js';
-import { checkFlag, checkFunction, checkOptions, internal } from '../../support/checks.js';
+import { checkFlag, checkFunction, checkOptions, internal, refuseAsync } from '../../support/checks.js';
 import { SyclError, mismatch } from '../../support/errors.js';
 import { showAs } from '../../support/inspect.js';
 import type { HostArray } from '../../support/typed-arrays.js';
@@ -57,12 +57,8 @@ export class CommandGraph {
     const { length } = this.#recording.nodes;
     this.beginRecording();
     try {
-      const result: unknown = callback();
-      if (!(result instanceof Promise)) return;
-      // One error is enough.
-      result.catch(() => undefined);
-      throw new SyclError(
-        'invalid',
+      refuseAsync(
+        callback(),
         'The callback of record must not be async. Await first, or use beginRecording and endRecording.',
       );
     } catch (error) {

@@ -13,7 +13,14 @@ import { CommandGroup } from '../../runtime/submit/command-group.js';
 import { reportQueue } from '../../runtime/submit/delivery.js';
 import { QueueState } from '../../runtime/submit/queue-state.js';
 import { recordingError } from '../../runtime/submit/recording.js';
-import { checkFlag, checkFunction, checkOptions, internal, isPlainObject } from '../../support/checks.js';
+import {
+  checkFlag,
+  checkFunction,
+  checkOptions,
+  internal,
+  isPlainObject,
+  refuseAsync,
+} from '../../support/checks.js';
 import { SyclError, mismatch } from '../../support/errors.js';
 import { attachState } from '../../support/hidden-state.js';
 import { showAs } from '../../support/inspect.js';
@@ -126,13 +133,7 @@ function create(first: unknown, second: unknown): [QueueState, Context] {
 
 function callWithHandler(describe: (handler: Handler) => void, group: CommandGroup): void {
   const result: unknown = describe(new Handler(internal, group));
-  if (!(result instanceof Promise)) return;
-  // The rest of it will fail on the closed handler, and one error is enough.
-  result.catch(() => undefined);
-  throw new SyclError(
-    'invalid',
-    'The callback of submit must not be async. Await first, or use a host task.',
-  );
+  refuseAsync(result, 'The callback of submit must not be async. Await first, or use a host task.');
 }
 
 /** As in SYCL, a shortcut requires the placeholder accessors among its operands. */

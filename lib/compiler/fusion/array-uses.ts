@@ -1,7 +1,7 @@
 // Finds every use of a kernel's arrays in its IR.
 import type { Expression, Statement } from '../ir/nodes.js';
 import type { PointerType } from '../ir/types.js';
-import { blocksOf, expressionsOf, someStatement } from '../ir/walk.js';
+import { blocksOf, expressionsOf, rootOf, someStatement } from '../ir/walk.js';
 
 export interface ArrayUse {
   /** The parameter. */
@@ -12,9 +12,6 @@ export interface ArrayUse {
   /** Every work-item comes here. */
   readonly isCertain: boolean;
 }
-
-export const rootOf = (pointer: Expression): Expression =>
-  pointer.op === 'cast' ? rootOf(pointer.args[0] as Expression) : pointer;
 
 /** In the order in which a work-item meets them. */
 export function arrayUsesIn(body: readonly Statement[], isArray: (node: Expression) => boolean): ArrayUse[] {

@@ -1,16 +1,7 @@
 // Finds the counters of loops with constant bounds, such as one over a vector's components.
 import { type Expression, type Statement, type StatementOf, constantOf } from '../ir/nodes.js';
 import type { Interval } from '../ir/types.js';
-import { expressionsOf, forEachStatement, forEachVariable, variablesIn } from '../ir/walk.js';
-
-function countUses(body: readonly Statement[]): Map<Expression, number> {
-  const counts = new Map<Expression, number>();
-  forEachStatement(body, (statement) => {
-    for (const expression of expressionsOf(statement))
-      forEachVariable(expression, (each) => counts.set(each, (counts.get(each) ?? 0) + 1));
-  });
-  return counts;
-}
+import { countReads, forEachStatement, variablesIn } from '../ir/walk.js';
 
 /** For a loop that starts with `if (!(counter < constant)) break`, or the same with `<=`. */
 function guardOf({ body: [first] }: StatementOf<'loop'>): { counter: Expression; high: number } | undefined {
@@ -31,7 +22,7 @@ export function countersIn(body: readonly Statement[]): Map<Expression, Interval
     if (statement.op === 'assign' && !assignments.get(statement.variable)?.push(statement))
       assignments.set(statement.variable, [statement]);
   });
-  const uses = countUses(body);
+  const reads = countReads(body);
   const counters = new Map<Expression, Interval>();
   for (const loop of loops) {
     const guard = guardOf(loop);
@@ -48,7 +39,12 @@ export function countersIn(body: readonly Statement[]): Map<Expression, Interval
     const stepAt = loop.body.indexOf(step);
     const isLast = stepAt >= 0 && !variablesIn(loop.body.slice(stepAt + 1)).has(step.variable);
     const low = constantOf(start.value);
-    if (rises && isLast && low <= high && countUses(loop.body).get(counter) === uses.get(counter))
+    if (
+      rises &&
+      isLast &&
+      low <= high &&
+      countReads(loop.body).get(step.variable) === reads.get(step.variable)
+    )
       counters.set(counter, { low, high });
   }
   return counters;

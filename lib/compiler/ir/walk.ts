@@ -21,6 +21,10 @@ export function forEachVariable(expression: Expression, visit: (variable: Variab
   else for (const operand of expression.args) forEachVariable(operand, visit);
 }
 
+/** A pointer without its casts. */
+export const rootOf = (pointer: Expression): Expression =>
+  pointer.op === 'cast' ? rootOf(pointer.args[0] as Expression) : pointer;
+
 export function someNode(node: Expression, test: (node: Expression) => boolean): boolean {
   if (test(node)) return true;
   for (const operand of node.args) if (someNode(operand, test)) return true;
@@ -57,6 +61,15 @@ export function variablesIn(block: readonly Statement[]): Set<Variable> {
     if (statement.op === 'assign') add(statement.variable);
   });
   return variables;
+}
+
+export function countReads(statements: readonly Statement[]): Map<Variable, number> {
+  const counts = new Map<Variable, number>();
+  forEachStatement(statements, (statement) => {
+    for (const node of expressionsOf(statement))
+      forEachVariable(node, (read) => counts.set(read, (counts.get(read) ?? 0) + 1));
+  });
+  return counts;
 }
 
 export function assignedIn(statements: readonly Statement[]): Set<Variable> {

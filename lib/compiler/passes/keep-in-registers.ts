@@ -1,6 +1,6 @@
 // Turns the elements of a fused kernel's temporaries into variables. The runtime has shown that each element belongs to
 // one work-item, and that nothing else needs it.
-import { type ArrayUse, arrayUsesIn, rootOf } from '../fusion/array-uses.js';
+import { type ArrayUse, arrayUsesIn } from '../fusion/array-uses.js';
 import { Polynomials } from '../fusion/polynomials.js';
 import {
   type Expression,
@@ -82,7 +82,7 @@ export function keepInRegisters(
       .filter((pointer) => !inMemory.has(pointer))
       .flatMap((pointer) => [
         ...variablesFor(
-          uses.filter((use) => rootOf(use.pointer) === pointer),
+          uses.filter((use) => use.pointer === pointer),
           polynomials,
         ),
       ]),

@@ -1,9 +1,8 @@
 // Hides from the driver's compiler what a fused kernel stores. It could otherwise fuse one member's product with the
 // next one's sum, or work out a function of a constant itself, and round as the separate kernels do not.
-import { rootOf } from '../fusion/array-uses.js';
 import { type Expression, type Statement, binary, cast, reinterpret } from '../ir/nodes.js';
 import { type ValueType, bitsTypeOf, isFloating } from '../ir/types.js';
-import { forEachStatement, someNode } from '../ir/walk.js';
+import { forEachStatement, someNode, rootOf } from '../ir/walk.js';
 
 function sealed(value: Expression, zero: Expression): Expression {
   if (!isFloating(value.type)) return binary('^', value, cast(value.type, zero));

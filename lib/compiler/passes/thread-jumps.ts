@@ -12,14 +12,7 @@ import {
   leave,
 } from '../ir/nodes.js';
 import { isFloating } from '../ir/types.js';
-import {
-  blocksOf,
-  expressionsOf,
-  forEachStatement,
-  forEachVariable,
-  someNode,
-  someStatement,
-} from '../ir/walk.js';
+import { blocksOf, countReads, someNode, someStatement } from '../ir/walk.js';
 import { tidy } from './tidy.js';
 
 /** The variables that hold a constant. */
@@ -52,15 +45,6 @@ function note(constants: Constants, { variable: target, value }: StatementOf<'as
   const known = valueOf(value, constants);
   if (Number.isNaN(known)) constants.delete(target);
   else constants.set(target, known);
-}
-
-function countReads(statements: readonly Statement[]): Map<Variable, number> {
-  const counts = new Map<Variable, number>();
-  forEachStatement(statements, (statement) => {
-    for (const node of expressionsOf(statement))
-      forEachVariable(node, (read) => counts.set(read, (counts.get(read) ?? 0) + 1));
-  });
-  return counts;
 }
 
 /** What follows a block: some copies of its results, and a branch. */

@@ -29,6 +29,8 @@ export const decoration = {
 } as const;
 /** The last operand of a linkage decoration. */
 export const importLinkage = 1;
+/** The storage class of built-ins. */
+export const inputStorage = 1;
 
 const magic = 0x07230203;
 export const headerWords = 5;

@@ -1,18 +1,17 @@
 // A part of a graph that is one command: steps that follow each other on one device, or one step on the host.
-import { CommandList, type Operation } from '../../backend/operations.js';
+import { CommandList } from '../../backend/operations.js';
 import type { Command } from '../../graph/command.js';
 import type { CommandDescription, HostWork } from '../../graph/description.js';
 import type { SubmittedAccess } from '../../graph/submit.js';
 import { SyclError, messageOf, withContext } from '../../support/errors.js';
 import type { Resource } from '../../support/resource.js';
-import { CommandGroup } from '../submit/command-group.js';
+import { CommandGroup, marker } from '../submit/command-group.js';
 import { type PlanStep, titleOf } from '../submit/graph-node.js';
 import type { QueueState } from '../submit/queue-state.js';
 import { Claims, type Placement } from './claims.js';
 import { holdingList } from './holding.js';
 import { snapshotOf } from './snapshot.js';
 
-const marker: Operation = { kind: 'marker' };
 const mostNames = 4;
 
 /** A step with its description, unless each execution needs its own. */
@@ -27,7 +26,7 @@ export interface Submission {
 }
 
 /** Nodes count from 1. */
-export function labelOf({ nodes }: PlanStep): string {
+function labelOf({ nodes }: PlanStep): string {
   const [first] = nodes;
   if (nodes.length === 1) return `Node ${first.index + 1} (${titleOf(first)})`;
   return `Nodes ${first.index + 1} to ${first.index + nodes.length} (${nodes.map(titleOf).join(', ')})`;

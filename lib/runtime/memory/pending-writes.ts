@@ -2,7 +2,7 @@
 // must still show what earlier commands write to it.
 import { blockers } from '../../graph/scheduler.js';
 import { Resource } from '../../support/resource.js';
-import { type HostArray, bufferOf, byteLengthOf, byteOffsetOf } from '../../support/typed-arrays.js';
+import { type HostArray, bufferOf, byteViewOf } from '../../support/typed-arrays.js';
 
 /** By ArrayBuffer: how many kernels, copies and fills have yet to write to it. */
 const writers = new WeakMap<object, number>();
@@ -35,7 +35,7 @@ export const awaitsWrite = (array: HostArray): boolean => Boolean(writers.get(bu
 /** The array itself if a command has yet to write to it. */
 export function copyAtSubmit(array: HostArray, hold: (resource: Resource) => void): HostArray {
   if (awaitsWrite(array)) return array;
-  const bytes = new Uint8Array(bufferOf(array), byteOffsetOf(array), byteLengthOf(array));
+  const bytes = byteViewOf(array);
   // A short array would otherwise lie on V8's heap.
   const copy = new Uint8Array(new ArrayBuffer(bytes.length));
   copy.set(bytes);

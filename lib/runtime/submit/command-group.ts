@@ -19,7 +19,7 @@ import type { Requirement } from '../memory/requirement.js';
 import type { QueueState } from './queue-state.js';
 import { Recorded, type Recorder, refuseRecorded } from './recording.js';
 
-const marker: Operation = { kind: 'marker' };
+export const marker: Operation = { kind: 'marker' };
 
 /** A command under construction. Actions fill in the public fields, which become its description and dependencies. */
 export class CommandGroup implements Partial<CommandDescription>, Dependencies {

@@ -22,7 +22,7 @@ function stringized(tokens: readonly Token[]): string {
 }
 
 /** The index of the bracket that closes the one at `start`. */
-export function closingBracket(tokens: readonly Token[], start: number): number {
+function closingBracket(tokens: readonly Token[], start: number): number {
   let depth = 0;
   for (let at = start; at < tokens.length; at++) {
     const { text } = tokens[at] as Token;

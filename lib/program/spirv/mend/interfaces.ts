@@ -1,8 +1,7 @@
 // An entry point must list the built-ins that it uses, and from SPIR-V 1.4 on all its global variables.
-import { op } from '../instructions.js';
+import { inputStorage, op } from '../instructions.js';
 import { type Listing, endOfText, operand } from '../listing.js';
 
-const inputStorage = 1;
 const refersToOthers = new Set<number>([
   op.variable,
   op.constantComposite,

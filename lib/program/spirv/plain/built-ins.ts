@@ -1,9 +1,8 @@
 // DPC++ keeps a built-in such as the global id in global memory, and reads a lane through a cast pointer. To other
 // readers a built-in is no memory: it is an input, which is loaded whole.
-import { decoration, op } from '../instructions.js';
+import { decoration, inputStorage, op } from '../instructions.js';
 import { type Instruction, type Listing, isAnnotation, operand } from '../listing.js';
 
-const inputStorage = 1;
 const casts = new Set<number>([op.bitcast, op.ptrCastToGeneric]);
 const pointerSteps = new Set<number>([op.ptrAccessChain, op.inBoundsPtrAccessChain]);
 
