@@ -7,6 +7,7 @@
     {
       'target_name': 'sycl_node',
       'sources': [
+        'native/addon/backing_store.cc',
         'native/addon/commands.cc',
         'native/addon/images.cc',
         'native/addon/interop.cc',
@@ -45,6 +46,7 @@
         'native/opencl/program.cc',
         'native/opencl/queue.cc',
         'native/opencl/replay.cc',
+        'native/support/delay_load.cc',
         'native/support/exit.cc',
         'native/support/library.cc',
         'native/support/signals.cc',

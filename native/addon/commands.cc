@@ -108,10 +108,15 @@ Napi::Value waitBriefly(const Call& call) {
   PendingEvent& pending = eventOf(call);
   if (!pending.ended) {
     pending.ended = std::make_shared<Latch>();
-    pending.context->watchEvent(pending.event, [latch = pending.ended] { latch->set(); });
+    try {
+      pending.context->watchEvent(pending.event, [latch = pending.ended] { latch->set(); });
+    } catch (const DriverError&) {
+      pending.isWatched = false;
+    }
   }
-  const bool hasEnded = pending.ended->waitFor(std::chrono::milliseconds(20)) ||
-                        pending.context->eventStatus(pending.event) <= Status::complete;
+  const auto patience = std::chrono::milliseconds(pending.isWatched ? 20 : 1);
+  const bool hasEnded =
+      pending.ended->waitFor(patience) || pending.context->eventStatus(pending.event) <= Status::complete;
   return Napi::Boolean::New(call.env, hasEnded);
 }
 

@@ -12,6 +12,9 @@ struct Environment {
   std::unique_ptr<Tables> tables = std::make_unique<Tables>();
   Ref<Mailbox> mailbox = std::make_shared<Mailbox>();
 
+  // Shared by each pin that holds only an address. Those bytes end with this environment.
+  const std::shared_ptr<void> loans = std::make_shared<char>();
+
   // Where JavaScript writes a command before it calls enqueue or runOnHost.
   Napi::Reference<Napi::Float64Array> block;
   const double* words = nullptr;

@@ -1,23 +1,16 @@
 // Bindings that hand JavaScript's memory to drivers, and drivers' memory to JavaScript.
+#include <algorithm>
+#include <cstdlib>
+
 #ifdef __linux__
 #include <sys/mman.h>
 #endif
 
-#include "../support/library.h"
+#include "backing_store.h"
 #include "environment.h"
 
 namespace sycl_node {
 namespace {
-
-// Node-API cannot keep an ArrayBuffer's bytes alive once it is transferred or its worker ends.
-// V8's ArrayBuffer::GetBackingStore() can. It is looked up by name, so one binary serves every Node.
-using GetBackingStore = std::shared_ptr<void> (*)(napi_value);
-
-GetBackingStore findGetBackingStore() {
-  static const auto function =
-      reinterpret_cast<GetBackingStore>(findProcessSymbol("_ZN2v811ArrayBuffer15GetBackingStoreEv"));
-  return function;
-}
 
 class HostMemory final : public Memory {
  public:
@@ -36,7 +29,7 @@ class Exposure final : public Tagged<Kind::exposure> {
 };
 
 Napi::Value canHoldStores(const Call& call) {
-  return Napi::Boolean::New(call.env, findGetBackingStore() != nullptr);
+  return Napi::Boolean::New(call.env, canHoldBackingStores());
 }
 
 Napi::Value pin(const Call& call) {
@@ -45,13 +38,20 @@ Napi::Value pin(const Call& call) {
   if (napi_get_typedarray_info(call.env, call[0], nullptr, nullptr, &address, &buffer, nullptr) != napi_ok) {
     throw Napi::Error::New(call.env);
   }
-  auto store = call.flag(2) ? findGetBackingStore()(buffer) : nullptr;
+  auto store = call.flag(2) ? holdBackingStore(buffer) : call.state.loans;
   return call.handle(std::make_shared<HostMemory>(address, call.size(1), std::move(store)));
 }
 
 Napi::Value allocate(const Call& call) {
   const auto storage = static_cast<Storage>(call.size(1));
   return call.handle(call.object<Context>(0).allocate(storage, call.size(2), call.object<Device>(3)));
+}
+
+Napi::Value allocateOnHost(const Call& call) {
+  const size_t size = call.size(0);
+  const std::shared_ptr<void> bytes(std::calloc(std::max<size_t>(size, 1), 1), std::free);
+  if (!bytes) throw std::runtime_error("The host cannot allocate " + std::to_string(size) + " bytes");
+  return call.handle(std::make_shared<HostMemory>(bytes.get(), size, bytes));
 }
 
 Napi::Value share(const Call& call) {
@@ -113,6 +113,7 @@ void bindMemory(Exports& exports) {
   exports.add<canHoldStores>("canHoldStores");
   exports.add<pin>("pin");
   exports.add<allocate>("allocate");
+  exports.add<allocateOnHost>("allocateOnHost");
   exports.add<share>("share");
   exports.add<slice>("slice");
   exports.add<expose>("expose");

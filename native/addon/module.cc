@@ -7,15 +7,21 @@
 namespace sycl_node {
 namespace {
 
+void waitForCommands(Tables& tables) {
+  tables.events.forEach([](PendingEvent& pending) { pending.context->waitForEvent(pending.event); });
+}
+
 // A worker can end with commands running. Its tables then go to a thread that waits for them,
 // so that ending takes no time and the driver keeps its memory.
 void endEnvironment(Environment* ended) {
   const std::unique_ptr<Environment> state(ended);
   state->mailbox->close();
   guardExit();
+  // The engine frees its ArrayBuffers after this returns.
+  if (state->loans.use_count() > 1) waitForCommands(*state->tables);
   if (state->tables->events.empty()) return;
   std::thread([tables = std::move(state->tables), busy = BusyMark()]() mutable {
-    tables->events.forEach([](PendingEvent& pending) { pending.context->waitForEvent(pending.event); });
+    waitForCommands(*tables);
     tables.reset();
   }).detach();
 }
@@ -39,6 +45,9 @@ Napi::Value start(const Napi::CallbackInfo& info) {
   // Hooks run newest first, so the mailbox closes before Node destroys its thread-safe function.
   env.AddCleanupHook(endEnvironment, owned.release());
 
+  // Under Jest, `process` is a copy that never emits 'exit'.
+  if (!needsExitCode()) guardExit();
+
   exports.add<prepareExit>("prepareExit");
   exports.add<noteExitCode>("noteExitCode");
   functions.Set("needsExitCode", needsExitCode());
@@ -56,6 +65,10 @@ Napi::Value start(const Napi::CallbackInfo& info) {
 
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   keepAddonLoaded();
+#ifdef __MINGW32__
+  // The first call of a function that is loaded with a delay can lose floating-point arguments.
+  Napi::Number::New(env, 0);
+#endif
   exports.Set("start", Napi::Function::New<start>(env));
   return exports;
 }

@@ -15,7 +15,7 @@ namespace {
 // A worker's process.env is a copy, which drivers do not see.
 void setEnvironment(const Call& call) {
 #ifdef _WIN32
-  _putenv_s(call.text(0).c_str(), call.text(1).c_str());
+  _wputenv_s(widen(call.text(0)).c_str(), widen(call.text(1)).c_str());
 #else
   setenv(call.text(0).c_str(), call.text(1).c_str(), 1);
 #endif

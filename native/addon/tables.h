@@ -64,6 +64,8 @@ class PendingEvent {
   Event event;
   // Made by the first wait that has a time limit.
   Ref<Latch> ended;
+  // False if the driver took no callback for that latch, as Wine's does not.
+  bool isWatched = true;
 };
 
 struct Tables {

@@ -30,6 +30,8 @@ std::atomic<int> expectedCode{0};
 auto& probesMutex = *new std::mutex;
 auto& probes = *new std::set<const std::function<bool()>*>;
 
+#ifndef _WIN32
+
 bool isBusy() {
   std::lock_guard lock(probesMutex);
   return marks > 0 || std::any_of(probes.begin(), probes.end(), [](auto* probe) { return (*probe)(); });
@@ -51,12 +53,10 @@ void resetStandardStreams() {
   if (auto reset = reinterpret_cast<void (*)()>(findProcessSymbol("_ZN4node10ResetStdioEv"))) return reset();
   if (auto resetTerminal = reinterpret_cast<int (*)()>(findProcessSymbol("uv_tty_reset_mode")))
     resetTerminal();
-#ifndef _WIN32
   for (int stream = 0; stream <= 2; stream++) {
     const int flags = fcntl(stream, F_GETFL);
     if (flags != -1) fcntl(stream, F_SETFL, flags & ~O_NONBLOCK);
   }
-#endif
 }
 
 void leaveIfBusy(int code, void*) {
@@ -65,6 +65,8 @@ void leaveIfBusy(int code, void*) {
   std::fflush(nullptr);
   std::_Exit(code);
 }
+
+#endif
 
 }  // namespace
 
@@ -90,7 +92,7 @@ void expectExitCode(int code) {
   expectedCode = code;
 }
 
-#ifdef SYCL_NODE_HAS_ON_EXIT
+#if defined(SYCL_NODE_HAS_ON_EXIT)
 
 bool needsExitCode() {
   return false;
@@ -104,6 +106,16 @@ void guardExit() {
   };
   thread_local AtThreadEnd atThreadEnd;
 }
+
+#elif defined(_WIN32)
+
+// Windows stops all other threads before it runs any library's handlers, so none is destroyed under a thread.
+// Ours would run after the driver's, and could wait for ever for a lock that a stopped thread holds.
+bool needsExitCode() {
+  return false;
+}
+
+void guardExit() {}
 
 #else
 

@@ -10,18 +10,28 @@ namespace sycl_node {
 
 #ifdef _WIN32
 
+std::wstring widen(const std::string& text) {
+  const int bytes = static_cast<int>(text.size());
+  std::wstring wide(text.size(), L'\0');
+  wide.resize(MultiByteToWideChar(CP_UTF8, 0, text.data(), bytes, wide.data(), bytes));
+  return wide;
+}
+
 void* openLibrary(const std::string& name, std::string& problem) {
-  HMODULE library = LoadLibraryA(name.c_str());
-  if (!library) problem = name + ": Windows error " + std::to_string(GetLastError());
-  return library;
+  HMODULE library = LoadLibraryW(widen(name).c_str());
+  if (library) return library;
+  const DWORD error = GetLastError();
+  problem = name + (error == ERROR_MOD_NOT_FOUND ? ": it, or a library that it needs, was not found"
+                                                 : ": Windows error " + std::to_string(error));
+  return nullptr;
 }
 
 void* findSymbol(void* library, const char* name) {
   return reinterpret_cast<void*>(GetProcAddress(static_cast<HMODULE>(library), name));
 }
 
-void* findProcessSymbol(const char*) {
-  return nullptr;
+void* findProcessSymbol(const char* name) {
+  return findSymbol(GetModuleHandleW(nullptr), name);
 }
 
 void* findSymbolBeside(const void*, const char*) {

@@ -5,12 +5,17 @@
 
 namespace sycl_node {
 
+#ifdef _WIN32
+// From UTF-8. Windows reads narrow strings in a code page that lacks most letters.
+std::wstring widen(const std::string& text);
+#endif
+
 // Returns null and says why in `problem` if the library cannot be opened.
 void* openLibrary(const std::string& name, std::string& problem);
 
 void* findSymbol(void* library, const char* name);
 
-// Looks in the executable and in preloaded libraries. Always null on Windows.
+// Looks in the executable and in preloaded libraries.
 void* findProcessSymbol(const char* name);
 
 // Looks in the library that holds an address. Always null on Windows.

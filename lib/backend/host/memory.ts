@@ -22,15 +22,17 @@ export class BorrowedMemory extends NativeMemory {
 
 /** This memory must not keep its buffer from being collected, until a `free` moves the bytes to a buffer of its own. */
 class UsmMemory extends PinnedMemory {
+  owner: ArrayBuffer | undefined;
+
   constructor(
     readonly exposed: WeakRef<ArrayBuffer>,
     array: TypedArray,
   ) {
-    super(array);
+    super(array, 'usm');
   }
 
   readonly detach = (buffer: ArrayBuffer): void => {
-    if (!isDetached(buffer)) this.owner = structuredClone(buffer, { transfer: [buffer] });
+    if (!isDetached(buffer)) this.owner = this.takeBytesFrom(buffer);
   };
 }
 

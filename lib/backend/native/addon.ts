@@ -44,6 +44,7 @@ export interface Addon {
   canHoldStores(): boolean;
   pin(array: ArrayBufferView, byteLength: number, holdStore: boolean): Handle;
   allocate(context: Handle, storage: number, bytes: number, device: Handle): Handle;
+  allocateOnHost(bytes: number): Handle;
   share(context: Handle, host: Handle): Handle;
   slice(memory: Handle, offset: number, bytes: number): Handle;
   expose(memory: Handle, bytes: number): [ArrayBuffer, Handle] | undefined;

@@ -70,11 +70,7 @@ export class NativeEvent implements BackendEvent {
 
   /** V8 can terminate a worker only while it runs JavaScript. */
   #waitInterruptibly(): void {
-    try {
-      while (!addon().waitBriefly(this.handle));
-    } catch {
-      // The driver takes no callback, which leaves the plain wait.
-    }
+    while (!addon().waitBriefly(this.handle));
   }
 
   watch(callback: () => void): void {

@@ -1,12 +1,17 @@
 import { contiguous, pairUp, rowsOf } from '../../support/region.js';
-import { type CopyOperation, type FillOperation, spanOver } from '../operations.js';
+import { type CopyOperation, type FillOperation, type Memory, spanOver } from '../operations.js';
 import { callDriver } from './addon.js';
 import { block } from './command-block.js';
-import { type NativeMemory, pin } from './memory.js';
+import { type NativeMemory, PinnedMemory, pin } from './memory.js';
+
+function withBytes(memory: Memory | undefined): NativeMemory {
+  if (memory instanceof PinnedMemory) memory.loan?.requireBytes();
+  return memory as NativeMemory;
+}
 
 /** Copies or fills host memory at once, with no driver. */
 export function runOnHost(operation: CopyOperation | FillOperation): void {
-  const to = operation.to.memory as NativeMemory;
+  const to = withBytes(operation.to.memory);
   const run = (write: () => void): void => {
     block.beginOnHost();
     write();
@@ -16,7 +21,7 @@ export function runOnHost(operation: CopyOperation | FillOperation): void {
     for (const row of rowsOf(operation.to.region)) run(() => block.fill(to, row, operation.pattern));
     return;
   }
-  const from = operation.from.memory as NativeMemory;
+  const from = withBytes(operation.from.memory);
   for (const [toRegion, fromRegion] of pairUp(operation.to.region, operation.from.region)) {
     run(() => block.copy(to, toRegion, from, fromRegion));
   }

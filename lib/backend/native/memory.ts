@@ -1,6 +1,8 @@
 import { type HostArray, bufferOf, byteLengthOf, typedArrayOf } from '../../support/typed-arrays.js';
 import { type HostMemory, type Memory, widestAlignment } from '../operations.js';
 import { type Handle, addon, callDriver } from './addon.js';
+import { Loan, followTransfer } from './loans.js';
+import { transfersReallocate, wrapTransfers } from './transfers.js';
 
 export class NativeMemory implements Memory {
   /** Whether it only emulates USM or an image's format. */
@@ -52,14 +54,18 @@ export function pinsOutliveBuffers(): boolean {
   return (holdsStores ??= !electron && !bun && !deno && addon().canHoldStores());
 }
 
+/** Whose bytes a pin has: an ordinary array's, those of USM that is JavaScript's memory, or some that the caller holds. */
+type Pinned = 'array' | 'usm' | 'held';
+
 export class PinnedMemory extends NativeMemory implements HostMemory {
-  /** Where a pin holds only the address: the buffer that owns the bytes. */
-  owner: ArrayBuffer | undefined;
   /** Set by `pin`, for the host device. */
   array: HostArray | undefined;
+  /** Where a pin holds only the address. */
+  readonly loan: Loan | undefined;
 
   constructor(
     array: HostArray,
+    pinned: Pinned,
     private readonly onRelease?: () => void,
   ) {
     super(
@@ -68,10 +74,20 @@ export class PinnedMemory extends NativeMemory implements HostMemory {
       ),
       true,
     );
+    if (transfersReallocate || !pinsOutliveBuffers()) wrapTransfers(followTransfer);
+    if (pinned !== 'held' && !pinsOutliveBuffers()) this.loan = Loan.take(bufferOf(array), pinned === 'usm');
+  }
+
+  /** Detaches the array's buffer, and gives the new owner of its bytes. */
+  takeBytesFrom(buffer: ArrayBuffer): ArrayBuffer {
+    const owner = structuredClone(buffer, { transfer: [buffer] });
+    this.loan?.moveTo(owner);
+    return owner;
   }
 
   override release(): void {
     super.release();
+    this.loan?.end();
     this.onRelease?.();
   }
 
@@ -81,14 +97,10 @@ export class PinnedMemory extends NativeMemory implements HostMemory {
   }
 }
 
-/** Keeps an array's bytes in place until the release, whatever happens to the array. */
-export function pin(array: HostArray, onRelease?: () => void): HostMemory {
-  const memory = new PinnedMemory(array, onRelease);
+/** Keeps an array's bytes in place until the release, whatever happens to the array. A caller that holds them, as USM, gives `releaseUsm`. */
+export function pin(array: HostArray, releaseUsm?: () => void): HostMemory {
+  const memory = new PinnedMemory(array, releaseUsm ? 'held' : 'array', releaseUsm);
   memory.array = array;
-  if (!pinsOutliveBuffers()) {
-    memory.owner = bufferOf(array);
-    process.getBuiltinModule('node:worker_threads').markAsUntransferable(memory.owner);
-  }
   return memory;
 }
 

@@ -1,15 +1,16 @@
 // Host and shared USM where the driver has none: a JavaScript array, and a buffer that mirrors it on the device.
 import { contiguous, endOf } from '../../../support/region.js';
-import { allocateArrayBuffer, arrayOver, isDetached } from '../../../support/typed-arrays.js';
+import { isDetached } from '../../../support/typed-arrays.js';
 import type { BackendEvent, SharedMemory } from '../../contract.js';
 import { type Argument, type Operation, type Parameter, Span } from '../../operations.js';
-import { type Handle, addon } from '../addon.js';
+import type { Handle } from '../addon.js';
 import { NativeEvent } from '../event.js';
-import { PinnedMemory, pinsOutliveBuffers } from '../memory.js';
+import type { PinnedMemory } from '../memory.js';
 import type { NativeQueue } from '../queue.js';
 import { replays } from '../replay/load.js';
 import { EmulatedMemory } from '../shared-memory.js';
 import { DeferredEvent, DeferredEvents, arrivalsOf } from './deferred-event.js';
+import { type HostSide, allocateHostSide } from './host-side.js';
 import { Residency, type Use } from './residency.js';
 
 /** As an operand it is copied around its command. `onDevice` is the same buffer with no such copies. */
@@ -22,6 +23,7 @@ class MirroredUsm extends EmulatedMemory {
     override readonly host: PinnedMemory,
     bytes: number,
     private readonly mirrors: Mirrors,
+    private readonly detachHost: HostSide['detach'],
   ) {
     super(onDevice.handle, onDevice.hasAddress, 0, host, onDevice.turn);
     this.residency = new Residency(onDevice, host, bytes);
@@ -34,8 +36,7 @@ class MirroredUsm extends EmulatedMemory {
   readonly detach = (buffer: ArrayBuffer): void => {
     if (isDetached(buffer)) return;
     this.#isDetached = true;
-    if (pinsOutliveBuffers()) addon().withdraw(buffer);
-    else this.host.owner = structuredClone(buffer, { transfer: [buffer] });
+    this.detachHost(buffer);
   };
 
   override release(): void {
@@ -115,11 +116,16 @@ export class Mirrors {
 
   /** `allocate` makes the driver's buffer. */
   create(allocate: () => Handle, hasAddress: boolean, bytes: number): SharedMemory {
-    const buffer = allocateArrayBuffer(bytes);
-    const onDevice = new EmulatedMemory(allocate(), hasAddress, bytes);
-    const host = new PinnedMemory(arrayOver(buffer));
-    const memory = new MirroredUsm(onDevice, host, bytes, this);
-    return { memory, buffer, needsBuffer: !pinsOutliveBuffers(), detach: memory.detach };
+    const { buffer, memory: host, needsBuffer, detach } = allocateHostSide(bytes);
+    let onDevice: EmulatedMemory;
+    try {
+      onDevice = new EmulatedMemory(allocate(), hasAddress, bytes);
+    } catch (error) {
+      host.release();
+      throw error;
+    }
+    const memory = new MirroredUsm(onDevice, host, bytes, this, detach);
+    return { memory, buffer, needsBuffer, detach: memory.detach };
   }
 
   enqueue(queue: NativeQueue, operation: Operation, waits: readonly BackendEvent[]): BackendEvent {
