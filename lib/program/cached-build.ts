@@ -92,7 +92,10 @@ export function* throughCache(
 
   const built = yield* build();
   if (built.kernels.size === 0) return built;
-  const storing = target.devices[0].quirks.has('compilesAllKernelsForBinary')
+  // On Windows the addon cannot ask PoCL where its bitcode is.
+  const storesBitcode =
+    target.devices[0].quirks.has('compilesAllKernelsForBinary') && process.platform !== 'win32';
+  const storing = storesBitcode
     ? storeBitcode(built, target, keys, flags)
     : storeBinaries(built, target, keys);
   return (yield* unlessItFails(storing)) ?? built;

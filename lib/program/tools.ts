@@ -13,10 +13,20 @@ export interface Tool {
   readonly version: number | undefined;
 }
 
+const isWindows = process.platform === 'win32';
+
+function foldersOnPath(): string[] {
+  const { PATH = '' } = process.env;
+  if (!isWindows) return PATH.split(delimiter);
+  return Array.from(PATH.matchAll(/(?:"[^"]*"|[^;])+/g), ([folder]) => folder.replaceAll('"', ''));
+}
+
 /** The copies of a tool on the PATH, oldest version first and the one without a version last. */
 export function findTools(name: string): Tool[] {
-  const pattern = new RegExp(`^${name}(?:-(\\d+))?(?:\\.exe)?$`);
-  const tools = (process.env.PATH ?? '').split(delimiter).flatMap((folder) => {
+  const versioned = `^${name}(?:-(\\d+))?`;
+  // Windows cannot start a script without an ending, such as those that MSYS2 and npm put beside a program.
+  const pattern = isWindows ? new RegExp(`${versioned}\\.exe$`, 'i') : new RegExp(`${versioned}(?:\\.exe)?$`);
+  const tools = foldersOnPath().flatMap((folder) => {
     try {
       return fs()
         .readdirSync(folder)
@@ -58,5 +68,15 @@ export function runOnFiles(
     const files = inputs.map((_, index) => join(folder, `${index}`));
     inputs.forEach((input, index) => fs().writeFileSync(files[index] as string, input));
     return step(runTool(tool, [...args, ...files], new Uint8Array(0)));
+  });
+}
+
+/** For a tool whose standard output is text on Windows, where each byte 10 would get a 13 before it. Adds `-o`. */
+export function* runForBinary(tool: Tool, args: readonly string[], input: Uint8Array): Steps<Outcome> {
+  if (!isWindows) return yield* step(runTool(tool, [...args, '-o', '-'], input));
+  return yield* inTemporaryFolder(tool, function* (folder) {
+    const file = join(folder, 'output');
+    const outcome = yield* step(runTool(tool, [...args, '-o', file], input));
+    return outcome.succeeded ? { ...outcome, output: fs().readFileSync(file) } : outcome;
   });
 }

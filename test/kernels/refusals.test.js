@@ -199,7 +199,7 @@ test('all problems are listed at once, each with its file, line and calls', (t) 
   const { message } = t.throws(() => queue.parallelFor(4, kernel), refusal('build', /for 3 reasons/));
   const file = fileURLToPath(import.meta.url);
   const lines = readFileSync(file, 'utf8').split('\n');
-  const places = [...message.matchAll(/[Aa]t (\/.*?):(\d+):(\d+)/g)];
+  const places = [...message.matchAll(/[Aa]t ((?:\/|\w:\\).*?):(\d+):(\d+)/g)];
   t.deepEqual([...new Set(places.map(([, path]) => path))], [file]);
   t.deepEqual(
     places.map(([, , line, column]) => lines[line - 1].slice(column - 1)),

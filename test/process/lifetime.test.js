@@ -252,21 +252,24 @@ testIf(/zero-copy/.test(mechanisms['shared USM']), 'zero-copy USM')(
   },
 );
 
-test('after a build and a launch, signal listeners run and WebAssembly traps are caught', async (t) => {
-  const result = await valueOf(t, async (sycl) => {
-    const interrupted = new Promise((resolve) => process.on('SIGINT', resolve));
-    const queue = new sycl.Queue();
-    const source = `kernel void fresh(global int* v) { *v = ${process.pid}; }`;
-    const bundle = await sycl.KernelBundle.fromSource(queue.context, source).build();
-    await queue.singleTask(bundle.getKernel('fresh'), [sycl.mallocShared(Int32Array, 1, queue)]).wait();
-    const { trapInWebAssembly } = await import('./test/support/trap.js');
-    const traps = [trapInWebAssembly(), trapInWebAssembly()];
-    const keepAlive = setInterval(() => {}, 1000);
-    process.kill(process.pid, 'SIGINT');
-    return [await interrupted.finally(() => clearInterval(keepAlive)), ...traps];
-  });
-  t.deepEqual(result, ['SIGINT', 'RuntimeError', 'RuntimeError']);
-});
+testIf(process.platform !== 'win32', 'signals that a process can send itself')(
+  'after a build and a launch, signal listeners run and WebAssembly traps are caught',
+  async (t) => {
+    const result = await valueOf(t, async (sycl) => {
+      const interrupted = new Promise((resolve) => process.on('SIGINT', resolve));
+      const queue = new sycl.Queue();
+      const source = `kernel void fresh(global int* v) { *v = ${process.pid}; }`;
+      const bundle = await sycl.KernelBundle.fromSource(queue.context, source).build();
+      await queue.singleTask(bundle.getKernel('fresh'), [sycl.mallocShared(Int32Array, 1, queue)]).wait();
+      const { trapInWebAssembly } = await import('./test/support/trap.js');
+      const traps = [trapInWebAssembly(), trapInWebAssembly()];
+      const keepAlive = setInterval(() => {}, 1000);
+      process.kill(process.pid, 'SIGINT');
+      return [await interrupted.finally(() => clearInterval(keepAlive)), ...traps];
+    });
+    t.deepEqual(result, ['SIGINT', 'RuntimeError', 'RuntimeError']);
+  },
+);
 
 const hugeSize = 2 ** 31 + 64;
 

@@ -6,7 +6,7 @@ import { SyclError } from '../../support/errors.js';
 import { fs, isFile } from '../../support/files.js';
 import type { PreparedSource } from '../source/prepare.js';
 import { type Steps, step } from '../steps.js';
-import { type Tool, findTools, inTemporaryFolder, runTool } from '../tools.js';
+import { type Tool, findTools, inTemporaryFolder, runForBinary, runTool } from '../tools.js';
 import { withoutExports } from './mend/decorations.js';
 import { mend } from './mend/index.js';
 import { SpirvModule } from './module.js';
@@ -92,7 +92,6 @@ function* withClang(
   if (version === 15 || version === 16) compiling.push('-Xclang', '-no-opaque-pointers');
   // The type names are what tells signed parameters from unsigned ones.
   const translating = ['--spirv-max-version=1.2', '--preserve-ocl-kernel-arg-type-metadata-through-string'];
-  const piped = ['-o', '-', '-'];
   const text = new TextEncoder().encode(source.text);
 
   const markAndFinish: Finish = (bytes) => finish(version <= 16 ? markTypedPointers(bytes) : bytes);
@@ -101,10 +100,10 @@ function* withClang(
   function* compileWith(more: readonly string[]): Steps<{ module: SpirvModule; log: string }> {
     let problem: unknown;
     for (const optimizing of [[], ['-Xclang', '-disable-llvm-passes']]) {
-      const args = [...compiling, ...optimizing, ...flags, ...more, ...piped];
+      const args = [...compiling, ...optimizing, ...flags, ...more, '-o', '-', '-'];
       const bitcode = yield* step(runTool(clang, args, text));
       if (!bitcode.succeeded) throw compileError(source, bitcode.messages);
-      const translated = yield* step(runTool(translator, [...translating, ...piped], bitcode.output));
+      const translated = yield* runForBinary(translator, [...translating, '-'], bitcode.output);
       try {
         if (!translated.succeeded) throw compileError(source, translated.messages);
         return { module: yield* finished(source, translated.output, markAndFinish), log: bitcode.messages };

@@ -15,7 +15,10 @@ export interface HostSide {
 // These are apart from their callers, so that their closures do not hold the buffer.
 const withdrawing = (exposure?: Handle) => (buffer: ArrayBuffer) => addon().withdraw(buffer, exposure);
 const movingBytesTo = (memory: PinnedMemory) => (buffer: ArrayBuffer) => void memory.takeBytesFrom(buffer);
-const releasing = (...handles: Handle[]) => () => handles.forEach((handle) => addon().release(handle));
+const releasing =
+  (...handles: Handle[]) =>
+  () =>
+    handles.forEach((handle) => addon().release(handle));
 
 /** Bytes of the addon's own outlive any transfer. Undefined where the runtime refuses a buffer over them. */
 function inAddon(bytes: number): HostSide | undefined {
