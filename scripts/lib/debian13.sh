@@ -35,13 +35,7 @@ make_debian13_root() {
   echo "${debian13_packages[*]}" | as_root tee "$root/.packages" >/dev/null
 }
 
-need_debian13_root() {
-  mkdir -p "$(cache_folder)"
-  (
-    flock 9
-    make_debian13_root
-  ) 9>"$(cache_folder)/debian13.lock"
-}
+need_debian13_root() { with_lock "$(debian13_root)" make_debian13_root; }
 
 # in_chroot ROOT COMMAND... runs as the caller, in the current folder, with the caller's environment.
 in_chroot() {

@@ -8,13 +8,29 @@ fail() {
   exit 1
 }
 
+# Shows a command's output only if it fails.
+quietly() {
+  local output
+  output=$("$@" 2>&1) || fail "$output"
+}
+
+# sudo may be installed, and still not be for this user. It can ask for a password only at a terminal.
+can_be_root() {
+  [ "$(id -u)" != 0 ] || return 0
+  if [ -z "${has_sudo:-}" ]; then
+    has_sudo=no
+    if command -v sudo >/dev/null && { sudo -n true 2>/dev/null || { [ -t 0 ] && sudo -v; }; }; then has_sudo=yes; fi
+  fi
+  [ "$has_sudo" = yes ]
+}
+
 as_root() {
   if [ "$(id -u)" = 0 ]; then
     "$@"
-  elif command -v sudo >/dev/null; then
+  elif can_be_root; then
     sudo "$@"
   else
-    fail "This step needs root, and sudo is not installed. As root, run: $*"
+    fail "This step needs root. As root, run: $*"
   fi
 }
 
@@ -23,7 +39,7 @@ has_apt() { command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; }
 has_package() { dpkg-query -W -f '${db:Status-Status}\n' "$1" 2>/dev/null | grep -qx installed; }
 
 refresh_package_lists() {
-  [ -z "${package_lists_fresh:-}" ] || return 0
+  [ -z "${package_lists_fresh:-}" ] && can_be_root || return 0
   # One unreachable third-party source must not stop an install that the others can serve.
   as_root apt-get update -qq >&2 || say 'Some package lists could not be refreshed.'
   package_lists_fresh=yes
@@ -38,15 +54,39 @@ apt_offers() {
 
 has_header() { echo "#include <$1>" | c++ -E -DCL_TARGET_OPENCL_VERSION=300 - >/dev/null 2>&1; }
 
+# What could not be installed.
+wanted_purposes=()
+wanted_packages=()
+
+ask_for_wanted() {
+  [ ${#wanted_packages[@]} -gt 0 ] || return 0
+  say 'These are missing, and this script cannot install them:'
+  printf '  %s\n' "${wanted_purposes[@]}" >&2
+  say 'On Debian or Ubuntu, run this as root, and then this script again:'
+  fail "  apt-get update && apt-get install --no-install-recommends ${wanted_packages[*]}"
+}
+
+# need_all FUNCTION... asks once for all that those functions could not install.
+need_all() {
+  local need asks_later=yes
+  for need in "$@"; do "$need"; done
+  ask_for_wanted
+}
+
 # need_packages PURPOSE PACKAGE...
 need_packages() {
   local purpose=$1 package missing=()
   shift
-  has_apt || fail "Please install $purpose (on Debian and Ubuntu: $*), then run this again."
   for package in "$@"; do
     has_package "$package" || missing+=("$package")
   done
   [ ${#missing[@]} -gt 0 ] || return 0
+  if ! has_apt || ! can_be_root; then
+    wanted_purposes+=("$purpose")
+    wanted_packages+=("${missing[@]}")
+    [ -n "${asks_later:-}" ] || ask_for_wanted
+    return 0
+  fi
   say "Installing system packages for $purpose: ${missing[*]}"
   refresh_package_lists
   as_root env DEBIAN_FRONTEND=noninteractive \
@@ -60,3 +100,12 @@ need_command() {
 
 # Downloads and tools that outlive a checkout.
 cache_folder() { printf '%s\n' "${XDG_CACHE_HOME:-$HOME/.cache}/sycl-node-dev"; }
+
+# with_lock FOLDER COMMAND... keeps two jobs from filling one folder at a time.
+with_lock() {
+  mkdir -p "$(dirname "$1")"
+  (
+    flock 9
+    "${@:2}" 9>&-
+  ) 9>"$1.lock"
+}

@@ -32,8 +32,8 @@ need_toolchain() {
   need_command c++ 'a C++ compiler' g++
   need_command make make make
   need_command python3 Python python3
-  # Older releases have no such package, and can still build the rest.
-  if ! has_header level_zero/ze_api.h && apt_offers libze-dev; then
+  # The rest can be built without these, and older releases have no such package.
+  if ! has_header level_zero/ze_api.h && can_be_root && apt_offers libze-dev; then
     need_packages 'the Level Zero headers' libze-dev
   fi
 }
@@ -64,22 +64,24 @@ when_changed() {
   touch "$stamp"
 }
 
-# Shows a command's output only if it fails.
-quietly() {
-  local output
-  output=$("$@" 2>&1) || fail "$output"
-}
-
 # A folder in which to build the addon another way. SYCL_NODE_PREBUILD makes node-gyp-build look there.
 copy_addon_sources() {
   rm -rf "$1" && mkdir "$1" && cp -r native binding.gyp CMakeLists.txt package.json "$1" &&
     ln -s ../node_modules "$1/node_modules"
 }
 
+install_driver() { need_packages 'an OpenCL driver (PoCL, which runs on the CPU)' pocl-opencl-icd ocl-icd-libopencl1; }
+
 need_driver() {
   env -u ONEAPI_DEVICE_SELECTOR node dist/cli.js ls >/dev/null 2>&1 && return
-  need_packages 'an OpenCL driver (PoCL, which runs on the CPU)' pocl-opencl-icd ocl-icd-libopencl1
+  install_driver
   node dist/cli.js ls >/dev/null
+}
+
+# Only the addon can tell whether there is a driver. If the user must be asked for other things first, a guess
+# saves asking twice.
+want_driver_too() {
+  [ ${#wanted_packages[@]} = 0 ] || compgen -G "${OCL_ICD_VENDORS:-/etc/OpenCL/vendors}/*.icd" >/dev/null || install_driver
 }
 
 # The addon needs none, but the tests' drivers and the benchmarks' peers do.
@@ -91,12 +93,17 @@ need_clblast() {
   node -e 'require("koffi").load("libclblast.so.1")' 2>/dev/null || need_packages 'the CLBlast example' libclblast1
 }
 
-set_up() {
+# set_up_library [FUNCTION...] also calls those `need_` functions, before anything slow is done.
+set_up_library() {
   need_node
-  need_toolchain
   use_local_node_headers
   when_changed node_modules/.installed package-lock.json -- npm ci --ignore-scripts
-  when_changed build/.built native binding.gyp -- npx node-gyp rebuild --jobs max
+  need_all need_toolchain "$@"
   when_changed dist/.built lib tsconfig.json scripts/build-lib.js scripts/lib/entry-points.js -- npm run build:lib
+}
+
+set_up() {
+  set_up_library "$@" want_driver_too
+  when_changed build/.built native binding.gyp -- npx node-gyp rebuild --jobs max
   need_driver
 }

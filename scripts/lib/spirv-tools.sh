@@ -12,5 +12,7 @@ need_spirv_tools() {
     refresh_package_lists
     version=$(apt-cache pkgnames llvm-spirv- | sed -n 's/^llvm-spirv\(-[0-9]*\)$/\1/p' | sort -V | tail -n 1)
   fi
-  need_packages 'compiling to SPIR-V' "clang${version:-}" "llvm-spirv${version:-}"
+  # With no package lists to ask, this is a release that Debian 12 and Ubuntu 24.04 both have.
+  version=${version:--15}
+  need_packages 'compiling to SPIR-V' "clang$version" "llvm-spirv$version"
 }
