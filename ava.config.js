@@ -20,8 +20,27 @@ if (!process.env.IMITATED_VENDOR) leftOut.push('!test/imitation/**');
 // These need `scripts/with-driver intel-…`.
 if (!process.env.INTEL_CAPTURE_LIBRARIES) leftOut.push('!test/intel/**');
 
+// The others need a C compiler, clang, a native module for Linux, or calls that Wine's OpenCL lacks.
+const underWine = [
+  'windows/*',
+  'api/!(extra-arguments|interop|offsets)',
+  'graph/copied-usm',
+  'process/{cli,host-arrays,lifetime}',
+  'program/building',
+  'kernels/{closures,refusals}',
+  'command-graphs/recording',
+];
+
+function chosenFiles() {
+  if (process.platform === 'win32') return underWine.map((name) => `test/${name}.test.js`);
+  return [
+    isOnHost ? 'test/{algorithms,command-graphs,kernels}/*.test.js' : 'test/**/*.test.js',
+    '!test/windows/**',
+  ];
+}
+
 export default {
-  files: [isOnHost ? 'test/{algorithms,command-graphs,kernels}/*.test.js' : 'test/**/*.test.js', ...leftOut],
+  files: [...chosenFiles(), ...leftOut],
   // Each file gets a process, and its tests take turns: traces and the collector are shared by a thread.
   workerThreads: false,
   serial: true,

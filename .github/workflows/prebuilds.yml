@@ -1,4 +1,4 @@
-# Builds the addon for each platform, tries it on the host device, and packs all of them into one tarball.
+# Builds the addon for each platform, tries it there on the host device, and packs all of them into one tarball.
 name: Prebuilds
 
 on:
@@ -10,16 +10,27 @@ permissions:
   contents: read
 
 jobs:
-  prebuild:
+  cross-build:
+    runs-on: ubuntu-24.04
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
+      - uses: mamba-org/setup-micromamba@v2
+      # This checks each prebuild's backends, and what it needs of its system.
+      - run: scripts/pack --all
+      - uses: actions/upload-artifact@v4
+        with:
+          name: prebuilds-cross-built
+          path: build-package/prebuilds
+
+  macos:
     strategy:
       fail-fast: false
       matrix:
-        # The oldest Linux runners, so that the addon needs no newer C library than it must.
-        os: [ubuntu-22.04, ubuntu-22.04-arm, macos-14, windows-2022]
+        os: [macos-15, macos-15-intel]
     runs-on: ${{ matrix.os }}
-    defaults:
-      run:
-        shell: bash
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
@@ -31,22 +42,17 @@ jobs:
           git clone --depth 1 --branch v1.17.45 https://github.com/oneapi-src/level-zero "$RUNNER_TEMP/level-zero"
           cp -r "$RUNNER_TEMP/level-zero/include" "$RUNNER_TEMP/include/level_zero"
       - run: npm ci --ignore-scripts
-      - run: npm run build:lib
       - run: npm run build:prebuild
         env:
           CPATH: ${{ runner.temp }}/include
-          CL: /I${{ runner.temp }}/include
-      - run: node test/package/esm.mjs
-        env:
-          ONEAPI_DEVICE_SELECTOR: 'host:*'
       - uses: actions/upload-artifact@v4
         with:
           name: prebuilds-${{ matrix.os }}
           path: prebuilds
 
   pack:
-    needs: prebuild
-    runs-on: ubuntu-22.04
+    needs: [cross-build, macos]
+    runs-on: ubuntu-24.04
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
@@ -55,10 +61,41 @@ jobs:
       - uses: actions/download-artifact@v4
         with:
           path: prebuilds
+          pattern: prebuilds-*
           merge-multiple: true
+      - run: node scripts/check-backends.js prebuilds/{linux-x64,linux-arm64,win32-x64,darwin-x64,darwin-arm64}/*.node
       - run: npm ci --ignore-scripts
       - run: npm pack
       - uses: actions/upload-artifact@v4
         with:
           name: package
           path: '*.tgz'
+
+  try:
+    needs: pack
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-22.04, ubuntu-22.04-arm, macos-15, macos-15-intel, windows-2022]
+        node: [20, 22, 24]
+    runs-on: ${{ matrix.os }}
+    defaults:
+      run:
+        shell: bash
+        working-directory: test/package
+    env:
+      ONEAPI_DEVICE_SELECTOR: 'host:*'
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: ${{ matrix.node }}
+      - uses: actions/download-artifact@v4
+        with:
+          name: package
+          path: test/package
+      - run: |
+          echo '{ "private": true }' >package.json
+          npm install --ignore-scripts ./*.tgz
+          node esm.mjs
+          node holds-stores.mjs

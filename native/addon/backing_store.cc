@@ -36,7 +36,8 @@ void release(SharedCounts* counts) {
 // A method takes the place for its result after its object. The name has the type of the result in it, so a
 // program with another C++ library does not match.
 using GetBackingStore = void(napi_value, SharedPointer*);
-constexpr const char* symbol = "?GetBackingStore@ArrayBuffer@v8@@QEAA?AV?$shared_ptr@VBackingStore@v8@@@std@@XZ";
+constexpr const char* symbol =
+    "?GetBackingStore@ArrayBuffer@v8@@QEAA?AV?$shared_ptr@VBackingStore@v8@@@std@@XZ";
 
 std::shared_ptr<void> call(GetBackingStore* getBackingStore, napi_value arrayBuffer) {
   SharedPointer store{};

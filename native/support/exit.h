@@ -28,7 +28,8 @@ class BusyProbe {
   const std::function<bool()> isBusy_;
 };
 
-// Where `needsExitCode`, call as late as possible: exit handlers run newest first, and drivers add theirs as they go.
+// Where `needsExitCode`, call as late as possible: exit handlers run newest first, and drivers add theirs as
+// they go.
 void guardExit();
 
 // Whether the guard needs `expectExitCode`, since the C library does not tell it the code.

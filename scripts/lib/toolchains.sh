@@ -21,6 +21,10 @@ try_runtimes() {
     smoke opencl npx --no -- bun "$program"
     smoke opencl env DENO_NO_UPDATE_CHECK=1 npx --no -- deno run --allow-all "$program"
   done
+  for usm in "" buffers; do
+    keeps_arrays env SYCL_NODE_USM=$usm npx --no -- bun
+    keeps_arrays env SYCL_NODE_USM=$usm npx --no -- deno run --allow-all --v8-flags=--expose-gc
+  done
 }
 
 # runs_or_advises FILE wants a bundle with the package inside to work, or else to say what to do.

@@ -20,11 +20,12 @@ download_packages() {
   need_packages "checking Debian's packages" debian-archive-keyring
   mirror=$(debian_mirror)
   mkdir -p "$folder"/{lists/partial,archives/partial,none}
-  echo "deb [arch=amd64 signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $suite main" \
+  echo "deb [arch=${architecture:-amd64} signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $suite main" \
     >"$folder/sources.list"
   local apt=(
     apt-get -qq -o "Dir::Etc::SourceList=$folder/sources.list" -o "Dir::Etc::SourceParts=$folder/none"
     -o "Dir::State=$folder" -o Dir::State::Status=/dev/null -o "Dir::Cache=$folder" -o "APT::Sandbox::User=$(id -un)"
+    -o "APT::Architecture=${architecture:-amd64}" -o "APT::Architectures=${architecture:-amd64}"
   )
   "${apt[@]}" update >&2
   if [ "$extent" = alone ]; then
@@ -46,12 +47,8 @@ unpack_packages() {
   echo "$*" >"$root/.packages"
 }
 
-# need_unpacked ROOT SUITE alone|with-dependencies PACKAGE...
+# need_unpacked ROOT SUITE alone|with-dependencies PACKAGE... takes them for amd64, or for $architecture.
 need_unpacked() {
   [ "$(uname -m)" = x86_64 ] || fail "These packages are for x86-64: ${*:4}"
-  mkdir -p "$(dirname "$1")"
-  (
-    flock 9
-    unpack_packages "$@"
-  ) 9>"$1.lock"
+  with_lock "$1" unpack_packages "$@"
 }
