@@ -23,7 +23,8 @@ try_arm64() {
 }
 
 try_windows() {
-  for version in 20 22 24; do
+  # Node 24 does not start under Wine 8.
+  for version in 20 22; do
     NODE_MAJOR=$version smoke opencl on wine node esm.mjs
     NODE_MAJOR=$version on wine node holds-stores.mjs
   done

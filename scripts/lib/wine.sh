@@ -21,8 +21,9 @@ show_wine() {
   checkout=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
   find_wine >/dev/null || need_packages 'running Windows programs' wine wine64
   WINE=$(find_wine)
-  # The overrides keep Wine from offering to download .NET and a browser, and from adding to the desktop's menus.
-  export WINE WINEPREFIX WINEDEBUG=${WINEDEBUG:--all} WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe='
+  # The overrides keep Wine from offering to download .NET and a browser, from adding to the desktop's menus,
+  # and from opening a debugger.
+  export WINE WINEPREFIX WINEDEBUG=${WINEDEBUG:--all} WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe,winedbg.exe='
   WINEPREFIX=$(cache_folder)/wine
   with_lock "$WINEPREFIX" make_wine_prefix
 
