@@ -99,3 +99,6 @@ jobs:
           npm install --ignore-scripts ./*.tgz
           node esm.mjs
           node holds-stores.mjs
+      # Only macOS comes with a driver, and its runners may have no device.
+      - run: env -u ONEAPI_DEVICE_SELECTOR npx --no sycl-node doctor
+        continue-on-error: true

@@ -8,7 +8,7 @@ import { OpenClPlatform } from './opencl/platform.js';
 import { prepareCacheFolder } from './pocl/cache-folder.js';
 
 export { runOnHost } from './native/host-copy.js';
-export { pin, pinNew } from './native/memory.js';
+export { isPlainHostMemory, pin, pinNew } from './native/memory.js';
 export { scopesFromEngine } from './native/scopes.js';
 export { sha256 } from './native/sha256.js';
 

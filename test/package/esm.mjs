@@ -9,3 +9,4 @@ sort(q, buffer);
 await buffer.dispose();
 
 console.log(q.device.backend, data.join());
+if (data.join() !== '2,4,6') process.exitCode = 1;

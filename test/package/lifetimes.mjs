@@ -85,6 +85,9 @@ if (isMainThread) {
   assert.equal(freed.length, 0);
   await terminateWorker();
   if (transfers) {
+    const lying = Object.defineProperty(new ArrayBuffer(4), 'byteLength', { value: 2 });
+    assert.equal(lying.transfer(2).byteLength, 2);
+    assert.throws(() => lying.transfer(2 ** 50), TypeError);
     assert.equal(new ArrayBuffer(4, { maxByteLength: 16 }).transfer(8).maxByteLength, 16);
     assert.deepEqual([...new Uint8Array(Uint8Array.of(1, 2).buffer.transfer(3))], [1, 2, 0]);
   }

@@ -40,6 +40,19 @@ module.exports = ({ sycl, algorithms, test, expect, runner }) => {
     });
   }
 
+  if (ArrayBuffer.prototype.transfer) {
+    test('an array may be shortened by a transfer while a command has it', async () => {
+      const q = new sycl.Queue({ inOrder: true });
+      const [array, last] = [new Int32Array(2 ** 24).fill(7), new Int32Array(1)];
+      const memory = sycl.mallocDevice(Int32Array, array.length, q);
+      q.hostTask(() => {});
+      q.memcpy(memory, array);
+      expect(array.buffer.transfer(8).byteLength).toBe(8);
+      await q.memcpy(last, memory.subarray(array.length - 1)).wait();
+      expect(last[0]).toBe(7);
+    });
+  }
+
   test("errors are the test's own kind, and keep Node's messages", () => {
     const q = new sycl.Queue();
     expect(() => q.parallelFor(-1, () => {})).toThrow(sycl.SyclError);

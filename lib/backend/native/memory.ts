@@ -41,6 +41,12 @@ export class ImageMemory extends NativeMemory {
   }
 }
 
+/** For host and shared USM: whether its bytes simply lie in the host's memory, where even a system call finds them. */
+export function isPlainHostMemory(memory: Memory): boolean {
+  const { isStandIn, migratesIn } = memory as NativeMemory;
+  return !isStandIn && !migratesIn;
+}
+
 /** Huge pages make the first touch of new memory much cheaper. */
 export function preferHugePages(memory: Handle, bytes: number): void {
   if (bytes >= 2 ** 22) addon().preferHugePages(memory);
@@ -74,7 +80,7 @@ export class PinnedMemory extends NativeMemory implements HostMemory {
       ),
       true,
     );
-    if (transfersReallocate || !pinsOutliveBuffers()) wrapTransfers(followTransfer);
+    if (transfersReallocate || !pinsOutliveBuffers()) wrapTransfers(bufferOf(array), followTransfer);
     if (pinned !== 'held' && !pinsOutliveBuffers()) this.loan = Loan.take(bufferOf(array), pinned === 'usm');
   }
 
