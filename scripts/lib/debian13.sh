@@ -24,6 +24,7 @@ make_debian13_root() {
   local root
   root=$(debian13_root)
   [ "$(cat "$root/.packages" 2>/dev/null)" != "${debian13_packages[*]}" ] || return 0
+  can_be_root || fail "Debian 13's drivers run in a chroot here, which needs root. Run this as root, or with sudo."
   need_packages 'a Debian 13 chroot' debootstrap debian-archive-keyring
   say "Making a Debian 13 chroot in $root (about 2 GB, once) with: ${debian13_packages[*]}"
   if [ ! -e "$root/.bootstrapped" ]; then

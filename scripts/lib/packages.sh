@@ -52,7 +52,10 @@ apt_offers() {
   apt-cache show "$1" >/dev/null 2>&1
 }
 
-has_header() { echo "#include <$1>" | c++ -E -DCL_TARGET_OPENCL_VERSION=300 - >/dev/null 2>&1; }
+has_header() {
+  command -v c++ >/dev/null || { [ -e "/usr/include/$1" ]; return; }
+  echo "#include <$1>" | c++ -E -DCL_TARGET_OPENCL_VERSION=300 - >/dev/null 2>&1
+}
 
 # What could not be installed.
 wanted_purposes=()
@@ -61,9 +64,9 @@ wanted_packages=()
 ask_for_wanted() {
   [ ${#wanted_packages[@]} -gt 0 ] || return 0
   say 'These are missing, and this script cannot install them:'
-  printf '  %s\n' "${wanted_purposes[@]}" >&2
+  printf '  %s\n' "${wanted_purposes[@]}" | sort -u >&2
   say 'On Debian or Ubuntu, run this as root, and then this script again:'
-  fail "  apt-get update && apt-get install --no-install-recommends ${wanted_packages[*]}"
+  fail "  apt-get update && apt-get install --no-install-recommends $(printf '%s\n' "${wanted_packages[@]}" | sort -u | xargs)"
 }
 
 # need_all FUNCTION... asks once for all that those functions could not install.
@@ -95,7 +98,11 @@ need_packages() {
 
 # need_command COMMAND PURPOSE PACKAGE...
 need_command() {
-  command -v "$1" >/dev/null || need_packages "${@:2}"
+  ! command -v "$1" >/dev/null || return 0
+  local wanted_before=${#wanted_packages[@]}
+  need_packages "${@:2}"
+  [ ${#wanted_packages[@]} -gt "$wanted_before" ] || command -v "$1" >/dev/null ||
+    fail "$1 is not on the PATH, although its package is installed (${*:3}). Please put its folder on the PATH."
 }
 
 # Downloads and tools that outlive a checkout.

@@ -52,6 +52,11 @@ need_prebuild_tools() {
   fi
 }
 
+need_all_prebuild_tools() {
+  local platform
+  for platform in "${prebuild_platforms[@]}"; do need_prebuild_tools "$platform"; done
+}
+
 # A package's root that holds only prebuilds. SYCL_NODE_PREBUILD makes node-gyp-build look there.
 prebuilds_root=build-prebuilds
 

@@ -13,6 +13,11 @@ node_is_new_enough() {
   ' 2>/dev/null
 }
 
+need_npm() {
+  need_command node Node.js nodejs
+  need_command npm npm npm
+}
+
 # Where the system's Node is too old, a newer one comes from the npm package "node", into the cache folder.
 need_node() {
   local own
@@ -20,7 +25,8 @@ need_node() {
   if ! node_is_new_enough; then
     PATH=$own/node_modules/.bin:$PATH
   fi
-  need_command npm 'Node.js and npm' nodejs npm
+  # Whoever must be asked for Node is asked for the compiler too.
+  { command -v node && command -v npm; } >/dev/null || need_all need_npm need_toolchain
   node_is_new_enough && return
   say "This Node.js is older than 20.19. Installing Node.js 22 for this project in $own"
   npm install --silent --prefix "$own" node@22 npm@10 >&2
