@@ -19,6 +19,11 @@ class CommandBlock {
     return tables_.get<T>(size());
   }
 
+  template <class T>
+  Ref<T> share() {
+    return tables_.share<T>(size());
+  }
+
   void readWaits(WaitList& waits) {
     waits.resize(size());
     for (Event& event : waits) event = tables_.events.at(size()).event;

@@ -8,12 +8,19 @@
 
 namespace sycl_node {
 
+namespace mpi {
+class Engine;
+}
+
 struct Environment {
   std::unique_ptr<Tables> tables = std::make_unique<Tables>();
   Ref<Mailbox> mailbox = std::make_shared<Mailbox>();
 
   // Shared by each pin that holds only an address. Those bytes end with this environment.
   const std::shared_ptr<void> loans = std::make_shared<char>();
+
+  // Set in the one environment that has started MPI. It outlives all of them.
+  mpi::Engine* mpi = nullptr;
 
   // Where JavaScript writes a command before it calls enqueue or runOnHost.
   Napi::Reference<Napi::Float64Array> block;
@@ -115,6 +122,7 @@ void bindPrograms(Exports&);
 void bindImages(Exports&);
 void bindInterop(Exports&);
 void bindScopes(Exports& exports);
+void bindMessages(Exports&);
 void bindSystem(Exports&);
 
 }  // namespace sycl_node

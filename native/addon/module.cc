@@ -59,6 +59,7 @@ Napi::Value start(const Napi::CallbackInfo& info) {
   bindImages(exports);
   bindInterop(exports);
   bindScopes(exports);
+  bindMessages(exports);
   bindSystem(exports);
   return functions;
 }

@@ -17,7 +17,7 @@ std::wstring widen(const std::string& text) {
   return wide;
 }
 
-void* openLibrary(const std::string& name, std::string& problem) {
+void* openLibrary(const std::string& name, std::string& problem, bool) {
   HMODULE library = LoadLibraryW(widen(name).c_str());
   if (library) return library;
   const DWORD error = GetLastError();
@@ -46,8 +46,8 @@ void keepAddonLoaded() {
 
 #else
 
-void* openLibrary(const std::string& name, std::string& problem) {
-  void* library = dlopen(name.c_str(), RTLD_NOW | RTLD_LOCAL);
+void* openLibrary(const std::string& name, std::string& problem, bool sharesSymbols) {
+  void* library = dlopen(name.c_str(), RTLD_NOW | (sharesSymbols ? RTLD_GLOBAL : RTLD_LOCAL));
   if (!library) problem = dlerror();
   return library;
 }

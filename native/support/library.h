@@ -11,7 +11,7 @@ std::wstring widen(const std::string& text);
 #endif
 
 // Returns null and says why in `problem` if the library cannot be opened.
-void* openLibrary(const std::string& name, std::string& problem);
+void* openLibrary(const std::string& name, std::string& problem, bool sharesSymbols = false);
 
 void* findSymbol(void* library, const char* name);
 

@@ -5,6 +5,7 @@
 namespace sycl_node {
 SignalGuard::SignalGuard() = default;
 SignalGuard::~SignalGuard() = default;
+SignalRestorer::SignalRestorer() = default;
 }  // namespace sycl_node
 
 #else
@@ -14,6 +15,7 @@ SignalGuard::~SignalGuard() = default;
 
 #include <cstring>
 #include <iterator>
+#include <map>
 #include <mutex>
 
 namespace sycl_node {
@@ -26,11 +28,12 @@ constexpr int guarded[] = {SIGHUP,  SIGINT,  SIGTERM, SIGUSR1, SIGUSR2, SIGPIPE,
 std::mutex mutex;
 struct sigaction lastOwn[std::size(guarded)];
 
-bool belongsToCompiler(const struct sigaction& action) {
+// Whether the handler is in a library whose name has one of those words.
+bool belongsToAny(const struct sigaction& action, std::initializer_list<const char*> names) {
   if (action.sa_handler == SIG_DFL || action.sa_handler == SIG_IGN) return false;
   Dl_info owner;
   if (!dladdr(reinterpret_cast<void*>(action.sa_handler), &owner) || !owner.dli_fname) return false;
-  for (const char* name : {"LLVM", "llvm", "clang", "pocl", "OpenCL", "ocl", "libigc", "comgr"}) {
+  for (const char* name : names) {
     const char* file = std::strrchr(owner.dli_fname, '/');
     if (std::strstr(file ? file : owner.dli_fname, name)) return true;
   }
@@ -44,7 +47,7 @@ void reconcile() {
     struct sigaction current;
     if (sigaction(guarded[i], nullptr, &current) != 0) continue;
     if (current.sa_handler == lastOwn[i].sa_handler) continue;
-    if (belongsToCompiler(current)) {
+    if (belongsToAny(current, {"LLVM", "llvm", "clang", "pocl", "OpenCL", "ocl", "libigc", "comgr"})) {
       sigaction(guarded[i], &lastOwn[i], nullptr);
     } else {
       lastOwn[i] = current;
@@ -60,6 +63,22 @@ SignalGuard::SignalGuard() {
 
 SignalGuard::~SignalGuard() {
   reconcile();
+}
+
+SignalRestorer::SignalRestorer() {
+  std::map<int, struct sigaction> handlers;
+  for (const int number : {SIGHUP, SIGINT, SIGTERM, SIGABRT, SIGILL, SIGBUS, SIGFPE, SIGSEGV}) {
+    struct sigaction current;
+    if (sigaction(number, nullptr, &current) == 0) handlers[number] = current;
+  }
+  restore_ = [handlers] {
+    for (const auto& [number, action] : handlers) {
+      struct sigaction current;
+      if (sigaction(number, nullptr, &current) == 0 &&
+          belongsToAny(current, {"libucs", "libopen-pal", "psm", "infinipath"}))
+        sigaction(number, &action, nullptr);
+    }
+  };
 }
 
 }  // namespace sycl_node
