@@ -4,7 +4,15 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 // Imports point one way: a folder may import only from those in later rows.
-const layers = [['cli'], ['api'], ['runtime'], ['graph', 'program', 'compiler'], ['backend'], ['support']];
+const layers = [
+  ['cli'],
+  ['mpi'],
+  ['api'],
+  ['runtime'],
+  ['graph', 'program', 'compiler'],
+  ['backend'],
+  ['support'],
+];
 const runtimeLayers = [
   ['command-graphs'],
   ['fusion'],

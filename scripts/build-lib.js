@@ -13,6 +13,7 @@ import { writeEntryPoints } from './lib/entry-points.js';
 const entries = {
   index: 'out/index.js',
   algorithms: 'out/algorithms/index.js',
+  mpi: 'out/mpi/index.js',
   cli: 'out/cli/main.js',
   'self-test': 'out/cli/self-test/child-main.js',
   trial: 'out/backend/trial-main.js',

@@ -8,6 +8,7 @@ const page = 'docs/reference.md';
 const entries = {
   'sycl-node': 'dist/types/index.d.ts',
   'sycl-node/algorithms': 'dist/types/algorithms/index.d.ts',
+  'sycl-node/mpi': 'dist/types/mpi/index.d.ts',
 };
 const program = ts.createProgram(Object.values(entries), { module: ts.ModuleKind.NodeNext, types: [] });
 const checker = program.getTypeChecker();

@@ -3,7 +3,11 @@ import { resolve } from 'node:path';
 
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 
-const entries = { 'sycl-node': 'dist/types/index.d.ts', algorithms: 'dist/types/algorithms/index.d.ts' };
+const entries = {
+  'sycl-node': 'dist/types/index.d.ts',
+  algorithms: 'dist/types/algorithms/index.d.ts',
+  mpi: 'dist/types/mpi/index.d.ts',
+};
 const ignored = { default: { logLevel: 'none' } };
 
 for (const [name, entry] of Object.entries(entries)) {

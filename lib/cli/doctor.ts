@@ -14,6 +14,7 @@ import { openContext } from '../runtime/devices/context-state.js';
 import { deviceState } from '../runtime/devices/device-state.js';
 import { explainNoDevice, topology } from '../runtime/devices/topology.js';
 import { messageOf } from '../support/errors.js';
+import { reportMpi } from './mpi-report.js';
 import { UsageError } from './usage.js';
 
 const installAdvice = `What to install (on Debian and Ubuntu):
@@ -98,6 +99,7 @@ export async function doctor(args: readonly string[]): Promise<boolean> {
   for (const name of ['clang', 'llvm-spirv', 'spirv-val', 'ocloc']) {
     console.log(`${name}: ${spirv().findTools(name).at(-1)?.path ?? 'not found (optional, for SPIR-V)'}`);
   }
+  reportMpi();
   console.log(`program cache: ${cacheFolder() ?? 'off'}`);
   const devices = Device.getDevices().filter(({ backend }) => backend !== 'host');
   if (devices.length === 0) {

@@ -15,14 +15,23 @@ export type CommandKind =
   | 'mem_advise'
   | 'update_host'
   | 'graph'
+  | 'message'
   | 'empty'
   | 'native_event'
   | 'host_access'
   | 'transfer'
   | 'write_back';
 
+/** For work that ends by itself, with no driver and no need of the event loop. Either call may end any command. */
+export interface Progress {
+  poll(): void;
+  /** Blocks until the command has ended. */
+  wait(command: Command): void;
+}
+
 /** Work that the JS thread does. */
 export interface HostWork {
+  readonly progress?: Progress;
   /** Set if only the event loop or the user can end it: what to call it when it blocks a wait. */
   readonly blocker?: string;
   /** Called when the dependencies have ended. It runs no user code itself, and sees to `end` being called. */

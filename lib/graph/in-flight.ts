@@ -27,6 +27,10 @@ export class InFlight {
   /** `poll` asks the driver about one command, and leads to `remove` if it has ended. */
   constructor(private readonly poll: (command: Command) => void) {}
 
+  get isEmpty(): boolean {
+    return this.#count === this.#parked.size;
+  }
+
   add(command: Command): void {
     this.#commands.push(command);
     this.#hasNewCommands = true;

@@ -20,6 +20,9 @@ export interface CommandRecord {
 /** The recorders that are running now. */
 export const recorders = new Set<Recorder>();
 
+/** What goes before the extension of SYCL_NODE_TRACE, where several processes have the same setting. */
+export const traceFile = { suffix: '' };
+
 /** When two commands are ordered for several reasons, the first of these is given. */
 const precedence: EdgeRecord['reason'][] = ['raw', 'waw', 'war', 'event', 'in_order', 'transfer'];
 

@@ -35,6 +35,8 @@ export function retire(): void {
   inFlight.retire();
 }
 
+export const hasDriverWork = (): boolean => !inFlight.isEmpty;
+
 export function retireAll(): void {
   inFlight.sweep();
 }
@@ -115,6 +117,7 @@ export function refresh(command: Command): void {
   if (!awaited) return;
   inFlight.recall(awaited);
   poll(awaited);
+  awaited.description.host?.progress?.poll();
 }
 
 function canFollowNatively(command: Command, dependency: Command): boolean {

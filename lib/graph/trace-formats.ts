@@ -10,6 +10,7 @@ function titleOf({ command, moved }: CommandRecord): string {
 
 function placeOf({ command, moved }: CommandRecord): string {
   if (moved) return `${moved.from ? `${moved.from} → ` : ''}${moved.to}`;
+  if (command.kind === 'message') return 'messages';
   return command.kind === 'host_task' || !command.timeline ? 'host' : command.timeline.name;
 }
 
@@ -29,7 +30,7 @@ function microseconds(nanoseconds: bigint): number {
 function colourOf(record: CommandRecord): string {
   if (record.command.failure) return dotColours.failure;
   if (record.moved) return dotColours.transfer;
-  return placeOf(record) === 'host' ? dotColours.host : dotColours.device;
+  return ['host', 'messages'].includes(placeOf(record)) ? dotColours.host : dotColours.device;
 }
 
 export function toDot(records: readonly CommandRecord[]): string {

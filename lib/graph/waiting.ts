@@ -45,8 +45,8 @@ function findBlocker(commands: readonly Command[]): Command | undefined {
   return first;
 }
 
-/** Throws, before it waits for anything, if the wait could never end. */
-export function waitSync(commands: readonly Command[]): void {
+/** Throws if a blocking wait for the commands could never end. */
+export function refuseBlocked(commands: readonly Command[]): void {
   const blocker = blockers.size > 0 ? findBlocker(commands) : undefined;
   if (blocker) {
     throw new SyclError(
@@ -55,6 +55,11 @@ export function waitSync(commands: readonly Command[]): void {
         'thread can finish. Finish that first, or await the asynchronous form of this call.',
     );
   }
+}
+
+/** Throws, before it waits for anything, if the wait could never end. */
+export function waitSync(commands: readonly Command[]): void {
+  refuseBlocked(commands);
   const stack = [...commands];
   for (let command = stack.at(-1); command; command = stack.at(-1)) {
     if (command.event) {
@@ -64,6 +69,8 @@ export function waitSync(commands: readonly Command[]): void {
       poll(command);
     } else if (command.isDone) {
       stack.pop();
+    } else if (command.state === 'started' && command.description.host?.progress) {
+      command.description.host.progress.wait(command);
     } else {
       stack.push(command.dependencies[command.cursor] as Command);
     }

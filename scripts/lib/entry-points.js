@@ -2,7 +2,11 @@
 import { writeFileSync } from 'node:fs';
 
 /** By its name, each public module's declarations. */
-const modules = { index: './types/index.js', algorithms: './types/algorithms/index.js' };
+const modules = {
+  index: './types/index.js',
+  algorithms: './types/algorithms/index.js',
+  mpi: './types/mpi/index.js',
+};
 
 const advice =
   'sycl-node cannot be bundled, since it loads a native addon and more of its own files at run time. ' +

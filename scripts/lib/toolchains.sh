@@ -11,6 +11,8 @@ try_test_runners() {
   echo '{ "compilerOptions": { "strict": true, "target": "es2022", "module": "commonjs" } }' >tsconfig.json
   EXPECTED_BACKEND=opencl quietly npx --no -- jest --testMatch '**/babel.jest.js'
   EXPECTED_BACKEND=host ONEAPI_DEVICE_SELECTOR='host:*' quietly npx --no -- jest --testMatch '**/babel.jest.js'
+  EXPECTED_BACKEND=opencl quietly "$work/node22/node_modules/.bin/node" node_modules/jest/bin/jest.js \
+    --testMatch '**/babel.jest.js'
   quietly npx --no -- jest --preset ts-jest --testMatch '**/typescript.jest.ts'
   EXPECTED_BACKEND=opencl quietly npx --no -- vitest run
   rm tsconfig.json
@@ -50,8 +52,9 @@ try_bundlers() {
 
     "${esbuild[@]}" "$source" --external:sycl-node --outfile=outside/esbuild.cjs
     quietly "${webpack[@]}" --entry "./$source" --output-path outside --output-filename webpack.cjs \
-      --externals-type commonjs --externals sycl-node --externals sycl-node/algorithms
-    quietly npx --no -- ncc build "$source" --out outside/ncc --external sycl-node --external sycl-node/algorithms
+      --externals-type commonjs --externals sycl-node --externals sycl-node/algorithms --externals sycl-node/mpi
+    quietly npx --no -- ncc build "$source" --out outside/ncc --external sycl-node --external sycl-node/algorithms \
+      --external sycl-node/mpi
     for bundle in outside/*.cjs outside/ncc/index.*; do smoke opencl node "$bundle"; done
     rm -r inside outside
   done

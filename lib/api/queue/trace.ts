@@ -1,6 +1,6 @@
 import type { EdgeReason } from '../../graph/command.js';
 import type { CommandKind } from '../../graph/description.js';
-import { type CommandRecord, Recorder } from '../../graph/recorder.js';
+import { type CommandRecord, Recorder, traceFile } from '../../graph/recorder.js';
 import { retireAll } from '../../graph/scheduler.js';
 import { toChromeTrace, toDot } from '../../graph/trace-formats.js';
 import { checkInternal, internal } from '../../support/checks.js';
@@ -113,10 +113,10 @@ function traceToFile(setting: string): void {
   const { threadId } = process.getBuiltinModule('node:worker_threads');
   const path = process.getBuiltinModule('node:path');
   const { dir, name, ext } = path.parse(path.resolve(setting));
-  const file = path.join(dir, threadId === 0 ? name + ext : `${name}.${threadId}${ext}`);
   const trace = startTrace();
   process.on('exit', () => {
     try {
+      const file = path.join(dir, name + (threadId === 0 ? traceFile.suffix : `.${threadId}`) + ext);
       const text = /^\.(dot|gv)$/i.test(ext) ? trace.toDot() : trace.toChromeTrace();
       process.getBuiltinModule('node:fs').writeFileSync(file, text);
     } catch (error) {

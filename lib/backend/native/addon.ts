@@ -22,6 +22,16 @@ export interface NativeDiscovery {
   platforms: Handle[];
 }
 
+export interface MpiWorld {
+  readonly rank: number;
+  readonly size: number;
+  readonly localRank: number;
+  readonly largestTag: number;
+}
+
+/** The id of a message that has ended, or 0 for none. For one that failed, also its fault's number and MPI's words. */
+export type MessageOutcome = number | [number, number, string];
+
 export interface Addon {
   prepareExit(): void;
   readonly needsExitCode: boolean;
@@ -92,6 +102,16 @@ export interface Addon {
   jobLog(job: Handle): string;
   jobResult(job: Handle): Handle | Buffer;
   createKernel(program: Handle, name: string): Handle;
+
+  mpiVersion(library: string): string;
+  startMpi(library: string): void;
+  mpiWorld(): MpiWorld;
+  postMessage(isBesideKernels: boolean): void;
+  takeMessage(): MessageOutcome;
+  pollMessages(yieldsFirst: boolean): MessageOutcome;
+  watchMessages(token: number): void;
+  waitForMessages(microseconds: number): void;
+  finalizeMpi(): void;
 
   setEnvironment(name: string, value: string): void;
   forbidsCode(path: string): boolean;

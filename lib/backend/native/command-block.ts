@@ -22,7 +22,7 @@ class CommandBlock {
   #view = new DataView(this.#words.buffer);
   #length = 0;
 
-  /** Starts what goes to no queue: a command for `runOnHost`, or steps for `record`. */
+  /** Starts what goes to no queue: a command for `runOnHost`, a message, or steps for `record`. */
   beginOnHost(): void {
     this.#length = 0;
   }
@@ -91,6 +91,17 @@ class CommandBlock {
   /** Comes before each command of a recording or a replay: the index of the step that it is part of. */
   stepNumber(number: number): void {
     this.#put(number);
+  }
+
+  numbers(...values: number[]): void {
+    for (const value of values) this.#put(value);
+  }
+
+  optionalRegion(memory: NativeMemory | undefined, region: Region | undefined): void {
+    this.#put(memory && region ? 1 : 0);
+    if (!memory || !region) return;
+    this.#putPlace(memory, region);
+    this.#putThree(region.rowBytes, region.rows, region.slices);
   }
 
   #putArgument(argument: Argument, parameter: Parameter): void {

@@ -1,0 +1,28 @@
+import { checkChoice } from '../support/checks.js';
+import { SyclError, withArticle } from '../support/errors.js';
+import type { ElementType } from '../support/typed-arrays.js';
+
+// Both in the order of native/mpi/reducers.cc.
+const scalarNames = ['char', 'uchar', 'short', 'ushort', 'int', 'uint', 'long', 'ulong', 'float', 'double'];
+const operators = [
+  'plus',
+  'multiplies',
+  'minimum',
+  'maximum',
+  'bit_and',
+  'bit_or',
+  'bit_xor',
+  'logical_and',
+  'logical_or',
+];
+
+/** The numbers by which the addon knows an element type and an operator. */
+export function reducerFor({ name, scalar, layout }: ElementType, given: unknown): [number, number] {
+  const operator = checkChoice(given, operators, 'The operator of allReduce');
+  const scalarNumber = layout ? -1 : scalarNames.indexOf(scalar.name);
+  if (scalarNumber < 0)
+    throw new SyclError('invalid', `allReduce takes integers and floats of 32 or 64 bits, but not ${name}.`);
+  if (operator.startsWith('bit_') && !scalar.limits)
+    throw new SyclError('invalid', `'${operator}' is for integers, but the data is ${withArticle(name)}.`);
+  return [scalarNumber, operators.indexOf(operator)];
+}
