@@ -8,6 +8,7 @@ const sameEverywhere = [
   'program/preprocessor',
   'graph/invented-machines',
   'process/{declarations,self-test}',
+  'mpi/launching',
   'docs',
   'examples',
 ];
@@ -15,26 +16,27 @@ const leftOut = process.env.DRIVER_TESTS_ONLY ? sameEverywhere.map((name) => `!t
 
 // What a driver does for a replay does not arise on the host device.
 if (isOnHost) leftOut.push('!test/command-graphs/replay.test.js');
+// These need an MPI.
+if (!process.env.MPI) leftOut.push('!test/mpi/jobs.test.js');
 // These need `scripts/with-driver like-…`.
 if (!process.env.IMITATED_VENDOR) leftOut.push('!test/imitation/**');
 // These need `scripts/with-driver intel-…`.
 if (!process.env.INTEL_CAPTURE_LIBRARIES) leftOut.push('!test/intel/**');
 
-// The others need a C compiler, clang, a native module for Linux, or calls that Wine's OpenCL lacks.
+// Wine is slow. Many of the others need a C compiler, clang, a module for Linux, or calls that Wine's OpenCL lacks.
 const underWine = [
   'windows/*',
   'api/!(extra-arguments|interop|offsets)',
   'graph/copied-usm',
   'process/{cli,host-arrays,lifetime}',
   'program/building',
-  'kernels/{closures,refusals}',
-  'command-graphs/recording',
+  'kernels/closures',
 ];
 
 function chosenFiles() {
   if (process.platform === 'win32') return underWine.map((name) => `test/${name}.test.js`);
   return [
-    isOnHost ? 'test/{algorithms,command-graphs,kernels}/*.test.js' : 'test/**/*.test.js',
+    isOnHost ? 'test/{algorithms,command-graphs,kernels,mpi}/*.test.js' : 'test/**/*.test.js',
     '!test/windows/**',
   ];
 }

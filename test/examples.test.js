@@ -21,6 +21,7 @@ const needs = [
 /** By an example's name, its arguments, given the file for its picture. */
 const drawsPicture = {
   'demo.js': (file) => [file],
+  'heat.js': (file) => [file, '48'],
   'image-filter.js': (file) => ['docs/graph.png', file],
   'path-tracer.js': (file) => [file, '4'],
   'waves.js': (file) => [dirname(file), '3'],

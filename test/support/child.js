@@ -7,10 +7,12 @@ import { fileURLToPath } from 'node:url';
 
 export const checkout = fileURLToPath(new URL('../..', import.meta.url));
 
-export function runNode(args, { env = {}, cwd = checkout } = {}) {
-  const options = { cwd, env: { ...process.env, ...env }, timeout: 240_000, killSignal: 'SIGKILL' };
+export const runNode = (args, options) => runCommand(process.execPath, args, options);
+
+export function runCommand(command, args, { env = {}, cwd = checkout, timeout = 240_000 } = {}) {
+  const options = { cwd, env: { ...process.env, ...env }, timeout, killSignal: 'SIGKILL' };
   return new Promise((resolve) => {
-    execFile(process.execPath, args, options, (error, stdout, stderr) => {
+    execFile(command, args, options, (error, stdout, stderr) => {
       // scripts/with-driver looks for Oclgrind's reports on our own standard error.
       if (/^\t(Kernel|Error): /m.test(stderr)) process.stderr.write(stderr);
       resolve({
