@@ -23,6 +23,7 @@ const environments = {
   groups: () => ({}),
   reductions: () => ({}),
   graphs: () => ({}),
+  mpi: () => ({}),
   'gpu-copies': () => ({}),
   'gpu-code': () => ({}),
   building: () => ({}),
