@@ -34,7 +34,7 @@ export function whenDrained(timeline: QueueTimeline, listener: () => void): void
 }
 
 /** The first thing that the commands wait for, and that a blocked JS thread could never end. */
-function findBlocker(commands: readonly Command[]): Command | undefined {
+export function findBlocker(commands: readonly Command[]): Command | undefined {
   const seen = new Set(commands);
   let first: Command | undefined;
   for (const command of seen) {

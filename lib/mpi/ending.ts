@@ -1,6 +1,7 @@
 // How a rank ends. One that fails leaves without finalizing MPI, at which its launcher ends all the others.
 import { undelivered } from '../graph/failure.js';
-import { waitSync } from '../graph/waiting.js';
+import { findBlocker, waitSync } from '../graph/waiting.js';
+import { SyclError } from '../support/errors.js';
 import { attempt, fs } from '../support/files.js';
 import { launcherSocket } from './launcher.js';
 import type { MpiTransport } from './mpi-transport.js';
@@ -29,13 +30,19 @@ export function greetLauncherAtFailure(hasGreeted: () => boolean): void {
   });
 }
 
+/** Only process.exit() leaves any that can still run. */
+function finishMessages({ commands }: Traffic): void {
+  const blocker = findBlocker([...commands])?.description.host?.blocker;
+  if (blocker) throw new SyclError('invalid', `It exits with a message that is still behind ${blocker}.`);
+  waitSync([...commands]);
+}
+
 export function finalizeAtExit(transport: MpiTransport, traffic: Traffic): void {
   process.on('exit', (code) => {
     const hasFailed = (): boolean => code !== 0 || Boolean(Number(process.exitCode)) || undelivered.size > 0;
     if (hasFailed()) return;
     try {
-      // Only process.exit() leaves any.
-      waitSync([...traffic.commands]);
+      finishMessages(traffic);
       if (hasFailed()) throw [...undelivered][0]?.deliver() as Error;
       transport.finalize();
     } catch (error) {

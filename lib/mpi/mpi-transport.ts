@@ -26,6 +26,9 @@ const smallBytes = 2 ** 16;
 const blockingMicroseconds = 250;
 /** In the order of native/mpi/message.h. */
 const faults = ['none', 'tooLong', 'callsDiffer', 'lengthsDiffer', 'inLibrary'] as const;
+const patienceMilliseconds = 1000;
+/** A barrier that matches no other, since it has an operator. */
+const farewell: Exchange = { call: 'barrier', peer: 0, tag: 0, bytes: 0, reducer: [0, 1] };
 const noReducer = [0, 0] as const;
 
 function putPlace(place: Place | undefined): void {
@@ -40,7 +43,8 @@ export class MpiTransport implements Transport {
   readonly #native = addon();
   readonly #pending = new Map<number, Pending>();
   /** Pending messages keep the process alive. */
-  readonly #keepAlive = setInterval(() => {}, 2 ** 30).unref();
+  readonly #keepAlive = setInterval(() => this.#letFailedRankEnd(), patienceMilliseconds).unref();
+  #hasProgressed = false;
   #lastId = 0;
   #lastSmallPost = -Infinity;
   #isTurnDue = false;
@@ -70,6 +74,7 @@ export class MpiTransport implements Transport {
     putPlace(exchange.output);
     this.#native.postMessage(hasDriverWork());
     this.#pending.set(id, { exchange, end });
+    this.#hasProgressed = true;
     if (bytes <= smallBytes) this.#lastSmallPost = process.uptime();
     this.#conclude(this.#native.takeMessage());
     this.#pollSoon();
@@ -94,11 +99,22 @@ export class MpiTransport implements Transport {
       throw new SyclError('invalid', 'MPI has been finalized, since the process is ending.');
   }
 
-  /** Blocks until all ranks have done the same. */
+  /** Blocks until all ranks have done the same. It throws if one is in a collective instead, and would wait for ever. */
   finalize(): void {
     this.requireOpen();
     this.#isFinalized = true;
+    let outcome: 'agreed' | 'failed' | undefined;
+    this.post(farewell, (error) => (outcome = error ? 'failed' : 'agreed'));
+    for (this.poll(); !outcome; this.poll()) this.wait();
+    if (outcome === 'failed')
+      throw new SyclError('invalid', 'It has ended, while another rank is in a collective.');
     this.#native.finalizeMpi();
+  }
+
+  /** A rank that has set an exit code must not be kept alive by messages that may never come. */
+  #letFailedRankEnd(): void {
+    if (Number(process.exitCode) && !this.#hasProgressed) this.#keepAlive.unref();
+    this.#hasProgressed = false;
   }
 
   get #quietSeconds(): number {
@@ -130,6 +146,7 @@ export class MpiTransport implements Transport {
       const id = typeof outcome === 'number' ? outcome : outcome[0];
       const { exchange, end } = this.#pending.get(id) as Pending;
       this.#pending.delete(id);
+      this.#hasProgressed = true;
       if (this.#pending.size === 0) this.#keepAlive.unref();
       end(typeof outcome === 'number' ? undefined : this.#errorOf(exchange, outcome[1], outcome[2]));
     }
@@ -143,7 +160,7 @@ export class MpiTransport implements Transport {
       case 'callsDiffer':
         return new SyclError(
           'invalid',
-          `This ${call} met another collective, root, operator or type on some rank. All must submit the same, in one order.`,
+          `This ${call} met another collective, root, operator or type on some rank, or that rank's end. All must submit the same, in one order.`,
         );
       case 'lengthsDiffer':
         return new SyclError(

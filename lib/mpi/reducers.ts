@@ -21,8 +21,16 @@ export function reducerFor({ name, scalar, layout }: ElementType, given: unknown
   const operator = checkChoice(given, operators, 'The operator of allReduce');
   const scalarNumber = layout ? -1 : scalarNames.indexOf(scalar.name);
   if (scalarNumber < 0)
-    throw new SyclError('invalid', `allReduce takes integers and floats of 32 or 64 bits, but not ${name}.`);
+    throw new SyclError(
+      'invalid',
+      `allReduce takes integers, Float32Array and Float64Array, but not ${name}.`,
+    );
   if (operator.startsWith('bit_') && !scalar.limits)
     throw new SyclError('invalid', `'${operator}' is for integers, but the data is ${withArticle(name)}.`);
   return [scalarNumber, operators.indexOf(operator)];
+}
+
+/** For a collective that only moves its elements, so that the ranks can compare their types. */
+export function typeOnly({ scalar }: ElementType): [number, number] {
+  return [Math.max(0, scalarNames.indexOf(scalar.name)), 0];
 }

@@ -16,7 +16,7 @@ import { spreadingSelector } from './local-device.js';
 import type { Part } from './message.js';
 import { type Operand, operandOf } from './operands.js';
 import { largestUserTag } from './ordering.js';
-import { reducerFor } from './reducers.js';
+import { reducerFor, typeOnly } from './reducers.js';
 import { submitMessage } from './submit-message.js';
 import type { Traffic } from './traffic.js';
 
@@ -58,7 +58,7 @@ function requireMultiple(
   const reason = times === 1 ? `as its ${names[0]} has` : `${length} for each of ${times} ranks`;
   throw new SyclError(
     'invalid',
-    `The ${names[1]} of ${call} must have ${length * times} elements, ${reason}, but has ${given}.`,
+    `The ${names[1]} of ${call} must have the length ${length * times}, ${reason}, but has ${given}.`,
   );
 }
 
@@ -126,7 +126,7 @@ export class World {
         peer === this.rank ? 'read' : 'overwritten',
         'The data of broadcast',
       );
-      return [{ call: 'broadcast', peer, bytes: output.bytes, output }];
+      return [{ call: 'broadcast', peer, bytes: output.bytes, reducer: typeOnly(output.element), output }];
     });
   }
 
@@ -160,7 +160,9 @@ export class World {
       const from = peer === this.rank ? operandOf(group, input, 'read', 'The input of scatter') : undefined;
       const to = operandOf(group, output, 'overwritten', 'The output of scatter');
       if (from) requireMultiple('scatter', [to, from], ['output', 'input'], this.size);
-      return [{ call: 'scatter', peer, bytes: to.bytes, input: from, output: to }];
+      return [
+        { call: 'scatter', peer, bytes: to.bytes, reducer: typeOnly(to.element), input: from, output: to },
+      ];
     });
   }
 
@@ -224,7 +226,7 @@ export class World {
     const hasOutput = call === 'allGather' || peer === this.rank;
     const to = hasOutput ? operandOf(group, output, 'overwritten', `The output of ${call}`) : undefined;
     if (to) requireMultiple(call, [from, to], ['input', 'output'], this.size);
-    return [{ call, peer, bytes: from.bytes, input: from, output: to }];
+    return [{ call, peer, bytes: from.bytes, reducer: typeOnly(from.element), input: from, output: to }];
   }
 
   #submit(
@@ -241,6 +243,8 @@ export class World {
         `A command graph cannot record a message. Submit the ${call} between two graphs.`,
       );
     }
+    if (options instanceof Event || Array.isArray(options))
+      throw new SyclError('invalid', `${call} takes its events as an option: { dependsOn }.`);
     const { dependsOn, tag = 0 } = checkOptions(options, optionNames, call);
     if (!isCount(tag) || tag > largestUserTag)
       throw mismatch('invalid', 'The tag', `a whole number from 0 to ${largestUserTag}`, tag);

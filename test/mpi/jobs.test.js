@@ -12,6 +12,14 @@ const faults = {
   throws: [`throw new Error('its own fault')`, /its own fault/],
   'throws from a timer': [`setTimeout(() => { throw new Error('its own fault'); })`, /its own fault/],
   'exits with a code': [`console.error('its own fault'); process.exit(3)`, /its own fault/],
+  'sets an exit code with a receive pending': [
+    `world.receive(q, new Int8Array(1), 0); console.error('its own fault'); process.exitCode = 3`,
+    /its own fault/,
+  ],
+  'exits with a message behind a host task': [
+    `world.send(q, new Int8Array(1), 0, { dependsOn: q.hostTask(() => {}) }); process.exit(0)`,
+    /exits with a message that is still behind a pending host task/,
+  ],
   'is killed': [`process.kill(process.pid, 'SIGKILL')`, /signal 9|Killed|exit code: 9/i],
   'has a message behind a command that fails, and catches the error': [
     `const failed = q.hostTask(() => Promise.reject(new Error('its own fault')));
@@ -49,6 +57,13 @@ for (const [title, [fault, message]] of Object.entries(faults)) {
     t.regex(stdout + stderr, message);
   });
 }
+
+test('the job ends if a rank returns while another is in a collective', async (t) => {
+  const program = ({ world, q }) => world.rank === 0 && world.barrier(q).wait();
+  const { code, stderr } = await runOnRanks(2, program, { timeout: 60_000 });
+  t.true(Number.isInteger(code) && code !== 0, `${code}`);
+  t.regex(stderr, /another rank is in a collective|that rank's end/);
+});
 
 test('the job ends if a rank throws before init', async (t) => {
   const program = `import * as mpi from 'sycl-node/mpi';

@@ -303,6 +303,7 @@ const scenarios = {
     for (const submit of [
       () => (isFirst ? world.barrier(q) : world.broadcast(q, two, 0)),
       () => world.broadcast(q, two, world.rank),
+      () => world.broadcast(q, isFirst ? new Float32Array(2) : two, 0),
       () => world.allReduce(q, two, two, isFirst ? 'plus' : 'maximum'),
     ]) {
       await assert.rejects(submit().wait(), invalid(/met another collective/));
@@ -339,7 +340,7 @@ const scenarios = {
         /does not lie within/,
       ],
       [() => world.send(q, { buffer: new sycl.Buffer(two), length: 1 }, next), /no option 'length'/],
-      [() => world.allReduce(q, one, two, 'plus'), /must have 1 elements, as its input has, but has 2/],
+      [() => world.allReduce(q, one, two, 'plus'), /must have the length 1, as its input has, but has 2/],
       [() => world.allReduce(q, one, float, 'plus'), /does not convert/],
       [() => world.allReduce(q, one, one, 'sum'), /one of 'plus'/],
       [() => world.allReduce(q, float, float, 'bit_or'), /for integers/],
@@ -347,6 +348,16 @@ const scenarios = {
       [() => world.scatter(q, tooMany, one, world.rank), /input of scatter must have/],
       [() => world.gather(q, one, null, world.rank), /but is null/],
       [() => new sycl.CommandGraph(q).record(() => world.barrier(q)), /cannot record a message/],
+      [
+        () =>
+          world.send(
+            q,
+            one,
+            next,
+            q.hostTask(() => {}),
+          ),
+        /{ dependsOn }/,
+      ],
       [() => new mpi.World(), /no public constructor/],
     ]) {
       assert.throws(call, invalid(message));
